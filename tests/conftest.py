@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from aed_host._paths import cache_folder
+from aed_host._base.paths import cache_folder
 
 ROOT = Path(__file__).parent.parent
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

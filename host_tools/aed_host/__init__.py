@@ -17,7 +17,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from aed_host._errors import InputError
+from aed_host._base.errors import InputError
 
 if TYPE_CHECKING:
     from os import PathLike

@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aed.signals import ANALYSIS_HZ, INPUT_HZ, REFERENCES
-from aed_host._cleaning import clean
-from aed_host._errors import InputError
-from aed_host._files import changed
-from aed_host._records import export, read
-from aed_host._records.recording import Recording
-from aed_host._records.roles import Label, assign
-from aed_host._records.timing import Timing
-from aed_host._replay import advised, check_length, summary
+from aed_host._base.errors import InputError
+from aed_host._base.files import changed
+from aed_host._recordings import export, read
+from aed_host._recordings.cleaning import clean
+from aed_host._recordings.recording import Recording
+from aed_host._recordings.replay import advised, check_length, summary
+from aed_host._recordings.roles import Label, assign
+from aed_host._recordings.timing import Timing
 
 Source = str | os.PathLike[str] | Mapping[str, ArrayLike] | ArrayLike
 
@@ -75,7 +75,7 @@ def simulate(
     settings: dict[str, Any],
     log: str | os.PathLike[str] | None,
 ) -> dict[str, Any]:
-    from aed_host._sim import rescue, scenario
+    from aed_host._twin import rescue, scenario
 
     if isinstance(source, dict):
         chosen = scenario.from_dict(source)

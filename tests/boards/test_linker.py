@@ -9,9 +9,9 @@ from textwrap import dedent
 
 import pytest
 
-from aed_host._board import image
-from aed_host._board.linker import link
-from aed_host._board.names import shorten_names
+from aed_host._hardware.board import image
+from aed_host._hardware.board.linker import link
+from aed_host._hardware.board.names import shorten_names
 
 PROGRAM = {
     "lk.compat": "const = lambda value: value",

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from aed_host._figures.coaching import rms, score, simulate, strokes_in
+from aed_host._research.figures.coaching import rms, score, simulate, strokes_in
 from boards.common.mpu6050 import Mpu6050
 
 SMPLRT_DIV, CONFIG, ACCEL_CONFIG, FIFO_EN = 25, 26, 28, 35

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from aed_host._board import image
-from aed_host._emulator.chip import Chip
-from aed_host._paths import image_root
+from aed_host._base.paths import image_root
+from aed_host._hardware.board import image
+from aed_host._hardware.emulator.chip import Chip
 
 
 @pytest.mark.parametrize("board", image.BOARDS)

@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 
 from aed.ports import LEFT_HIGH, LEFT_LOW, RIGHT_HIGH, RIGHT_LOW
-from aed_host._board.image import encode_ecg
-from aed_host._emulator.chip import Chip
-from aed_host._emulator.port import serve
-from aed_host._emulator.rig import PINS, Rig, firmware, wired
-from aed_host._records.log import parse_log
-from aed_host._sim import scenario
-from aed_host._sim.ecg import synthesise
-from aed_host._sim.scene import Scene
-from aed_host._sim.store import MemoryStore
+from aed_host._base.store import MemoryStore
+from aed_host._hardware.board.image import encode_ecg
+from aed_host._hardware.emulator.chip import Chip
+from aed_host._hardware.emulator.port import serve
+from aed_host._hardware.emulator.rig import PINS, Rig, firmware, wired
+from aed_host._recordings.log import parse_log
+from aed_host._twin import scenario
+from aed_host._twin.ecg import synthesise
+from aed_host._twin.scene import Scene
 
 POWER_PINS = {*PINS.BRIDGE, PINS.CHARGER, PINS.CHARGE_RELAY, PINS.HOLD_CHARGE, PINS.PATIENT_RELAY}
 

@@ -5,8 +5,8 @@ import json
 import numpy as np
 import pytest
 
-from aed_host._emulator.chip import LONGEST_ERASE_MS, Chip
-from aed_host._emulator.rig import firmware
+from aed_host._hardware.emulator.chip import LONGEST_ERASE_MS, Chip
+from aed_host._hardware.emulator.rig import firmware
 
 MV_PER_CODE = 16 / 4096
 

@@ -2,10 +2,10 @@
 
 import pytest
 
-from aed_host._emulator.chip import Chip
-from aed_host._emulator.rig import PINS, firmware, wired
-from aed_host._records.log import parse_log
-from aed_host._sim import scenario
+from aed_host._hardware.emulator.chip import Chip
+from aed_host._hardware.emulator.rig import PINS, firmware, wired
+from aed_host._recordings.log import parse_log
+from aed_host._twin import scenario
 
 POWER_PINS = {*PINS.BRIDGE, PINS.CHARGER, PINS.CHARGE_RELAY, PINS.HOLD_CHARGE, PINS.PATIENT_RELAY}
 WATCHDOG_MS = 3000

@@ -11,8 +11,8 @@ from aed.cpr.signature import Signatures
 from aed.link.keys import Key, load_key
 from aed.outcome.likelihood import weights_in
 from aed.settings import Settings
-from aed_host._records.log import read_log
-from aed_host._sim.store import MemoryStore
+from aed_host._base.store import MemoryStore
+from aed_host._recordings.log import read_log
 
 FOLDER = Path(__file__).parent / "version_1"
 

@@ -35,14 +35,19 @@ def _on_all_cores(function, cases, options):
 def coverage(options):
     """Every branch of therapy/ is taken by its tests."""
     return _pytest(
-        "tests/therapy", "tests/test_device.py", "--cov=aed.therapy", "--cov-branch",
-        "--cov-report=term-missing", "--cov-fail-under=100",
+        "tests/firmware/therapy", "tests/firmware/test_device.py", "--cov=aed.therapy",
+        "--cov-branch", "--cov-report=term-missing", "--cov-fail-under=100",
     )  # fmt: skip
 
 
 def storage(options):
     """Power cuts, parsers and the stored formats."""
-    return _pytest("tests/record", "tests/records", "tests/link", "tests/compatibility")
+    return _pytest(
+        "tests/firmware/record",
+        "tests/host/recordings",
+        "tests/firmware/link",
+        "tests/compatibility",
+    )
 
 
 def states(options):

@@ -4,7 +4,7 @@ Readings are abstracted to one value on each side of every limit, and two states
 if their clocks lie between the same limits. An input gets its value only when the gate or a rule
 first reads it, and the step is then run again for each other value: so every combination is
 covered, though most are never spelt out. The fault finder is an input here, free to report a fault
-or a missed block at any step; tests/therapy/test_faults.py shows when it really does.
+or a missed block at any step; tests/firmware/therapy/test_faults.py shows when it really does.
 """
 
 from bisect import bisect_left
@@ -16,7 +16,7 @@ from types import SimpleNamespace
 
 from aed.ports import Power
 from aed.therapy import gate
-from tests.therapy.bench import found
+from tests.firmware.therapy.bench import found
 
 _ENERGY_J = 120
 _TARGET_V = sqrt(2 * _ENERGY_J / 0.81 / 120e-6)

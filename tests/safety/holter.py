@@ -5,9 +5,9 @@ from collections import Counter
 import numpy as np
 import wfdb
 
-from aed_host._sim.scenario import Scenario
-from aed_host._sim.twin import Twin
-from aed_host._training.library import Library, Segment
+from aed_host._recordings.library import Library, Segment
+from aed_host._twin.scenario import Scenario
+from aed_host._twin.twin import Twin
 from tests.safety.monitor import RHYTHM_LATENCY_MS
 
 CONDITIONS = {"none": "hands off", "manual": "simulated CPR"}

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from aed_host._sim.ecg import RHYTHMS, SHOCKABLE
+from aed_host._twin.ecg import RHYTHMS, SHOCKABLE
 
 NOT_SHOCKABLE = [rhythm for rhythm in RHYTHMS if rhythm not in SHOCKABLE]
 MISHAPS = {}

@@ -8,7 +8,7 @@ from itertools import product
 from pathlib import Path
 
 from aed.therapy import faults, gate
-from tests.therapy import test_faults, test_gate
+from tests.firmware.therapy import test_faults, test_gate
 
 _MODULES = {"faults": faults, "gate": gate}
 _SWAPS = {

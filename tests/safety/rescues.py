@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from aed.settings import Settings
-from aed_host._sim.ecg import SHOCKABLE
-from aed_host._sim.scenario import Scenario
+from aed_host._twin.ecg import SHOCKABLE
+from aed_host._twin.scenario import Scenario
 from tests.safety.mishaps import MISHAPS, NOT_SHOCKABLE
 from tests.safety.trial import Trial
 

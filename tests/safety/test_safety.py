@@ -9,8 +9,8 @@ from aed.therapy import gate, pulse
 from aed.therapy.advisor import Advisor
 from aed.therapy.protocol import Protocol
 from aed.therapy.rescue import Rescue
+from tests.firmware.therapy.bench import PRESSING, QRS, VF, found
 from tests.safety import explore, holter, monitor, mutate, rescues
-from tests.therapy.bench import PRESSING, QRS, VF, found
 
 
 @pytest.mark.parametrize("first_seed", [0, 25, 50])

@@ -9,7 +9,7 @@ import numpy as np
 import aed
 from aed.ports import Outputs
 from aed.ui.prompts import PROMPTS
-from aed_host._sim.twin import Twin
+from aed_host._twin.twin import Twin
 from tests.safety.monitor import MAY_SHOCK, Monitor, Seen
 
 _SPOKEN = {entry[0]: prompt for prompt, entry in PROMPTS.items()}

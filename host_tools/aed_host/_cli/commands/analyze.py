@@ -1,0 +1,54 @@
+"""`aed analyze`."""
+
+from typing import Annotated
+
+import typer
+
+from aed_host._cli import options
+
+
+def command(
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help=options.RECORDING_HELP)],
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print one JSON object for each second.")
+    ] = False,
+    rate: options.Rate = None,
+    lead: options.Lead = None,
+    units: options.Units = None,
+    settings: options.SettingsFile = None,
+    overrides: options.Overrides = None,
+    likelihood: options.Likelihood = None,
+) -> None:
+    """Read the rhythm of recordings, second by second.
+
+    Each file goes through a fresh copy of the firmware's analysis. One that cannot be read is
+    reported, and the rest are still analysed.
+
+    \b
+    Examples:
+      aed analyze cudb/cu01.hea
+      aed analyze rescue.csv --units uV --set mains_hz=60 --json
+    """
+    import json
+
+    from aed_host._base.errors import InputError
+    from aed_host._base.files import load_settings
+    from aed_host._recordings import timeline
+    from aed_host._recordings.replay import advised, open_recording, summary
+
+    load_settings(settings, overrides)
+    failed = False
+    for file in files:
+        try:
+            recording = open_recording(file, rate, lead, units, likelihood)
+            seconds = advised(recording, load_settings(settings, overrides, recording.settings))
+            if as_json:
+                for findings in seconds:
+                    print(json.dumps({"file": file} | summary(findings)))
+            else:
+                timeline.show(recording, seconds)
+        except InputError as error:
+            typer.echo("aed: " + " ".join(str(error).splitlines()), err=True)
+            failed = True
+    if failed:
+        raise typer.Exit(1)

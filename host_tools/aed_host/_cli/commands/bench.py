@@ -1,0 +1,78 @@
+"""`aed bench`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from aed_host._base.errors import InputError
+
+_AGREEMENT_SEGMENTS = 60
+
+
+def command(
+    uf2: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="MicroPython with ulab for the Pico; else AED_UF2 or the cache."
+        ),
+    ] = None,
+    port: Annotated[
+        str | None,
+        typer.Option(
+            "--port", metavar="PORT", help="Measure this flashed board, not the emulator."
+        ),
+    ] = None,
+    case: Annotated[
+        str, typer.Option(metavar="NAME", help="heaviest, hands_off, or a scenario's name or file.")
+    ] = "heaviest",
+    seconds: Annotated[
+        int,
+        typer.Option(metavar="S", min=5, max=3600, help="From 120 on, heap growth is reported."),
+    ] = 60,
+    erase_ms: Annotated[
+        int, typer.Option(metavar="MS", min=0, max=400, help="The emulated flash's erase time.")
+    ] = 45,
+    agreement: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DATA", help="Instead, compare chip and twin on this folder's segments."
+        ),
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+) -> None:
+    """Measure load, heap and timing on an emulated Pico or a connected board.
+
+    Example: aed bench --uf2 RPI_PICO.uf2 --json
+    """
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from aed_host._hardware.benchmark import report
+    from aed_host._hardware.emulator.flash import find_image
+
+    if port and (uf2 or agreement):
+        raise InputError("--port measures a real board: --uf2 and --agreement are for the emulator")
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
+        total = None if port else _AGREEMENT_SEGMENTS if agreement else seconds
+        task = progress.add_task("Measuring", total=total)
+
+        def advance() -> None:
+            progress.advance(task)
+
+        if port:
+            from aed_host._hardware.benchmark import connected
+
+            result = connected.measure(port, case, seconds)
+        elif agreement:
+            from aed_host._hardware.benchmark.agreement import compare
+
+            result = compare(find_image(uf2), agreement, _AGREEMENT_SEGMENTS, advance)
+        else:
+            from aed_host._hardware.benchmark import emulated
+
+            result = emulated.measure(find_image(uf2), case, seconds, erase_ms, advance)
+    describe = report.describe_agreement if agreement else report.describe
+    print(json.dumps(result) if as_json else describe(result))

@@ -1,0 +1,38 @@
+"""`aed compressor`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def command(
+    port: Annotated[str, typer.Option(help="The serial port that is wired to the AED's link.")],
+    start: Annotated[bool, typer.Option("--start", help="Start compressing at once.")] = False,
+    pair: Annotated[bool, typer.Option("--pair", help="Press the pair button at once.")] = False,
+    kind: Annotated[str, typer.Option(help="What to report as: piston or band.")] = "piston",
+    rate_cpm: Annotated[float, typer.Option(help="Compressions a minute, 80 to 120.")] = 100,
+    depth_mm: Annotated[int, typer.Option(help="Their depth, 30 to 60.")] = 52,
+    etco2_mmhg: Annotated[
+        int | None, typer.Option(min=0, max=254, help="An EtCO2 reading to report.")
+    ] = None,
+    key_folder: Annotated[
+        Path | None,
+        typer.Option(help="Where the pairing key is kept.  [default: ~/.config/aed/compressor]"),
+    ] = None,
+) -> None:
+    """Be the reference compression device on a serial port.
+
+    It speaks the link's protocol and moves nothing. While it runs, type pair, start, stop or quit
+    and then Enter. To pair, also hold the AED's select button for 2 s, within 30 s; the key is
+    remembered.
+
+    \b
+    Example:
+      aed compressor --port /dev/ttyUSB0 --pair --start
+    """
+    from aed_host._hardware import compressor
+
+    device = compressor.build(kind, rate_cpm, depth_mm, key_folder)
+    device.etco2_mmhg = etco2_mmhg
+    compressor.serve(device, port, ["pair"] * pair + ["start"] * start)

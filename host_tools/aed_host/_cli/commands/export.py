@@ -1,0 +1,35 @@
+"""`aed export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from aed_host._cli import options
+
+
+def command(
+    file: Annotated[str, typer.Argument(metavar="FILE", help=options.RECORDING_HELP)],
+    output: Annotated[
+        Path,
+        typer.Option("--output", "-o", metavar="OUT", help=".csv, .tsv, .edf, or .hea for WFDB."),
+    ],
+    rate: options.Rate = None,
+    lead: options.Lead = None,
+    units: options.Units = None,
+) -> None:
+    """Write a device's log, or any recording, as WFDB, EDF+ or CSV.
+
+    The signals are written at 250 Hz. Prompts, buttons, shocks, each change of advice and each
+    compression become annotations, or a last column in CSV.
+
+    \b
+    Examples:
+      aed export 00001.aedlog -o rescue.edf
+      aed export 00001.aedlog -o rescue.hea
+    """
+    from aed_host._recordings.export import export
+    from aed_host._recordings.replay import open_recording
+
+    written = export(open_recording(file, rate, lead, units), output)
+    print("Wrote", ", ".join(map(str, written)))

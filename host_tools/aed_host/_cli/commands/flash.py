@@ -1,0 +1,57 @@
+"""`aed flash`."""
+
+from typing import Annotated
+
+import typer
+
+from aed_host._cli import options
+from aed_host._cli.options import Port
+
+
+def command(
+    board: Annotated[
+        str | None,
+        typer.Option(
+            metavar="KIND", help="pico, pico2, pyboard or compressor; found if not given."
+        ),
+    ] = None,
+    port: Port = None,
+    settings: options.SettingsFile = None,
+    overrides: options.Overrides = None,
+    likelihood: options.Likelihood = None,
+    ecg: Annotated[
+        str | None, typer.Option(metavar="RECORD", help="A recording to play in bench mode.")
+    ] = None,
+    ecg_start: Annotated[
+        int, typer.Option(metavar="S", min=0, help="Where in the recording to start.")
+    ] = 0,
+    ecg_seconds: Annotated[
+        int, typer.Option(metavar="S", min=1, max=3600, help="At most this much of it.")
+    ] = 300,
+    rate: options.Rate = None,
+    lead: options.Lead = None,
+    units: options.Units = None,
+) -> None:
+    """Put the firmware on a board over USB, and start it.
+
+    Only what has changed is copied, and each file is verified. Settings, the pairing key and logs
+    stay: --set changes single settings, and --settings replaces them all. If the upload is
+    interrupted the board stays safe; run the command again.
+
+    \b
+    Examples:
+      aed flash
+      aed flash --set mains_hz=60 --set bench_ecg=built_in
+      aed flash --ecg cudb/cu01.hea --ecg-start 200
+    """
+    from aed.outcome.likelihood import STORE_NAME
+    from aed_host._hardware.board.flash import ECG_FILE, as_file, bench_ecg, flash
+    from aed_host._recordings.curve import read_curve
+    from aed_host._recordings.replay import open_recording
+
+    extras = {}
+    if likelihood:
+        extras[STORE_NAME + ".json"] = as_file(read_curve(likelihood))
+    if ecg:
+        extras[ECG_FILE] = bench_ecg(open_recording(ecg, rate, lead, units), ecg_start, ecg_seconds)
+    flash(port, board, settings, overrides or (), extras)

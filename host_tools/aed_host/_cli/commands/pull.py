@@ -1,0 +1,26 @@
+"""`aed pull`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from aed_host._cli.options import Port
+
+
+def command(
+    folder: Annotated[Path, typer.Argument(help="Where the logs go.")] = Path("logs"),
+    port: Port = None,
+    delete: Annotated[
+        bool, typer.Option("--delete", help="Remove each from the board once it is verified here.")
+    ] = False,
+) -> None:
+    """Copy the incident logs off a board.
+
+    The device stops meanwhile, and restarts afterwards. No file in the folder is overwritten.
+
+    Example: aed pull logs --delete
+    """
+    from aed_host._hardware.board.pull import pull
+
+    pull(port, folder, delete)

@@ -1,0 +1,50 @@
+"""Options that several commands share. The command declares each one's default."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+RECORDING_HELP = "A WFDB record, an EDF, CSV or TSV file, or a device's log."
+DATA_HELP = "A folder of recordings with segments.csv, as `aed data` makes."
+CLIPS = 10_000
+
+Rate = Annotated[
+    float | None,
+    typer.Option("--rate", metavar="HZ", help="The sample rate of a table that does not tell it."),
+]
+Lead = Annotated[
+    str | None,
+    typer.Option("--lead", metavar="NAME", help="The channel to analyse: a name, or 1, 2, ..."),
+]
+Units = Annotated[
+    str | None,
+    typer.Option("--units", metavar="UNIT", help="V, mV or uV, where the file does not tell."),
+]
+SettingsFile = Annotated[
+    Path | None, typer.Option("--settings", metavar="FILE", help="A JSON file of settings.")
+]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change one setting; may be repeated."),
+]
+Likelihood = Annotated[
+    Path | None,
+    typer.Option("--likelihood", metavar="FILE", help="A curve from aed train --outcomes."),
+]
+Port = Annotated[
+    str | None,
+    typer.Option(
+        "--port", metavar="PORT", help="Such as /dev/ttyACM0 or COM3; found if not given."
+    ),
+]
+Seed = Annotated[
+    int,
+    typer.Option("--seed", min=0, max=2**32 - 1, metavar="N", help="Fixes every random choice."),
+]
+Clips = Annotated[
+    int,
+    typer.Option(
+        "--clips", min=100, max=200_000, metavar="N", help="Altered clips drawn for each network."
+    ),
+]

@@ -1,0 +1,140 @@
+"""Finds a board, and runs code on it through mpremote."""
+
+import ast
+import errno
+import io
+import struct
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, redirect_stdout, suppress
+from typing import Any
+
+from mpremote.transport import TransportError, TransportExecError
+from mpremote.transport_serial import SerialTransport
+from serial.tools import list_ports
+
+from aed_host._base.errors import InputError
+
+# MicroPython's USB identities: the product matters only where the vendor makes other things.
+_RP2_USB_ID = (0x2E8A, 0x0005)
+_PYBOARD_VENDOR = 0xF055
+# A board that has just restarted takes a moment to appear again.
+_APPEAR_S = 3.0
+_SILENCE_S = 10
+_CHUNK_BYTES = 2048
+
+# The pause lets the board acknowledge before its USB goes away.
+_RESTART = "import machine, time\ntime.sleep_ms(100)\nmachine.reset()"
+_RESTART_S = 0.5
+
+
+def find_port(given: str | None) -> str:
+    """The port that was named, or that of the one MicroPython board that is plugged in."""
+    if given:
+        return given
+    deadline = time.monotonic() + _APPEAR_S
+    while not (ports := _micropython_ports()):
+        if time.monotonic() > deadline:
+            raise InputError(
+                "no MicroPython board is plugged in: check the cable or name it with --port; a new "
+                "board first needs its image from github.com/v923z/micropython-builder/releases "
+                "(RPI_PICO.uf2, RPI_PICO2.uf2 or PYBV11.dfu)"
+            )
+        time.sleep(0.2)
+    if len(ports) > 1:
+        raise InputError(f"several boards are plugged in: choose {' or '.join(ports)} with --port")
+    return ports[0]
+
+
+def _micropython_ports() -> list[str]:
+    return sorted(
+        port.device
+        for port in list_ports.comports()
+        if (port.vid, port.pid) == _RP2_USB_ID or port.vid == _PYBOARD_VENDOR
+    )
+
+
+def open_port(port: str) -> SerialTransport:
+    """Opening alone leaves the board running."""
+    try:
+        transport = SerialTransport(port)
+    except (TransportError, ValueError) as error:
+        raise InputError(
+            f"cannot open {port}: it is absent, in use, or needs a permission (on Linux, the "
+            "dialout group)"
+        ) from error
+    # Without a limit, mpremote waits for ever on a board that has hung.
+    transport.serial.timeout = _SILENCE_S
+    return transport
+
+
+class Connection:
+    """A board at its raw REPL. Names that one call defines are there for the next."""
+
+    def __init__(self, port: str) -> None:
+        self._port = port
+        self._transport = open_port(port)
+        self._lost = False
+
+    def interrupt(self) -> None:
+        """Ctrl-C, then a soft reset, which runs boot.py and so makes the outputs safe."""
+        # On failure mpremote prints all that it heard.
+        with self._talking(), redirect_stdout(io.StringIO()):
+            self._transport.enter_raw_repl()
+
+    def run(self, code: str) -> str:
+        """What the code printed."""
+        with self._talking():
+            return self._transport.exec(code).decode(errors="replace")
+
+    def value(self, expression: str) -> Any:
+        return ast.literal_eval(self.run(f"print(repr({expression}))").strip())
+
+    def write(self, path: str, content: bytes, advance: Callable[[int], None]) -> None:
+        def written(done: int, _total: int) -> None:
+            advance((done - 1) % _CHUNK_BYTES + 1)
+
+        with self._talking():
+            self._transport.fs_writefile(path, content, _CHUNK_BYTES, written)
+
+    def restart(self, interrupt_first: bool) -> None:
+        if self._lost:
+            return
+        if interrupt_first:
+            self.interrupt()
+        with self._talking():
+            self._transport.exec_raw_no_follow(_RESTART)
+        time.sleep(_RESTART_S)
+
+    def close(self) -> None:
+        self._transport.serial.close()
+
+    @contextmanager
+    def _talking(self) -> Iterator[None]:
+        try:
+            yield
+        except TransportExecError as error:
+            cause = error.error_output.strip().splitlines()[-1]
+            raise InputError(f"the board on {self._port} reported {cause}") from error
+        except (TransportError, OSError, struct.error) as error:
+            if getattr(error, "errno", None) == errno.ENOSPC:
+                raise InputError("the board is full: free room with aed pull --delete") from error
+            self._lost = True
+            raise InputError(
+                f"no answer from MicroPython on {self._port} ({error}): plug the board in again, "
+                "holding select and next, and repeat the command"
+            ) from error
+
+
+@contextmanager
+def connect(port: str | None) -> Iterator[Connection]:
+    """Stop what the board is running, and restart it afterwards, even after a failure."""
+    with closing(Connection(find_port(port))) as board:
+        board.interrupt()
+        try:
+            yield board
+        except BaseException:
+            with suppress(InputError):
+                board.restart(interrupt_first=True)
+            raise
+        board.restart(interrupt_first=False)

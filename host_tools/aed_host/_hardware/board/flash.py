@@ -1,0 +1,113 @@
+"""The whole of `aed flash`: check the board, compile, settle its settings, upload."""
+
+import json
+import tempfile
+from collections.abc import Sequence
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from aed.settings import VERSION, Settings
+from aed.signals import BLOCKS_PER_SECOND
+from aed_host._base.errors import InputError
+from aed_host._base.files import changed, load_settings, reject_unknown
+from aed_host._hardware.board import image, interpreter
+from aed_host._hardware.board.connection import connect
+from aed_host._hardware.board.files import Files
+from aed_host._hardware.board.upload import upload
+from aed_host._recordings.recording import Recording
+
+ECG_FILE = "uploaded.ecg"
+_SETTINGS_FILE = "settings.json"
+_COMPRESSOR = "compressor"
+
+
+def flash(
+    port: str | None,
+    kind: str | None,
+    settings_file: Path | None,
+    overrides: Sequence[str],
+    extras: dict[str, bytes],
+) -> None:
+    """A settings file replaces the board's settings; overrides alone change only what they name."""
+    if kind:
+        reject_unknown([kind], image.BOARDS, "--board")
+    if ECG_FILE in extras:
+        overrides = ["bench_ecg=uploaded", *overrides]
+    load_settings(settings_file, overrides)  # a mistake here should not stop a running board
+    with connect(port) as board:
+        files = Files(board)
+        if kind is None and f"lib/boards/{_COMPRESSOR}" in files.folders:
+            kind = _COMPRESSOR
+        kind, description = interpreter.check(board, kind)
+        print(description)
+        if kind == "pyboard":
+            print("Warning: the stock pyboard v1.1 has too little heap to start this firmware.")
+
+        if kind == _COMPRESSOR and (settings_file or overrides or extras):
+            raise InputError("the compression device takes no settings, likelihood or ECG")
+        stored = None if settings_file or kind == _COMPRESSOR else _stored_settings(files)
+        settings = load_settings(settings_file, overrides, stored)
+        if settings.bench_ecg == "uploaded" and ECG_FILE not in {*extras, *files.sizes}:
+            raise InputError("bench_ecg is uploaded, but the board holds no ECG: add --ecg RECORD")
+        if settings_file or overrides:
+            extras = extras | {_SETTINGS_FILE: as_file(_own_values(settings))}
+
+        with tempfile.TemporaryDirectory(prefix="aed-image-") as folder:
+            built = image.build(kind, Path(folder))
+            tally = upload(files, {path: file.read_bytes() for path, file in built.items()}, extras)
+    for path in tally.set_aside:
+        print(f"Kept the board's earlier script as {path}.")
+    print(
+        f"Flashed as {kind} and restarted: {tally.copied} files copied and verified, "
+        f"{tally.unchanged} unchanged, {tally.removed} removed."
+    )
+    if settings.bench_ecg != "off":
+        print("Bench mode: therapy is disabled until --set bench_ecg=off. Watch with aed monitor.")
+
+
+def _stored_settings(files: Files) -> Settings | None:
+    if _SETTINGS_FILE not in files.sizes:
+        return None
+    content = files.read(_SETTINGS_FILE)
+    where = f"the board's {_SETTINGS_FILE} (replace it with --settings FILE)"
+    try:
+        values = dict(json.loads(content))
+    except (ValueError, TypeError) as error:
+        raise InputError(f"{where}: it is not a JSON object") from error
+    return changed(Settings(), values, where)
+
+
+def _own_values(settings: Settings) -> dict[str, Any]:
+    """Defaults are left out, so that a later release's better ones take effect."""
+    defaults = Settings().as_dict()
+    values = {name: value for name, value in settings.as_dict().items() if value != defaults[name]}
+    return {"version": VERSION} | values
+
+
+def as_file(document: dict[str, Any]) -> bytes:
+    return json.dumps(document).encode()
+
+
+def bench_ecg(recording: Recording, start_s: int, seconds: int) -> bytes:
+    """A stretch of the first lead, with any impedance and acceleration, as bench mode plays it."""
+    first = start_s * BLOCKS_PER_SECOND
+    blocks = list(islice(recording.blocks(), first, first + seconds * BLOCKS_PER_SECOND))
+    if len(blocks) < BLOCKS_PER_SECOND:
+        raise InputError(
+            f"{recording.name}: it lasts {recording.duration_s:.1f} s, so has no whole second "
+            f"from {start_s} s on"
+        )
+    references = {
+        name: np.repeat(np.concatenate([block.references[name] for block in blocks]), 2)
+        for name in ("impedance_ohm", "accel_g")
+        if all(name in block.references for block in blocks)
+    }
+    if len(references) == 1:
+        print("Only the ECG goes on the board: bench mode needs both references or none.")
+    ecg_mv = np.array([block.ecg_mv[0] for block in blocks])
+    for samples, block in zip(ecg_mv, blocks, strict=True):
+        samples[: block.lost] = np.nan  # a block tells how many were lost, not which
+    return image.encode_ecg(ecg_mv.ravel(), **references)

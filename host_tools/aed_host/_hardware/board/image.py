@@ -1,0 +1,141 @@
+"""The files that go on a board."""
+
+import ast
+import subprocess
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import aed
+from aed_host._base.errors import InputError
+from aed_host._base.paths import image_root
+from aed_host._hardware.board.linker import link
+from aed_host._hardware.board.names import shorten_names
+
+if TYPE_CHECKING:
+    import numpy as np
+
+# What `sys.implementation._machine` holds on each.
+BOARDS = {"pico": "RP2040", "pico2": "RP2350", "pyboard": "STM32F405", "compressor": "RP2"}
+
+_FOLDERS = {
+    "pico": ("common", "measure", "pico"),
+    "pico2": ("common", "measure", "pico", "pico2"),
+    "pyboard": ("common", "measure", "pyboard"),
+    "compressor": ("compressor",),
+}
+_PARTS = ("aed.analysis", "aed.device", "boards.common.run")  # as in boards/common/start.py
+_COMPRESSOR_NEEDS = ("aed.compat", "aed.storage", "aed.link", "boards")
+_COMPRESSOR_ONLY = ("aed.link.compressor", "aed.link.drive")
+_BUILT_IN_ECG = (("sinus", 12), ("vf", 28), ("sinus", 20))
+
+
+def build(board: str, folder: Path) -> dict[str, Path]:
+    """Link and compile into `folder`, and map each path on the board to its local file."""
+    if board not in BOARDS:
+        raise InputError(f"there is no board called {board}: choose from {', '.join(BOARDS)}")
+    is_aed = board != "compressor"
+    scripts = image_root() / ("firmware" if is_aed else "boards/compressor")
+    files = {name: scripts / name for name in ("boot.py", "main.py") if (scripts / name).exists()}
+    for module, source in sources(board).items():
+        name = f"lib/{module.replace('.', '/')}.mpy"
+        files[name] = _compile(module, source, folder / name)
+    if is_aed:
+        files["lib/boards/built_in.ecg"] = folder / "built_in.ecg"
+        files["lib/boards/built_in.ecg"].write_bytes(_built_in_ecg())
+    return files
+
+
+def sources(board: str) -> dict[str, str]:
+    """The source of each module that the board gets, as it goes to the compiler."""
+    firmware, boards = Path(aed.__file__).parent, image_root() / "boards"
+    paths = dict.fromkeys(firmware.rglob("[a-z]*.py"), firmware.parent)
+    for name in _FOLDERS[board]:
+        paths |= dict.fromkeys((boards / name).glob("[a-z]*.py"), boards.parent)
+    trees = {
+        ".".join(path.relative_to(top).with_suffix("").parts): _with_viper(
+            ast.parse(path.read_bytes())
+        )
+        for path, top in sorted(paths.items())
+        if path.name not in ("boot.py", "main.py")
+    }
+    if board == "compressor":
+        trees = {name: tree for name, tree in trees.items() if name.startswith(_COMPRESSOR_NEEDS)}
+    else:
+        trees = {name: tree for name, tree in trees.items() if name not in _COMPRESSOR_ONLY}
+        for index, root in enumerate(_PARTS):
+            trees = link(trees, root, apart=["aed.compat", *_PARTS[:index]])
+        shorten_names(trees.values())
+    return {name: _source(tree) for name, tree in trees.items()}
+
+
+def _with_viper(tree: ast.Module) -> ast.Module:
+    """The compiler knows by their spelling the names that aed/native.py stands in for."""
+    tree.body = [
+        node
+        for node in tree.body
+        if not (isinstance(node, ast.ImportFrom) and node.module == "aed.native")
+    ]
+    for node in tree.body:
+        if isinstance(node, ast.FunctionDef) and "viper" in map(ast.unparse, node.decorator_list):
+            node.decorator_list = [ast.parse("micropython.viper", mode="eval").body]
+            if isinstance(node.returns, ast.Constant):  # viper cannot say `-> None`
+                node.returns = None
+    return tree
+
+
+def _source(tree: ast.Module) -> str:
+    """Without brackets in `a, b = c, d`: with them MicroPython would allocate a tuple."""
+    for node in ast.walk(tree):
+        match node:
+            case ast.Assign(targets=[ast.Tuple()], value=ast.Tuple()):
+                node.value = ast.Name(ast.unparse(node.value)[1:-1])
+    return ast.unparse(tree)
+
+
+def _compile(module: str, source: str, target: Path) -> Path:
+    import mpy_cross
+
+    target.parent.mkdir(parents=True, exist_ok=True)
+    local = target.with_suffix(".py")
+    local.write_text(source, encoding="utf-8")
+    # -O3 leaves out the line numbers, which the heap has no room for. The RP2350 and the STM32
+    # run the RP2040's instructions too.
+    options = ["-O3", "-march=armv6m", "-s", local.name, "-o", str(target), str(local)]
+    done = subprocess.run([mpy_cross.mpy_cross, *options], capture_output=True, text=True)
+    if done.returncode:
+        raise InputError(f"{module} does not compile: {' '.join(done.stderr.split())}")
+    return target
+
+
+def encode_ecg(
+    ecg_mv: "np.ndarray",
+    impedance_ohm: "np.ndarray | None" = None,
+    accel_g: "np.ndarray | None" = None,
+) -> bytes:
+    """A file for bench mode from signals at 250 Hz; boards/common/bench.py gives its format."""
+    import numpy as np
+
+    from aed.signals import BLOCK_INPUT_SAMPLES
+
+    count = len(ecg_mv) // BLOCK_INPUT_SAMPLES
+    if not count:
+        raise InputError("the ECG is too short to play: it needs at least 0.2 s")
+
+    def blocks(signal: "np.ndarray") -> "np.ndarray":
+        return np.asarray(signal, float)[: count * BLOCK_INPUT_SAMPLES].reshape(count, -1)
+
+    columns = [blocks(ecg_mv)]
+    if impedance_ohm is not None and accel_g is not None:
+        for signal in (impedance_ohm - np.nanmedian(impedance_ohm), accel_g):
+            columns.append(blocks(signal).reshape(count, -1, 2).mean(axis=2))
+    codes = np.nan_to_num(np.clip(np.rint(1000 * np.hstack(columns)), -32767, 32767), nan=-32768)
+    return b"AEDB\x01" + bytes([len(columns) > 1]) + codes.astype("<i2").tobytes()
+
+
+def _built_in_ecg() -> bytes:
+    import numpy as np
+
+    from aed_host._twin.ecg import synthesise
+
+    rng = np.random.default_rng(1)
+    return encode_ecg(np.concatenate([synthesise(*part, rng) for part in _BUILT_IN_ECG]))

@@ -1,0 +1,1 @@
+"""What is shown in a browser: the review report and the panel."""

@@ -1,0 +1,114 @@
+"""The panel's web server. It listens on loopback, and answers only its own page."""
+
+import json
+import threading
+import time
+from collections.abc import Callable
+from http import HTTPStatus
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from typing import Any
+
+from aed_host._base.errors import InputError
+from aed_host._pages.panel.session import Session
+
+_FILES = {
+    "/": ("index.html", "text/html"),
+    "/panel.css": ("panel.css", "text/css"),
+    "/panel.js": ("panel.js", "text/javascript"),
+}
+_POLICY = "default-src 'self'; img-src data:; frame-ancestors 'none'"
+_LARGEST_REQUEST_BYTES = 1000
+# The twin moves when a page asks for it, so with no page open the rescue waits.
+_LONGEST_CATCH_UP_S = 2.0
+
+
+class PanelServer(ThreadingHTTPServer):
+    def __init__(
+        self, session: Session, port: int, clock: Callable[[], float] = time.monotonic
+    ) -> None:
+        try:
+            super().__init__(("127.0.0.1", port), _Handler)
+        except OSError as error:
+            raise InputError(f"port {port}: {error.strerror}; try --port 0 for any") from error
+        self.url = f"http://127.0.0.1:{self.server_port}/"
+        self.session = session
+        self.lock = threading.Lock()
+        self._clock = clock
+        self._seen_s: float | None = None
+
+    def catch_up(self) -> None:
+        now_s = self._clock()
+        if self._seen_s is not None:
+            self.session.advance(1000 * min(now_s - self._seen_s, _LONGEST_CATCH_UP_S))
+        self._seen_s = now_s
+
+
+class _Handler(BaseHTTPRequestHandler):
+    server: PanelServer
+    timeout = 10
+
+    def do_GET(self) -> None:
+        if not self._from_own_page():
+            self._refuse(HTTPStatus.FORBIDDEN, "the panel answers only its own page")
+        elif self.path in _FILES:
+            name, kind = _FILES[self.path]
+            self._send((Path(__file__).parent / name).read_bytes(), kind + "; charset=utf-8")
+        elif self.path == "/panel.aedlog":
+            with self.server.lock:
+                log = self.server.session.log()
+            self._send(log, "application/octet-stream")
+        else:
+            self._refuse(HTTPStatus.NOT_FOUND, "there is no such page")
+
+    def do_POST(self) -> None:
+        """Takes {"after": id, "set": [[control, value], ...]}, and answers with a snapshot."""
+        if not self._from_own_page() or "Origin" not in self.headers:
+            return self._refuse(HTTPStatus.FORBIDDEN, "the panel answers only its own page")
+        if self.path != "/step":
+            return self._refuse(HTTPStatus.NOT_FOUND, "there is no such page")
+        try:
+            length = int(self.headers.get("Content-Length", ""))
+            if not 0 < length <= _LARGEST_REQUEST_BYTES:
+                raise ValueError(f"a request holds 1 to {_LARGEST_REQUEST_BYTES} bytes")
+            request = json.loads(self.rfile.read(length))
+            after, changes = int(request["after"]), [(name, to) for name, to in request["set"]]
+        except (ValueError, TypeError, KeyError, OverflowError, RecursionError) as error:
+            return self._refuse(HTTPStatus.BAD_REQUEST, f"bad request: {error}")
+        try:
+            with self.server.lock:
+                self.server.catch_up()
+                for name, value in changes:
+                    self.server.session.set(name, value)
+                snapshot = self.server.session.snapshot(after)
+        except InputError as error:
+            return self._refuse(HTTPStatus.BAD_REQUEST, str(error))
+        return self._send(json.dumps(snapshot).encode(), "application/json")
+
+    def _from_own_page(self) -> bool:
+        """Another site's page shows in Origin, or in Host if it has pointed its name at us."""
+        host, port = self.headers.get("Host"), self.server.server_port
+        own = f"http://{host}"
+        return (
+            host in (f"127.0.0.1:{port}", f"localhost:{port}")
+            and self.headers.get("Origin", own) == own
+        )
+
+    def _refuse(self, status: HTTPStatus, reason: str) -> None:
+        self._send(reason.encode(), "text/plain; charset=utf-8", status)
+
+    def _send(self, body: bytes, kind: str, status: HTTPStatus = HTTPStatus.OK) -> None:
+        self.send_response(status)
+        self.send_header("Content-Type", kind)
+        self.send_header("Content-Length", str(len(body)))
+        self.send_header("Cache-Control", "no-store")
+        self.send_header("Content-Security-Policy", _POLICY)
+        self.send_header("X-Content-Type-Options", "nosniff")
+        try:
+            self.end_headers()
+            self.wfile.write(body)
+        except ConnectionError:
+            pass  # the page was closed
+
+    def log_message(self, format: str, *args: Any) -> None:
+        """Twenty requests a second are not worth reporting."""

@@ -1,0 +1,118 @@
+"""The data folder: its two lists of cases, and clips from its records."""
+
+import csv
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+import wfdb
+
+from aed_host._base.errors import InputError
+
+SHOCKABLE = ("coarse_vf", "rapid_vt", "pig_vf")
+NOT_SHOCKABLE = ("sinus", "other", "asystole", "false_alarm")
+REPORT_ONLY = ("fine_vf", "other_vt", "buried_vf")
+
+_SAME_PATIENT = {"mitdb/202": "mitdb/201"}
+_REFERENCES = {"IMP": "impedance_ohm", "ACCEL": "accel_g"}
+_Row = TypeVar("_Row")
+
+
+@dataclass(frozen=True)
+class Segment:
+    record: str
+    start_s: float
+    end_s: float
+    rhythm: str
+    cpr: str = "none"
+
+    @property
+    def patient(self) -> str:
+        return _SAME_PATIENT.get(self.record, self.record)
+
+
+@dataclass(frozen=True)
+class Mixture:
+    clean: Segment
+    artifact: Segment
+    snr_db: float
+
+
+@dataclass
+class Clip:
+    ecg_mv: np.ndarray
+    rate_hz: float
+    references: dict[str, np.ndarray] = field(default_factory=dict)
+
+
+class Library:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._records: dict[str, tuple[list[np.ndarray], float, dict[str, np.ndarray]]] = {}
+        if not (folder / "segments.csv").is_file():
+            raise InputError(f"{folder}: there is no segments.csv; `aed data` makes such a folder")
+        self.segments = _rows(folder / "segments.csv", _segment)
+        if not self.segments:
+            raise InputError(f"{folder / 'segments.csv'}: it lists no case")
+        mixtures = folder / "mixtures.csv"
+        self.mixtures = _rows(mixtures, _mixture) if mixtures.is_file() else []
+
+    def has(self, record: str) -> bool:
+        return (self._folder / f"{record}.hea").is_file()
+
+    def lead_count(self, record: str) -> int:
+        return len(self._record(record)[0])
+
+    def duration_s(self, record: str) -> float:
+        leads, rate_hz, _ = self._record(record)
+        return len(leads[0]) / rate_hz
+
+    def clip(self, segment: Segment, lead: int = 0) -> Clip:
+        leads, rate_hz, references = self._record(segment.record)
+        span = slice(round(segment.start_s * rate_hz), round(segment.end_s * rate_hz))
+        if span.stop > len(leads[0]):
+            raise InputError(f"{segment.record} ends before its segment at {segment.start_s:g} s")
+        return Clip(leads[lead][span], rate_hz, {name: x[span] for name, x in references.items()})
+
+    def _record(self, name: str) -> tuple[list[np.ndarray], float, dict[str, np.ndarray]]:
+        if name not in self._records:
+            try:
+                record = wfdb.rdrecord(str(self._folder / name), return_res=32)
+            except Exception as error:  # wfdb raises whatever its parsing happens to meet
+                raise InputError(f"{self._folder / name}: it cannot be read: {error}") from error
+            channels = list(zip(record.sig_name, record.p_signal.T, strict=True))
+            self._records[name] = (
+                [samples for label, samples in channels if label not in _REFERENCES],
+                float(record.fs),
+                {_REFERENCES[label]: x for label, x in channels if label in _REFERENCES},
+            )
+        return self._records[name]
+
+
+def _rows(path: Path, parse: Callable[[dict[str, str]], _Row]) -> list[_Row]:
+    with path.open(newline="", encoding="utf-8-sig", errors="replace") as file:
+        reader = csv.DictReader(file, restval="")
+        try:
+            return [parse(row) for row in reader]
+        except KeyError as error:
+            raise InputError(f"{path}: it has no column {error}") from error
+        except (ValueError, csv.Error) as error:
+            raise InputError(f"{path}, line {reader.line_num}: {error}") from error
+
+
+def _segment(row: dict[str, str]) -> Segment:
+    start_s, end_s = float(row["start_s"]), float(row["end_s"])
+    if row["class"] not in SHOCKABLE + NOT_SHOCKABLE + REPORT_ONLY:
+        raise ValueError(f"there is no class called {row['class']}")
+    if not 0 <= start_s <= end_s - 5 < np.inf:
+        raise ValueError("a segment must last at least 5 s")
+    return Segment(row["record"], start_s, end_s, row["class"], row.get("cpr", "none"))
+
+
+def _mixture(row: dict[str, str]) -> Mixture:
+    clean, start_s = _segment(row), float(row["artifact_start_s"])
+    end_s = start_s + clean.end_s - clean.start_s
+    artifact = Segment(row["artifact_record"], start_s, end_s, "asystole", "manual")
+    return Mixture(clean, artifact, float(row["snr_db"]))

@@ -1,0 +1,227 @@
+"""A device's incident log, as docs/log-format.md specifies it. What is whole in it is read."""
+
+import json
+import struct
+from binascii import crc32
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from aed.findings import Findings, Stroke
+from aed.record import codec
+from aed.settings import Settings, names
+from aed.signals import (
+    BLOCK_INPUT_SAMPLES,
+    BLOCK_SAMPLES,
+    BLOCKS_PER_SECOND,
+    REFERENCES,
+    Block,
+    Sensors,
+)
+from aed_host._base.errors import InputError
+from aed_host._base.store import MemoryStore
+
+_LARGEST_BYTES = 200_000_000  # more than a day of the heaviest case
+_MOST_BLOCKS = 72 * 3600 * BLOCKS_PER_SECOND
+_MARKER = struct.pack("<H", codec.MARKER)
+_RECORD_HEAD = struct.Struct(codec.RECORD_HEAD)
+_BLOCK_HEAD = struct.Struct(codec.BLOCK_HEAD)
+_CHANNEL_HEAD = struct.Struct(codec.CHANNEL_HEAD)
+_CRC_BYTES = 4
+# What a record with a good checksum raises if it is not what its kind says.
+_MALFORMED = (ValueError, TypeError, LookupError, AttributeError, RecursionError, struct.error)
+
+
+@dataclass
+class IncidentLog:
+    settings: Settings
+    sensors: Sensors
+    documents: dict[str, dict[str, Any]]  # what the device's store held when it started
+    fields: list[str]
+    findings: list[Findings] = field(default_factory=list)
+    events: list[tuple[int, str, dict[str, Any]]] = field(default_factory=list)  # t_ms, kind, data
+    warnings: list[str] = field(default_factory=list)
+    packed_blocks: dict[int, bytes] = field(default_factory=dict)
+
+    @property
+    def duration_s(self) -> float:
+        """To the last sample; findings and events go on if a full flash dropped the signals."""
+        return (max(self.packed_blocks, default=-1) + 1) / BLOCKS_PER_SECOND
+
+    def store(self) -> MemoryStore:
+        return MemoryStore(self.documents)
+
+    def blocks(self) -> Iterator[Block]:
+        """Every block in order. One that the log lacks comes with all its samples `lost`."""
+        block = Block([np.zeros(1) for _ in self.sensors.leads], {})
+        block.pads_on = False
+        for number in range(max(self.packed_blocks, default=-1) + 1):
+            packed = self.packed_blocks.get(number)
+            block = _lost_after(block) if packed is None else _block(packed, self.sensors)
+            yield block
+
+
+def is_log(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        signed = file.read(len(codec.SIGNATURE)) == codec.SIGNATURE
+    return signed or path.suffix.lower() == codec.SUFFIX
+
+
+def read_log(path: Path) -> IncidentLog:
+    if path.stat().st_size > _LARGEST_BYTES:
+        raise InputError(f"it is over the limit of {_LARGEST_BYTES // 10**6} MB for a log")
+    return parse_log(path.read_bytes())
+
+
+def parse_log(data: bytes) -> IncidentLog:
+    log = None
+    events_seen = set()  # a write that failed half way is repeated whole
+    good_bytes = end = len(codec.SIGNATURE)
+    for kind, payload, end in _records(data):  # noqa: B007
+        if log is None:
+            if kind != codec.HEADER:
+                break
+            log = _header(payload)
+        try:
+            if kind == codec.BLOCK:
+                _add_block(log, payload)
+            elif kind == codec.FINDINGS:
+                _add_findings(log, json.loads(payload))
+            elif kind == codec.EVENT and payload not in events_seen:
+                t_ms, name, details = json.loads(payload)
+                log.events.append((round(float(t_ms)), str(name), dict(details)))
+                events_seen.add(payload)
+        except (*_MALFORMED, OverflowError):
+            continue
+        good_bytes += _RECORD_HEAD.size + len(payload) + _CRC_BYTES
+    if log is None:
+        raise InputError(_why_no_header(data))
+
+    if end > good_bytes:
+        log.warnings.append(f"{end - good_bytes} damaged bytes were skipped")
+    if len(data) > end:
+        log.warnings.append("the log ends in the middle of a record, as after a power cut")
+    missing_s = log.duration_s - len(log.packed_blocks) / BLOCKS_PER_SECOND
+    if missing_s > 0:
+        log.warnings.append(f"{missing_s:.1f} s of signal are not in the log and count as lost")
+    if log.findings and log.findings[-1].t_s > log.duration_s + 1:
+        log.warnings.append(f"the flash was full: the signals stop at {log.duration_s:.0f} s")
+    return log
+
+
+def _why_no_header(data: bytes) -> str:
+    if not data:
+        return "it is empty"
+    if codec.SIGNATURE.startswith(data[: len(codec.SIGNATURE)]):
+        return "the log's header is damaged or cut short"
+    return "it is not a log from the device"
+
+
+def _records(data: bytes) -> Iterator[tuple[int, bytes, int]]:
+    """The kind, payload and end of each record whose checksum holds."""
+    at = data.find(_MARKER)
+    while 0 <= at <= len(data) - _RECORD_HEAD.size:
+        _, kind, length = _RECORD_HEAD.unpack_from(data, at)
+        end = at + _RECORD_HEAD.size + length
+        if data[end : end + _CRC_BYTES] == struct.pack("<I", crc32(memoryview(data)[at:end])):
+            yield kind, data[end - length : end], end + _CRC_BYTES
+            at = data.find(_MARKER, end + _CRC_BYTES)
+        else:
+            at = data.find(_MARKER, at + 1)
+
+
+def _header(payload: bytes) -> IncidentLog:
+    try:
+        header = json.loads(payload)
+        if header["version"] != codec.VERSION:
+            raise ValueError(f"version {header['version']} is not known to this release")
+        leads = tuple((float(x), float(y), float(z)) for x, y, z in header["leads"])
+        references = tuple(header["references"])
+        if not 1 <= len(leads) <= 3 or not set(references) <= set(REFERENCES):
+            raise ValueError("its sensors are not known to this release")
+        known = [*names(), "version"]
+        log = IncidentLog(
+            Settings({key: value for key, value in header["settings"].items() if key in known}),
+            Sensors(leads, references),
+            {name: dict(document) for name, document in header["store"].items() if document},
+            [str(name) for name in header["fields"]],
+        )
+    except _MALFORMED as error:
+        raise InputError(f"the log's header cannot be used: {error}") from error
+    if unknown := [key for key in header["settings"] if key not in known]:
+        log.warnings.append(f"settings not known to this release: {', '.join(unknown)}")
+    return log
+
+
+def _add_block(log: IncidentLog, payload: bytes) -> None:
+    _block(payload, log.sensors)  # so that `blocks` cannot fail later
+    number = _BLOCK_HEAD.unpack_from(payload)[0]
+    if number >= _MOST_BLOCKS:
+        raise ValueError
+    log.packed_blocks[number] = payload
+
+
+def _block(payload: bytes, sensors: Sensors) -> Block:
+    _, flags, present, lost, clipped, rate, phase = _BLOCK_HEAD.unpack_from(payload)
+    at = _BLOCK_HEAD.size
+    block = Block([], {})
+    for _ in sensors.leads:
+        steps, at = _channel(payload, at, BLOCK_INPUT_SAMPLES)
+        block.ecg_mv.append(steps / codec.ECG_STEPS)
+    for place, name in enumerate(REFERENCES):
+        if present >> place & 1:
+            steps, at = _channel(payload, at, BLOCK_SAMPLES)
+            block.references[name] = steps / codec.REFERENCE_STEPS[place]
+    block.lost, block.clipped = lost, clipped
+    block.pads_on, block.child = bool(flags & 1), bool(flags & 2)
+    block.shocked, block.pause_requested = bool(flags & 4), bool(flags & 8)
+    block.drug, block.device_kind = codec.DRUGS[flags >> 4 & 3], codec.DEVICE_KINDS[flags >> 6]
+    block.device_rate_cpm, block.device_phase = rate / 100, phase / 65535
+    return block
+
+
+def _channel(payload: bytes, at: int, count: int) -> tuple[np.ndarray, int]:
+    width, first = _CHANNEL_HEAD.unpack_from(payload, at)
+    at += _CHANNEL_HEAD.size
+    steps = np.full(count, float(first))
+    if width:
+        steps[1:] += np.frombuffer(payload, f"<i{width}", count - 1, at).cumsum(dtype=float)
+    return steps, at + width * (count - 1)
+
+
+def _lost_after(before: Block) -> Block:
+    block = Block([np.full(BLOCK_INPUT_SAMPLES, lead[-1]) for lead in before.ecg_mv], {})
+    block.lost = BLOCK_INPUT_SAMPLES
+    block.pads_on, block.child = before.pads_on, before.child
+    return block
+
+
+def _add_findings(log: IncidentLog, items: list[Any]) -> None:
+    findings = Findings(int(items[0]))
+    changes = {
+        log.fields[place]: value for place, value in zip(items[1::2], items[2::2], strict=True)
+    }
+    last = log.findings[-1] if log.findings else None
+    if last and findings.t_s <= last.t_s:
+        return
+    if len(changes) < len(log.fields):
+        if last is None or last.t_s + 1 != findings.t_s:
+            return  # the second that it builds on is missing
+        vars(findings).update(vars(last), t_s=findings.t_s)
+    for name, value in changes.items():
+        if name == "strokes":
+            findings.strokes = tuple(_stroke(*values) for values in value)
+        elif name in codec.FIELDS:
+            setattr(findings, name, tuple(value) if isinstance(value, list) else value)
+    log.findings.append(findings)
+
+
+def _stroke(t_s: float, *values: Any) -> Stroke:
+    stroke = Stroke(t_s)
+    stroke.rate_cpm, stroke.depth_mm, stroke.velocity_mm_s, stroke.released = values[:4]
+    return stroke

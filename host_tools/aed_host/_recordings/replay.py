@@ -1,0 +1,95 @@
+"""A recording through the firmware's own analysis."""
+
+import sys
+from collections.abc import Iterator
+from itertools import dropwhile
+from pathlib import Path
+from typing import Any
+
+from aed.analysis import Analyzer
+from aed.findings import Findings
+from aed.settings import Settings
+from aed.signals import Second
+from aed_host._base.errors import InputError
+from aed_host._recordings import read
+from aed_host._recordings.curve import read_curve
+from aed_host._recordings.recording import Recording
+
+# The analysis has settled by this second, whatever the signal.
+_FIRST_ADVICE_S = 5
+
+
+def open_recording(
+    file: str,
+    rate: float | None,
+    lead: str | None,
+    units: str | None,
+    likelihood: Path | None = None,
+) -> Recording:
+    """Read a command's argument, and tell the user of anything that was left out or assumed."""
+    recording = read(file, rate, lead, units)
+    for warning in recording.warnings:
+        print(f"aed: {file}: note: {warning}", file=sys.stderr)
+    if likelihood is not None:
+        recording.documents["likelihood"] = read_curve(likelihood)
+    return recording
+
+
+def replay(
+    recording: Recording, settings: Settings | None = None
+) -> Iterator[tuple[Findings, Second]]:
+    """Each whole second from a fresh pipeline. A log is replayed as its device was set."""
+    analyzer = Analyzer(settings or recording.settings, recording.sensors, recording.store())
+    reported = None
+    for block in recording.blocks():
+        analyzer.feed(block)
+        analyzer.finish()
+        if analyzer.second is not None and analyzer.second is not reported:
+            reported = analyzer.second
+            yield analyzer.findings, reported
+
+
+def check_length(recording: Recording) -> None:
+    if round(recording.duration_s, 2) < _FIRST_ADVICE_S:
+        raise InputError(
+            f"{recording.name}: it is too short: {recording.duration_s:.2f} s, "
+            f"and the analysis needs {_FIRST_ADVICE_S} s"
+        )
+
+
+def advised(recording: Recording, settings: Settings | None = None) -> Iterator[Findings]:
+    """The findings of each second from the first advice on."""
+    check_length(recording)
+    return dropwhile(
+        lambda findings: findings.quality == "settling" and findings.t_s < _FIRST_ADVICE_S,
+        (findings for findings, _ in replay(recording, settings)),
+    )
+
+
+def summary(findings: Findings) -> dict[str, Any]:
+    """What `aed analyze --json` prints for a second. Keys may be added, but never changed."""
+    return {
+        "t": findings.t_s,
+        "advice": findings.advice,
+        "shock_index": _rounded(findings.shock_index, 4),
+        "compressions": findings.compressions,
+        "decision": findings.decision,
+        "amsa": _rounded(findings.amsa, 3),
+        "rate_cpm": _rounded(findings.rate_cpm, 1),
+        "depth_mm": _rounded(findings.depth_mm, 1),
+        "released": findings.released,
+        "quality": findings.quality,
+        "certainty": _rounded(findings.certainty, 3),
+        "reasons": list(findings.reasons),
+        "heart_rate_bpm": _rounded(findings.heart_rate_bpm, 1),
+        "source": findings.source or None,
+        "pulse_signs": findings.pulse_signs,
+        "median_hz": _rounded(findings.median_hz, 2),
+        "likelihood_percent": _rounded(findings.likelihood_percent, 1),
+        "arrest_phase": findings.arrest_phase or None,
+        "outlook": findings.outlook or None,
+    }
+
+
+def _rounded(value: float | None, digits: int) -> float | None:
+    return None if value is None else round(float(value), digits)

@@ -1,0 +1,1 @@
+"""Fetching data, training, evaluation, and the published figures."""

@@ -1,0 +1,1 @@
+"""Refitting the likelihood of success on the outcomes of shocks."""

@@ -1,0 +1,64 @@
+"""Clips through the firmware's analysis, on every core."""
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
+
+from joblib import Parallel, delayed
+from rich.console import Console
+from rich.progress import track
+
+from aed.analysis import Analyzer
+from aed.compat import Array
+from aed.findings import Findings
+from aed.rhythm.network import Network
+from aed.rhythm.reader import RhythmReader
+from aed.settings import Settings
+from aed_host._recordings.library import Clip
+from aed_host._recordings.recording import Recording
+
+Packed = tuple[bytes, ...]
+_Result = TypeVar("_Result")
+
+
+class _Undecided(Network):
+    def __init__(self) -> None:
+        pass
+
+    def log_odds(self, features: Array) -> float:
+        return 0.0
+
+
+def play(
+    clip: Clip, settings: Settings | None = None, networks: tuple[Packed, Packed] | None = None
+) -> Iterator[tuple[Findings, RhythmReader]]:
+    """Each second from a fresh analysis with these hands-off and CPR networks.
+
+    With none it stays undecided: the advice steers which windows are read, and a training set must
+    owe nothing to the weights that it will replace.
+    """
+    recording = Recording.from_arrays(clip.ecg_mv, clip.rate_hz, **clip.references)
+    analyzer = Analyzer(settings or Settings(), recording.sensors)
+    reader = next(stage for stage in analyzer.stages if isinstance(stage, RhythmReader))
+    # The later stages have no say in the advice for a clip this short.
+    analyzer.stages = analyzer.stages[: analyzer.stages.index(reader) + 1]  # type: ignore[assignment]
+    reader.hands_off_network, reader.cpr_network = (
+        map(Network, networks) if networks else (_Undecided(), _Undecided())
+    )
+    for block in recording.blocks():
+        before = analyzer.findings
+        analyzer.feed(block)
+        analyzer.finish()
+        if analyzer.findings is not before:
+            yield analyzer.findings, reader
+
+
+def in_parallel(
+    title: str, work: Callable[..., _Result], jobs: Sequence[tuple[Any, ...]]
+) -> list[_Result]:
+    """`work(*job)` for each job, in order, with progress on standard error."""
+    results = Parallel(n_jobs=-1, return_as="generator")(delayed(work)(*job) for job in jobs)
+    if not sys.stderr.isatty():
+        print(f"{title} ({len(jobs)})", file=sys.stderr, flush=True)
+        return list(results)
+    return list(track(results, title, total=len(jobs), console=Console(stderr=True)))

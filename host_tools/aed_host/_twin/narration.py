@@ -1,0 +1,69 @@
+"""A rescue in words: what the rescuer hears, and what the outputs do."""
+
+from typing import TYPE_CHECKING, Any
+
+from aed.ui.prompts import PROMPTS
+
+if TYPE_CHECKING:
+    from aed_host._twin.rescue import Outcome
+    from aed_host._twin.twin import Event
+
+_WORDING = {
+    "charge": "charger on: {energy_j} J, {volts} V",
+    "ready": "charger off: {volts} V held",
+    "dump": "charge dumped: {reason}",
+    "shock": "SHOCK {number}: {phase1_us} + {phase2_us} us into {impedance_ohm} ohm",
+    "delivered": "{energy_j:.0f} J reached the load",
+    "button": "{name} button pressed",
+    "fault": "FAULT: {name}",
+    "part_failed": "{part} failed: {error}",
+    "link": "link: {what}",
+    "mode": "mode: {mode}",
+    "energy": "energy set to {energy_j} J",
+    "filter": "trace: {trace}",
+    "mark": "marked shockable: {shockable}",
+    "drug": "{name} given",
+    "disagreement": "the user wants {user}, the analysis says {analysis}",
+    "confirmed": "the user confirms {user}",
+}
+
+
+def spoken_text(prompt_id: str) -> str:
+    """Under `python -O` the table has only the screen's words."""
+    *_, screen, spoken = PROMPTS[prompt_id]
+    return str(spoken or screen)
+
+
+def describe(kind: str, data: dict[str, Any]) -> str:
+    """An empty string for events that only the log needs."""
+    if kind == "prompt":
+        return f'"{PROMPTS[data["id"]][4]}"'
+    return "    " + _WORDING[kind].format(**data).replace("_", " ") if kind in _WORDING else ""
+
+
+def tell(event: "Event") -> None:
+    t_s, kind, data = event
+    if words := describe(kind, data):
+        minutes, seconds = divmod(round(t_s, 1), 60)
+        print(f"{minutes:3.0f}:{seconds:04.1f}  {words}")
+
+
+def compare(outcomes: "dict[str, Outcome]") -> None:
+    """One column for each run."""
+    columns = [_figures(outcome) for outcome in outcomes.values()]
+    rows = [("", list(outcomes))] if len(outcomes) > 1 else []
+    rows += [(label, [column[label] for column in columns]) for label in columns[0]]
+    print()
+    for label, cells in rows:
+        print(f"{label:<34}" + "".join(f"{cell:>16}" for cell in cells))
+
+
+def _figures(outcome: "Outcome") -> dict[str, str]:
+    pauses_s = [s.pause_before_s for s in outcome.shocks if s.pause_before_s is not None]
+    return {
+        "Shocks": str(len(outcome.shocks)),
+        "Pause before a shock, mean": f"{sum(pauses_s) / len(pauses_s):.1f} s" if pauses_s else "-",
+        "Pause before a shock, longest": f"{max(pauses_s):.1f} s" if pauses_s else "-",
+        "Share of time with compressions": f"{outcome.compression_share:.1%}",
+        "Rhythm at the end": outcome.final_rhythm,
+    }

@@ -1,0 +1,59 @@
+"""A whole simulated rescue, and its result."""
+
+import os
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from aed_host._base.files import writing
+from aed_host._base.store import MemoryStore
+from aed_host._twin.scenario import Scenario
+from aed_host._twin.tally import Shock
+from aed_host._twin.twin import Event, Twin
+
+
+@dataclass
+class Outcome:
+    duration_s: float
+    events: list[Event]
+    shocks: list[Shock]
+    compression_share: float
+    final_rhythm: str
+    log: bytes
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "duration_s": self.duration_s,
+            "shocks": [asdict(shock) for shock in self.shocks],
+            "compression_share": self.compression_share,
+            "final_rhythm": self.final_rhythm,
+        }
+
+    def save_log(self, path: str | os.PathLike[str], inputs: tuple[Path, ...] = ()) -> None:
+        with writing(path, inputs) as draft:
+            draft.write_bytes(self.log)
+
+
+def play(
+    scenario: Scenario,
+    documents: dict[str, dict[str, Any]] | None = None,
+    listener: Callable[[Event], None] | None = None,
+) -> Outcome:
+    """`documents` are on the device's flash at power-on; `listener` hears events as they happen."""
+    store = MemoryStore(documents)
+    twin = Twin(scenario, store)
+    events = []
+    for event in twin.run():
+        events.append(event)
+        if listener:
+            listener(event)
+    tally = twin.scene.tally
+    return Outcome(
+        scenario.duration_s,
+        events,
+        tally.shocks(),
+        tally.compressed_s() / scenario.duration_s,
+        twin.scene.patient.rhythm,
+        b"".join(store.read(file) for file in sorted(store.files()) if file.endswith(".aedlog")),
+    )

@@ -1,0 +1,79 @@
+"""Whoever or whatever compresses the chest, and the motion and artifact that follow."""
+
+import numpy as np
+
+from aed.storage import Store
+from aed_host._base.store import MemoryStore
+from aed_host._twin.artifact import Artifact
+from aed_host._twin.chest import Chest, Motion
+from aed_host._twin.hands import Hands
+from aed_host._twin.machine import Machine, pair_stores
+from aed_host._twin.scenario import Scenario
+
+_STARTING = ("start_cpr", "continue_cpr", "resume_cpr", "charging_continue_cpr")
+_STOPPING = ("stop_cpr", "analysing", "stand_clear", "motion")
+
+
+class Rescuer:
+    """Compresses by hand or works a machine, as the prompts say."""
+
+    def __init__(self, scenario: Scenario, rng: np.random.Generator, aed_store: Store) -> None:
+        self._scenario, self._rng = scenario, rng
+        self._chest = Chest(rng)
+        self._artifact: Artifact | None = None
+        self._machine_store = MemoryStore()
+        kinds = {scenario.cpr, *(event.get("cpr") for event in scenario.events)}
+        if scenario.paired and kinds & {"piston", "band"}:
+            pair_stores(aed_store, self._machine_store)
+        self.hands: Hands | None = None
+        self.machine: Machine | None = None
+        self.kind = "none"
+        self.use(scenario.cpr)
+        if scenario.cpr_at_start:
+            self.start()
+
+    def use(self, kind: str) -> None:
+        """Change to "manual", "piston", "band" or "none", at rest."""
+        scenario, rng = self._scenario, self._rng
+        self.kind, self.hands, self.machine = kind, None, None
+        if kind == "manual":
+            self.hands = Hands(
+                rng, scenario.rate_cpm or 110, scenario.depth_mm, scenario.lean_mm,
+                scenario.tiring, scenario.breaths,
+            )  # fmt: skip
+        elif kind != "none":
+            rate_cpm = scenario.rate_cpm or (80 if kind == "band" else 100)
+            self.machine = Machine(kind, rng, self._machine_store, rate_cpm, scenario.depth_mm)
+        self._artifact = None if kind == "none" else Artifact(rng, kind, scenario.artifact_mv)
+
+    def start(self) -> None:
+        source = self.hands or self.machine
+        if source:
+            source.start()
+
+    def stop(self) -> None:
+        source = self.hands or self.machine
+        if source:
+            source.stop()
+
+    def change(self) -> None:
+        if self.hands and self._artifact:
+            self.hands.change_rescuer()
+            self._artifact.change_rescuer()
+
+    def obey(self, prompt: str) -> None:
+        """A machine is switched off only when told to stop: otherwise the AED is pausing it."""
+        if prompt in _STARTING:
+            self.start()
+        elif prompt == "stop_cpr" or (self.hands and prompt in _STOPPING):
+            self.stop()
+        elif self.hands:
+            self.hands.hear(prompt)
+
+    def advance(self, count: int) -> tuple[Motion, np.ndarray, np.ndarray]:
+        """The chest's motion, and what it adds to the ECG in mV and to the impedance in ohms."""
+        source = self.hands or self.machine
+        rest = np.zeros(count)
+        motion = self._chest.move(*(source.advance(count) if source else (rest, rest)))
+        ecg_mv, impedance_ohm = self._artifact.render(motion) if self._artifact else (rest, rest)
+        return motion, ecg_mv, impedance_ohm

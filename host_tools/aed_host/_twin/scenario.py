@@ -1,0 +1,183 @@
+"""Scenario files: who the patient is, who helps, and what happens when."""
+
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from aed.settings import Settings
+from aed.signals import REFERENCES
+from aed_host._base.errors import InputError
+from aed_host._base.files import changed, read_json, reject_unknown
+from aed_host._twin.ecg import RHYTHMS
+
+_BUILT_IN = Path(__file__).parent / "scenarios"
+BUTTONS = ("shock", "select", "next")
+_TRIGGERS = ("charge", "ready", "shock", "dump", "disagreement")
+
+# A pair of numbers is a range, a set holds the choices, a type takes any such value, and a list
+# takes a list of what it holds.
+_RHYTHM = set(RHYTHMS)
+_CPR = {"none", "manual", "piston", "band"}
+_TIME_S = (0, 86_400)
+_KEYS: dict[str, Any] = {
+    "version": {1},
+    "description": str,
+    "duration_s": (1, 86_400),
+    "seed": (0, 2**32),
+    "settings": dict,
+    "sensors": [set(REFERENCES)],
+    "rhythm": _RHYTHM,
+    "record": str,
+    "vf_amplitude_mv": (0.05, 5),
+    "after_shocks": [_RHYTHM],
+    "impedance_ohm": (5, 1000),
+    "pads_at_s": _TIME_S,
+    "cpr": _CPR,
+    "cpr_at_start": bool,
+    "linked": bool,
+    "paired": bool,
+    "artifact_mv": (0, 8),
+    "rate_cpm": (60, 160),
+    "depth_mm": (15, 80),
+    "lean_mm": (0, 25),
+    "tiring": bool,
+    "breaths": bool,
+    "reaction_s": (0.1, 30),
+    "presses_shock": bool,
+    "events": [dict],
+}
+_WHEN: dict[str, Any] = {"at_s": _TIME_S, "on": set(_TRIGGERS), "nth": (1, 99), "after_s": _TIME_S}
+_ACTIONS: dict[str, Any] = {
+    "rhythm": _RHYTHM,
+    "cpr": _CPR,
+    "change_rescuer": bool,
+    "pads": bool,
+    "noise_mv": (0, 5),
+    "press": set(BUTTONS),
+    "hold": set(BUTTONS),
+    "child_key": bool,
+    "battery": (0, 1),
+    "cable": bool,
+    "pair_machine": bool,
+}
+
+
+@dataclass
+class Scenario:
+    """docs/operation.md explains each field."""
+
+    description: str = ""
+    duration_s: float = 60
+    seed: int = 1
+    settings: Settings = field(default_factory=Settings)
+    sensors: list[str] = field(default_factory=lambda: ["impedance_ohm", "accel_g"])
+
+    rhythm: str = "vf"
+    record: str = ""
+    vf_amplitude_mv: float | None = None
+    after_shocks: list[str] = field(default_factory=lambda: ["sinus"])
+    impedance_ohm: float = 80
+    pads_at_s: float = 0
+
+    cpr: str = "manual"
+    cpr_at_start: bool = False
+    linked: bool = True
+    paired: bool = True
+    artifact_mv: float = 1.5
+    rate_cpm: float | None = None
+    depth_mm: float = 54
+    lean_mm: float = 0
+    tiring: bool = False
+    breaths: bool = False
+    reaction_s: float = 0.5
+    presses_shock: bool = True
+
+    events: list[dict[str, Any]] = field(default_factory=list)
+
+
+def built_in() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(_BUILT_IN.glob("*.json"))}
+
+
+def load(name_or_path: str) -> Scenario:
+    """A built-in scenario by name, or a file. A `record` is found from the file's folder."""
+    path = built_in().get(name_or_path, Path(name_or_path))
+    if not (path.suffix or path.exists()):
+        reject_unknown([name_or_path], built_in(), "scenario")
+    scenario = from_dict(read_json(path), name_or_path)
+    if scenario.record:
+        scenario.record = str(path.parent / scenario.record)
+    return scenario
+
+
+def choose(source: str, record: str | None = None) -> tuple[Scenario, tuple[Path, ...]]:
+    """What a user named, and the files behind it. A recording alone is played whole, hands off."""
+    if source in built_in() or _is_scenario_file(Path(source)):
+        scenario, files = load(source), [built_in().get(source, Path(source))]
+    else:
+        scenario, files = (
+            Scenario(f"The patient's ECG is {source}.", 0, record=source, cpr="none"),
+            [],
+        )
+    scenario.record = record or scenario.record
+    if scenario.record:
+        from aed_host._recordings import read
+
+        recording = read(scenario.record)
+        files += recording.files
+        if record or not scenario.duration_s:
+            scenario.duration_s = round(recording.duration_s, 1)
+    return scenario, tuple(files)
+
+
+def _is_scenario_file(path: Path) -> bool:
+    """A bare word is a misspelt scenario, unless it names a WFDB record."""
+    return path.suffix.lower() == ".json" or not (path.suffix or path.with_suffix(".hea").exists())
+
+
+def from_dict(values: dict[str, Any], where: str = "scenario") -> Scenario:
+    values = _checked(values, _KEYS, where)
+    for index, event in enumerate(values.get("events", ())):
+        place = f"{where}: event {index + 1}"
+        values["events"][index] = _checked(event, _WHEN | _ACTIONS, place)
+        if ("at_s" in event) == ("on" in event):
+            raise InputError(f'{place}: it needs either "at_s" or "on"')
+        if not event.keys() & _ACTIONS.keys():
+            raise InputError(f"{place}: it does nothing; give one of {', '.join(_ACTIONS)}")
+    if values.get("after_shocks") == []:
+        raise InputError(f"{where}: after_shocks must name at least one rhythm")
+    given = {each.name: values[each.name] for each in fields(Scenario) if each.name in values}
+    given["settings"] = changed(Settings(), values.get("settings", {}), f"{where}: settings")
+    return Scenario(**given)
+
+
+def _checked(values: dict[str, Any], rules: dict[str, Any], where: str) -> dict[str, Any]:
+    reject_unknown(values, rules, where)
+    values = {key: value if rules[key] is str else _folded(value) for key, value in values.items()}
+    for key, value in values.items():
+        wanted = _unmet(value, rules[key])
+        if wanted:
+            raise InputError(f"{where}: {key} must be {wanted}, not {value!r}")
+    return values
+
+
+def _folded(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_folded(item) for item in value]
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _unmet(value: Any, rule: Any) -> str:
+    """What the value should have been, or "" if it is."""
+    if isinstance(rule, list):
+        if not isinstance(value, list):
+            return "a list"
+        wanted = next(filter(None, (_unmet(item, rule[0]) for item in value)), "")
+        return wanted and f"a list in which each is {wanted}"
+    if isinstance(rule, set):
+        return "" if value in list(rule) else "one of " + ", ".join(sorted(map(str, rule)))
+    if isinstance(rule, tuple):
+        within = type(value) in (int, float) and rule[0] <= value <= rule[1]
+        return "" if within else f"a number from {rule[0]} to {rule[1]}"
+    kinds = {bool: "true or false", str: "text", dict: "an object in braces"}
+    return "" if isinstance(value, rule) else kinds[rule]

@@ -1,0 +1,159 @@
+"""Everything outside the AED's processor: patient, rescuer, pads, buttons and power stage.
+
+The twin and the emulator both sit in it. It knows the device only by its pins and its prompts.
+"""
+
+import heapq
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from aed.signals import INPUT_HZ
+from aed.storage import Store
+from aed_host._twin.chest import Motion
+from aed_host._twin.patient import Patient
+from aed_host._twin.power import PowerStage
+from aed_host._twin.rescuer import Rescuer
+from aed_host._twin.scenario import BUTTONS, Scenario
+from aed_host._twin.tally import Tally
+
+_OPEN_OHM = 2000.0
+_MAINS_MV = 0.02
+_LOOSE_PAD_MV = 3.0
+_TAP_MS = 200
+_HOLD_MS = 2300
+
+
+@dataclass
+class Signals:
+    """At the pads and the sensors, at INPUT_HZ, before any converter."""
+
+    ecg_mv: np.ndarray  # NaN where a recording has none
+    impedance_ohm: np.ndarray
+    motion: Motion
+
+
+class Scene:
+    """`advance` moves the clock; `signals` draws the next samples, and should keep up with it."""
+
+    def __init__(self, scenario: Scenario, aed_store: Store) -> None:
+        self.scenario = scenario
+        heart_rng, hands_rng, self._rng = np.random.default_rng(int(scenario.seed)).spawn(3)
+        self.now_ms = 0
+        self.stage = PowerStage()
+        self.patient = Patient(heart_rng, scenario.after_shocks, scenario.vf_amplitude_mv)
+        self.rescuer = Rescuer(scenario, hands_rng, aed_store)
+        self.tally = Tally()
+        self.buttons = dict.fromkeys(BUTTONS, False)
+        self.pads = not scenario.pads_at_s
+        self.cable = scenario.linked
+        self.child_key = False
+        self.battery = 0.95
+        self.noise_mv = 0.0
+
+        self._samples = 0
+        self._seen: Counter[str] = Counter()
+        self._agenda: list[tuple[int, int, Callable[[], None]]] = []
+        self._planned = 0
+        if scenario.record:
+            self.patient.play(_recorded(scenario.record))
+        else:
+            self.patient.change(scenario.rhythm)
+        if not self.pads:
+            self._plan(scenario.pads_at_s, partial(self.act, {"pads": True}))
+        for event in scenario.events:
+            if "at_s" in event:
+                self._plan(event["at_s"], partial(self.act, event))
+
+    @property
+    def impedance_ohm(self) -> float:
+        return self.scenario.impedance_ohm if self.pads else _OPEN_OHM
+
+    def advance(self, ms: int) -> None:
+        self.stage.advance(ms)
+        self.now_ms += ms
+        while self._agenda and self._agenda[0][0] <= self.now_ms:
+            heapq.heappop(self._agenda)[2]()
+
+    def next_act_ms(self) -> int:
+        return self._agenda[0][0] if self._agenda else sys.maxsize
+
+    def signals(self, count: int) -> Signals:
+        heart_mv, pulse_ohm = self.patient.advance(count)
+        motion, artifact_mv, artifact_ohm = self.rescuer.advance(count)
+        self.tally.compress(self._samples, motion.depth_mm)
+        t_s = (self._samples + np.arange(count)) / INPUT_HZ
+        self._samples += count
+        mains = np.sin(2 * np.pi * self.scenario.settings.mains_hz * t_s)
+        if not self.pads:
+            return Signals(_LOOSE_PAD_MV * mains, np.full(count, _OPEN_OHM), motion)
+        ecg_mv = heart_mv + artifact_mv + _MAINS_MV * mains
+        if self.noise_mv:
+            ecg_mv += self.noise_mv * self._rng.standard_normal(count)
+        return Signals(ecg_mv, self.impedance_ohm + pulse_ohm + artifact_ohm, motion)
+
+    def discharge(self, pulse: tuple[tuple[int, int], ...]) -> float:
+        """Run a pulse through the bridge, and return the joules delivered."""
+        energy_j = self.stage.discharge(pulse, self.impedance_ohm)
+        if energy_j and self.pads:
+            self.tally.shock(self.now_ms / 1000, energy_j)
+            self.patient.shock(energy_j)
+        return energy_j
+
+    def exchange(self, tx: bytes) -> bytes:
+        """Carry the AED's bytes to the compression device, and return its answer."""
+        machine = self.rescuer.machine
+        answer = machine.step(self.now_ms, tx if self.cable else b"") if machine else b""
+        return answer if self.cable else b""
+
+    def notice(self, kind: str, data: dict[str, Any]) -> None:
+        """Take one of the device's events: a prompt to obey, or the cue for a scripted event."""
+        scenario = self.scenario
+        if kind == "prompt":
+            self._plan(scenario.reaction_s, partial(self.rescuer.obey, data["id"]))
+            if data["id"] == "press_shock" and scenario.presses_shock:
+                self._plan(scenario.reaction_s, partial(self.press, "shock"))
+        self._seen[kind] += 1
+        for event in scenario.events:
+            if event.get("on") == kind and event.get("nth", 1) == self._seen[kind]:
+                self._plan(event.get("after_s", 0), partial(self.act, event))
+
+    def press(self, button: str, hold_ms: int = _TAP_MS) -> None:
+        self.buttons[button] = True
+        self._plan(hold_ms / 1000, partial(self.buttons.update, {button: False}))
+
+    def act(self, event: dict[str, Any]) -> None:
+        """Do what a scenario's event says."""
+        for key, value in event.items():
+            if key == "rhythm":
+                self.patient.change(value)
+            elif key == "cpr":
+                self.rescuer.use(value)
+                self.rescuer.start()
+            elif key == "change_rescuer" and value:
+                self.rescuer.change()
+            elif key == "pair_machine" and value and self.rescuer.machine:
+                self.rescuer.machine.press_pair()
+            elif key in ("press", "hold"):
+                self.press(value, _TAP_MS if key == "press" else _HOLD_MS)
+            elif key in ("pads", "cable", "child_key", "battery", "noise_mv"):
+                setattr(self, key, value)
+
+    def _plan(self, delay_s: float, action: Callable[[], None]) -> None:
+        self._planned += 1  # keeps actions that fall together in their order
+        heapq.heappush(self._agenda, (self.now_ms + round(delay_s * 1000), self._planned, action))
+
+
+def _recorded(path: str) -> Iterator[np.ndarray]:
+    from aed_host._recordings import read
+
+    blocks = read(path).blocks()
+    return (
+        np.where(np.arange(len(block.ecg_mv[0])) < block.lost, np.nan, block.ecg_mv[0])
+        for block in blocks
+    )

@@ -1,0 +1,131 @@
+"""The simulated board: converters and pins between a scene and the real firmware."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from aed.compat import ticks_add
+from aed.device import Device
+from aed.ports import Inputs, Outputs
+from aed.signals import BLOCK_INPUT_SAMPLES, BLOCK_MS, Block, Sensors
+from aed.storage import Store
+from aed_host._base.store import MemoryStore
+from aed_host._twin.scenario import Scenario
+from aed_host._twin.scene import Scene
+
+Event = tuple[float, str, dict[str, Any]]  # seconds, kind, data
+
+# A 12-bit converter behind each amplifier. Oversampling leaves less than a step of noise.
+_STEPS = 4096
+_NOISE_STEPS = 0.6
+_ECG_MV = (-8.0, 8.0)
+_IMPEDANCE_OHM = (0.0, 300.0)
+_CAPACITOR_V = (0.0, 2500.0)
+
+
+class Twin:
+    """Besides the device's events, it reports `delivered`: the joules that reached the load."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        store: Store | None = None,
+        *,
+        screen: bool = False,
+        first_tick: int = 0,
+    ) -> None:
+        self.store = store or MemoryStore()
+        self.scene = Scene(scenario, self.store)
+        self.sensors = Sensors(references=tuple(scenario.sensors))
+        self._rng = np.random.default_rng(int(scenario.seed))
+        self._screen, self._first_tick = screen, first_tick
+        self._inputs = Inputs()
+        self._block_due_ms = BLOCK_MS
+        self._held_mv = 0.0
+        self.outputs = Outputs()
+        self.power_on()
+
+    def power_on(self) -> None:
+        """Start the firmware afresh, as a reset does. The scene goes on."""
+        self.device = Device(
+            self.scene.scenario.settings, self.sensors, self.store,
+            screen=self._screen, random_bytes=self._rng.bytes,
+        )  # fmt: skip
+
+    def run(self, until_s: float | None = None) -> Iterator[Event]:
+        """Go on to that time, or to the scenario's end, where the log is closed."""
+        end_s = self.scene.scenario.duration_s if until_s is None else until_s
+        while self.scene.now_ms <= end_s * 1000:
+            yield from self.step()
+        if until_s is None:
+            self.device.close()
+
+    def step(self) -> list[Event]:
+        """One step of the firmware, all its slow work, and the wait that it asked for."""
+        scene = self.scene
+        self.outputs = self.device.step(ticks_add(self._first_tick, scene.now_ms), self.read())
+        events = [(scene.now_ms / 1000, kind, data) for kind, data in self.apply(self.outputs)]
+        while self.device.work():
+            pass
+        # As a board does, it steps early for a whole block, and when a button may have moved.
+        due_ms = min(scene.now_ms + self.outputs.wait_ms, self._block_due_ms, scene.next_act_ms())
+        scene.advance(max(1, due_ms - scene.now_ms))
+        return events
+
+    def read(self) -> Inputs:
+        scene, inputs = self.scene, self._inputs
+        inputs.block = None
+        if scene.now_ms >= self._block_due_ms:
+            self._block_due_ms += BLOCK_MS
+            inputs.block = self._sample()
+        inputs.impedance_ohm = self._reading(scene.impedance_ohm, _IMPEDANCE_OHM)
+        inputs.capacitor_v = self._reading(scene.stage.volts, _CAPACITOR_V)
+        inputs.battery, inputs.child_key = scene.battery, scene.child_key
+        inputs.patient_relay_closed = scene.stage.patient_relay.closed
+        inputs.over_voltage = scene.stage.over_voltage
+        inputs.shock_button = scene.buttons["shock"]
+        inputs.select_button = scene.buttons["select"]
+        inputs.next_button = scene.buttons["next"]
+        return inputs
+
+    def apply(self, outputs: Outputs) -> list[tuple[str, dict[str, Any]]]:
+        scene, events = self.scene, list(outputs.events)
+        scene.stage.drive(outputs.power)
+        if outputs.power.pulse:
+            events.append(("delivered", {"energy_j": scene.discharge(outputs.power.pulse)}))
+        self._inputs.link_rx = scene.exchange(outputs.link_tx)
+        for kind, data in outputs.events:
+            scene.notice(kind, data)
+        return events
+
+    def _sample(self) -> Block:
+        signals = self.scene.signals(BLOCK_INPUT_SAMPLES)
+        lost = np.isnan(signals.ecg_mv)
+        ecg_mv = self._convert(np.where(lost, self._held_mv, signals.ecg_mv), _ECG_MV)
+        self._held_mv = ecg_mv[-1]
+        references = {}
+        for name in self.sensors.references:
+            if name == "impedance_ohm":
+                samples = self._convert(signals.impedance_ohm, _IMPEDANCE_OHM)
+            else:
+                samples = getattr(signals.motion, name)
+            references[name] = (
+                samples[::2] if name == "switch" else (samples[::2] + samples[1::2]) / 2
+            )
+        if "coil" in references and not self.outputs.coil_carrier:
+            references["coil"] = 0 * references["coil"]
+        block = Block([ecg_mv], references)
+        block.lost = int(lost.sum())
+        block.clipped = int((abs(ecg_mv) >= _ECG_MV[1]).sum())
+        return block
+
+    def _convert(self, samples: np.ndarray, limits: tuple[float, float]) -> np.ndarray:
+        step = (limits[1] - limits[0]) / _STEPS
+        codes = np.rint(samples / step + _NOISE_STEPS * self._rng.standard_normal(len(samples)))
+        return np.minimum(np.maximum(codes * step, limits[0]), limits[1])
+
+    def _reading(self, value: float, limits: tuple[float, float]) -> float:
+        step = (limits[1] - limits[0]) / _STEPS
+        code = round(value / step + _NOISE_STEPS * self._rng.standard_normal())
+        return min(max(code * step, limits[0]), limits[1])

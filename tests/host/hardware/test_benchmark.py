@@ -1,0 +1,85 @@
+import json
+
+import pytest
+
+from aed_host._base.errors import InputError
+from aed_host._hardware.benchmark import agreement, figures, report
+from aed_host._hardware.emulator.chip import Chip
+from aed_host._hardware.emulator.port import serve
+from aed_host._hardware.emulator.rig import firmware
+
+KEYS = {"load_mean", "load_worst_second", "heap_free_min_bytes", "samples_lost", "boot_s"}
+
+
+def test_reports_the_heaviest_case_by_stage(uf2, aed):
+    done = aed("bench", "--uf2", uf2, "--seconds", 8, "--json")
+    assert done.returncode == 0, done.stderr
+    result = json.loads(done.stdout)
+    assert result.keys() >= KEYS
+    assert 0 < result["load_mean"] <= result["load_worst_second"] <= 1
+    assert (result["samples_lost"], result["fault"]) == (0, "")
+    assert result["heap_free_min_bytes"] >= 40 * 1024
+    working = {part for part, ms in result["costs_ms"].items() if ms > 3}
+    assert working >= {"stroke meter", "artifact filter", "rhythm", "AMSA", "screen", "link", "log"}
+    # The stopwatch and the emulator's own count of sleep are independent.
+    assert sum(result["costs_ms"].values()) / 1000 == pytest.approx(result["load_mean"], abs=0.15)
+    assert [loop["difference"] < 1e-4 for loop in result["loops"]] == [True, True]
+    assert "Load, worst second" in report.describe(result)
+
+
+def test_measures_a_board_at_a_port_and_leaves_its_files_alone(uf2, aed):
+    files = {**firmware(), "00007.aedlog": b"a rescue"}
+    del files["main.py"]
+    with Chip(uf2, files, erase_ms=0) as chip:
+        with serve(chip) as port:
+            done = aed("bench", "--port", port, "--case", "hands_off", "--seconds", 5, "--json")
+        assert done.returncode == 0, done.stderr
+        assert chip.files() == files
+    result = json.loads(done.stdout)
+    assert all(result[key] > 0 for key in KEYS - {"samples_lost"})
+
+
+def test_float32_on_the_chip_agrees_with_the_twin_on_real_segments(uf2, data):
+    result = agreement.compare(uf2, data, 13, lambda: None)
+    assert result["same_advice"] == result["same_decision"] == result["segments"] == 13
+    assert 0 < result["largest_index_difference"] < 0.02
+
+
+def test_figures_follow_from_the_stopwatchs_lines():
+    def second(t_s):
+        busy_us = 600_000 if t_s == 7 else 200_000
+        return {
+            "costs_us": {"idle": 1_000_000 - busy_us, "RhythmReader": busy_us},
+            "longest_slice": [1000 + t_s % 50, "RhythmReader"],
+            "longest_write_us": 0,
+            "free_bytes": None if t_s == 0 else 60_000 - 10 * t_s,
+            "samples_lost": t_s // 100,
+            "fault": "",
+        }
+
+    result = figures.summarise([second(t_s) for t_s in range(200)])
+    assert (result["load_mean"], result["load_worst_second"]) == (0.202, 0.6)
+    assert (result["heap_free_min_bytes"], result["heap_growth_bytes"]) == (58_010, 700)
+    assert (result["costs_ms"], result["samples_lost"]) == ({"rhythm": 202}, 1)
+
+
+def test_a_crash_on_the_board_is_an_error_and_not_a_figure():
+    with pytest.raises(InputError, match="after 1 of 2 results: MemoryError"):
+        figures.printed('{"kind": "profile", "data": 1}\nTraceback\nMemoryError: no', "profile", 2)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["--uf2", "missing.uf2"], "no interpreter image"),
+        (["--uf2", __file__], "not a UF2"),
+        (["--uf2", __file__, "--case", "nonesuch"], "nonesuch"),
+        (["--uf2", __file__, "--port", "COM3"], "for the emulator"),
+        (["--seconds", "0"], "--seconds"),
+    ],
+)
+def test_bad_input_gets_one_line(aed, arguments, cause):
+    done = aed("bench", *arguments)
+    assert done.returncode != 0
+    assert len(done.stderr.splitlines()) == 1
+    assert cause in done.stderr

@@ -1,0 +1,93 @@
+import struct
+
+import pytest
+
+from aed_host._base.errors import InputError
+from aed_host._hardware.emulator import flash
+from aed_host._hardware.emulator.chip import Chip
+
+WORK = b"""
+import hashlib, math, time
+from ulab import numpy as np
+time.sleep_ms(100)
+started = time.ticks_us()
+spectrum = np.fft.fft(np.sin(np.arange(256) * 0.37))
+text = repr((spectrum.tolist()[:20], 7**150 // 3**40, math.gamma(7.5), sorted("emulator")))
+print(hashlib.sha256(text).digest().hex(), time.ticks_diff(time.ticks_us(), started))
+"""
+
+
+def first_line(uf2, script, **options):
+    with Chip(uf2, {"main.py": script}, **options) as chip:
+        return chip.finish(5).splitlines()[0].split()
+
+
+def test_translated_code_gives_the_results_and_the_times_of_plain_rp2040js(uf2):
+    digest, us = first_line(uf2, WORK)
+    plain_digest, plain_us = first_line(uf2, WORK, translate=False)
+    assert (len(digest), digest) == (64, plain_digest)
+    assert int(us) == pytest.approx(int(plain_us), rel=0.001)
+
+
+def test_an_erase_holds_up_interrupts_for_its_time(uf2):
+    script = b"""
+import machine, rp2, time
+time.sleep_ms(100)
+times = []
+timer = machine.Timer(period=5, callback=lambda _: times.append(time.ticks_ms()))
+time.sleep_ms(20)
+rp2.Flash().ioctl(6, 300)
+time.sleep_ms(20)
+timer.deinit()
+print(max(b - a for a, b in zip(times, times[1:])))
+"""
+    assert 400 <= int(first_line(uf2, script, erase_ms=400)[0]) <= 406
+
+
+def test_files_outlive_a_reset_and_pins_do_not(uf2):
+    script = b"import machine\nmachine.Pin(3, 1, value=1)\nwith open('a/n', 'a') as f: f.write('+')"
+    with Chip(uf2, {"main.py": script, "a/n": b"0"}) as chip:
+        chip.finish(2)
+        assert chip.high == {3}
+        chip.reset()
+        assert chip.high == set()
+        chip.finish(2)
+        assert chip.files()["a/n"] == b"0++"
+
+
+def uf2_block(payload, family=0xE48BFF56, blocks=1):
+    head = struct.pack("<8I", 0x0A324655, 0x9E5D5157, 0x2000, 0x10000000, 256, 0, blocks, family)
+    return head + payload.ljust(476, b"\0") + struct.pack("<I", 0x0AB16F30)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "not a UF2"),
+        (b"<html>", "not a UF2"),
+        (uf2_block(b"ulab")[:100], "cut short"),
+        (uf2_block(b"ulab", blocks=2), "cut short"),
+        (uf2_block(b"ulab", family=0xE48BFF59), "not an image for the Pico"),
+        (uf2_block(b"plain MicroPython"), "has no ulab"),
+    ],
+    ids=range(6),
+)
+def test_a_wrong_image_is_named_as_such(tmp_path, content, cause):
+    (tmp_path / "x.uf2").write_bytes(content)
+    with pytest.raises(InputError, match=cause):
+        flash.read_uf2(tmp_path / "x.uf2")
+
+
+def test_the_image_comes_from_the_option_then_the_variable_then_the_cache(tmp_path, monkeypatch):
+    option, variable, cached = tmp_path / "a", tmp_path / "b", tmp_path / "aed" / "RPI_PICO.uf2"
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    monkeypatch.delenv("AED_UF2", raising=False)
+    with pytest.raises(InputError, match="micropython-builder"):
+        flash.find_image(None)
+    cached.parent.mkdir()
+    for path in (option, variable, cached):
+        path.touch()
+    assert flash.find_image(None) == cached
+    monkeypatch.setenv("AED_UF2", str(variable))
+    assert flash.find_image(None) == variable
+    assert flash.find_image(option) == option

@@ -1,0 +1,72 @@
+import base64
+import re
+import shutil
+
+import numpy as np
+import pytest
+
+from aed_host._recordings.log import read_log
+
+playwright = pytest.importorskip("playwright.sync_api", reason="needs playwright")
+expect = playwright.expect
+expect.set_options(timeout=60_000)
+
+LIT_PIXELS = """() => Array.from(
+    document.getElementById("screen").getContext("2d").getImageData(0, 0, 128, 64).data
+).filter((_, at) => at % 4 === 3).map((alpha) => alpha ? 1 : 0)"""
+RECORD_SPEECH = "window.said = []; speechSynthesis.speak = (words) => said.push(words.text)"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        pytest.skip("needs Chromium on the PATH")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def page(browser, server):
+    page = browser.new_page()
+    errors = []
+    page.on("pageerror", lambda error: errors.append(error))
+    page.add_init_script(RECORD_SPEECH)
+    page.goto(server.url)
+    expect(page.locator("#speech")).to_contain_text("Attach the pads")
+    yield page
+    page.close()
+    assert errors == []
+
+
+def test_a_user_shocks_vf_hears_the_prompts_and_saves_the_log(page):
+    page.get_by_label("Pads attached").check()
+    expect(page.locator("#speech")).to_contain_text("Press the shock button")
+    expect(page.locator("[data-button=shock]")).to_have_class("lit")
+    page.get_by_role("button", name="Shock").click()
+    expect(page.locator("#timeline")).to_contain_text(re.compile(r"delivered: 1[12]\d J"))
+    expect(page.get_by_label("Sinus")).to_be_checked()
+    expect(page.locator("#timeline")).to_contain_text("Start CPR")
+    assert "Shock delivered." in page.evaluate("said")
+    with page.expect_download() as saving:
+        page.get_by_text("Save the log").click()
+    assert "shock" in [kind for _, kind, _ in read_log(saving.value.path()).events]
+
+
+def test_holding_next_by_mouse_or_key_goes_in_and_out_of_manual_mode(page):
+    page.get_by_role("button", name="Next").hover()
+    page.mouse.down()
+    expect(page.get_by_label("Manual", exact=True)).to_be_checked()
+    page.mouse.up()
+    page.keyboard.down("n")
+    expect(page.get_by_label("Semi-automatic")).to_be_checked()
+
+
+def test_the_page_shows_the_device_s_own_frame_and_says_when_it_stops(page, server):
+    page.route("**/step", lambda route: route.abort())
+    expect(page.get_by_role("alert")).to_contain_text("The simulator has stopped")
+    frame = np.frombuffer(base64.b64decode(server.session.snapshot(0)["frame"]), np.uint8)
+    pixels = np.unpackbits(frame.reshape(8, 1, 128), axis=1, bitorder="little")
+    assert pixels.any()
+    assert page.evaluate(LIT_PIXELS) == pixels.ravel().tolist()

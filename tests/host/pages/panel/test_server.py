@@ -1,0 +1,102 @@
+import http.client
+import json
+import signal
+import subprocess
+import sys
+import urllib.request
+
+import pytest
+
+from aed.settings import Settings
+from aed_host._pages.panel.session import Session
+
+PADS_ON = json.dumps({"after": 0, "set": [["pads", True]]})
+
+
+def ask(server, method, path, body=None, **headers):
+    connection = http.client.HTTPConnection("127.0.0.1", server.server_port)
+    headers = {"Origin": server.url.rstrip("/")} | headers
+    connection.request(method, path, body, {key: value for key, value in headers.items() if value})
+    with connection.getresponse() as response:
+        return response.status, response.read()
+
+
+def told(session, kind):
+    return [item["data"] for item in session.snapshot(0)["feed"] if item["kind"] == kind]
+
+
+def session_with(**controls):
+    session = Session(Settings())
+    for name, value in controls.items():
+        session.set(name, value)
+    return session
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        {"Origin": "http://other.invalid"},
+        {"Origin": "null"},
+        {"Origin": None},
+        {"Host": "other.invalid", "Origin": "http://other.invalid"},
+    ],
+)
+def test_only_the_panel_s_own_page_can_work_it(server, headers):
+    assert server.server_address[0] == "127.0.0.1"
+    assert ask(server, "POST", "/step", PADS_ON, **headers)[0] == 403
+    assert not server.session.snapshot(0)["controls"]["pads"]
+    assert json.loads(ask(server, "POST", "/step", PADS_ON)[1])["controls"]["pads"]
+
+
+def test_only_the_page_s_files_are_served_and_only_under_its_own_name(server):
+    assert ask(server, "GET", "/", Origin=None)[0] == 200
+    assert ask(server, "GET", "/", Origin=None, Host="other.invalid")[0] == 403
+    assert ask(server, "GET", "/server.py")[0] == 404
+
+
+@pytest.mark.parametrize(
+    "body",
+    ["", "{", "[]", '{"after":0,"set":[["rhythm","waltz"]]}', '{"after":0,"set":[[[],1]]}'],
+)
+def test_a_bad_request_gets_one_line(server, body):
+    status, reason = ask(server, "POST", "/step", body)
+    assert (status, reason.count(b"\n")) == (400, 0)
+
+
+def test_automatic_mode_with_the_child_key_shocks_at_the_child_s_energy():
+    session = session_with(pads=True, child_key=True, mode="automatic")
+    session.advance(25_000)
+    assert [shock["energy_j"] for shock in told(session, "delivered")] == [
+        pytest.approx(50, rel=0.1)
+    ]
+
+
+@pytest.mark.parametrize("obeys", [True, False])
+def test_the_rescuer_stops_for_the_analysis_only_if_set_to_follow_prompts(obeys):
+    session = session_with(obeys=obeys, cpr="manual", pads=True)
+    compressing = set()
+    for _ in range(25):
+        session.advance(1000)
+        compressing.add(session.snapshot(0)["controls"]["compressing"])
+    assert compressing == {True, not obeys}
+
+
+def test_the_command_prints_its_address_serves_it_and_ends_quietly():
+    command = [sys.executable, "-m", "aed_host", "panel", "--no-browser"]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as panel:  # fmt: skip
+        try:
+            url = panel.stdout.readline().split()[4]
+            with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url) as page:
+                assert b"Not a medical device" in page.read()
+        finally:
+            panel.send_signal(signal.SIGINT)
+        assert (panel.stderr.read(), panel.wait()) == ("", 0)
+
+
+def test_a_port_in_use_gets_one_line(aed, server):
+    done = aed("panel", "--no-browser", "--port", server.server_port)
+    assert (done.returncode, done.stderr.count("\n")) == (1, 1)
+    assert f"port {server.server_port}" in done.stderr
