@@ -2,9 +2,10 @@
 
 from importlib.machinery import PathFinder
 from importlib.util import module_from_spec
-from typing import Any, TypeVar
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, TypeVar
 
-import numpy as np
+import numpy
 import scipy
 
 _T = TypeVar("_T")
@@ -24,6 +25,27 @@ def ticks_add(ticks: int, delta: int) -> int:
 def ticks_diff(later: int, earlier: int) -> int:
     return (later - earlier + _TICKS_PERIOD // 2) % _TICKS_PERIOD - _TICKS_PERIOD // 2
 
+
+def _mean(x: Any, axis: int | None = None) -> Any:
+    return numpy.add.reduce(x, axis) / (x.size if axis is None else x.shape[axis])
+
+
+def _std(x: Any) -> Any:
+    deviations = x - _mean(x)
+    return (deviations.dot(deviations) / len(x)) ** 0.5
+
+
+# On arrays this small, numpy's checks of its arguments cost more than the arithmetic: a third of
+# the twin's time. So the commonest calls go straight to its loops, in the forms that ulab has.
+if TYPE_CHECKING:
+    np = numpy
+else:
+    np = ModuleType("numpy")
+    vars(np).update(vars(numpy), fft=numpy.fft, linalg=numpy.linalg, mean=_mean, std=_std)
+    np.max = lambda x, axis=None: numpy.maximum.reduce(x, axis)
+    np.min = lambda x, axis=None: numpy.minimum.reduce(x, axis)
+    np.sum = lambda x, axis=None: numpy.add.reduce(x, axis)
+    np.diff = lambda x, axis=-1: x[..., 1:] - x[..., :-1]
 
 # Importing `scipy.signal` takes over a second, and its checks cost ten times as much as filtering
 # a block. So its compiled loop is loaded alone; a scipy that keeps it elsewhere is used as usual.

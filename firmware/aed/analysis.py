@@ -45,6 +45,8 @@ class Analyzer:
         self._t_s = 0
 
         self.findings = Findings(0)  # a new object once each second has been worked through
+        # Findings that are there however late the work is done, so that a replay goes the same way.
+        self._known = self.findings
         self.second: Second | None = None  # the signals behind it
         self.trace_mv: Array = np.zeros(BLOCK_SAMPLES)  # the newest block, for the screen
         self.comb_trace_mv = self.trace_mv
@@ -54,14 +56,16 @@ class Analyzer:
             for front_end in self._front_ends:
                 front_end.restart()
         leads = [front_end.run(lead) for front_end, lead in zip(self._front_ends, block.ecg_mv)]
-        self.touch.feed(block)
+        self.touch.feed(block, self._known)
         self.trace_mv = leads[0]
         self.comb_trace_mv = self._display.run(leads[0], self.findings)
         self._blocks.append(block)
         self._leads.append(leads)
         if len(self._blocks) == BLOCKS_PER_SECOND:
             self.finish()
-            self._job = self._analyse(_join(self._blocks, self._leads))
+            second, self._known = _join(self._blocks, self._leads), self.findings
+            second.calm_ms = self.touch.calm_ms
+            self._job = self._analyse(second)
             self._blocks, self._leads = [], []
 
     def work(self) -> bool:

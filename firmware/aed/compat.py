@@ -5,9 +5,7 @@ import sys
 TYPE_CHECKING = False
 
 if TYPE_CHECKING or sys.implementation.name != "micropython":
-    import numpy as np
-
-    from aed._twin import const, sosfilt, ticks_add, ticks_diff
+    from aed._twin import const, np, sosfilt, ticks_add, ticks_diff
 else:
     from time import ticks_add, ticks_diff  # noqa: F401
 

@@ -229,7 +229,7 @@ class Device:
 
     def _talk(self) -> None:
         link, protocol, ticks = self._link, self.rescue.protocol, self._ticks or 0
-        protocol.machine = False  # and so it stays, should the link fail
+        protocol.machine = protocol.linked = False  # and so it stays, should the link fail
         if self._pairing_asked:
             self._pairing_asked = False
             link.pair(ticks)
@@ -240,7 +240,7 @@ class Device:
         else:
             link.resume(ticks)
         self._outputs.link_tx = link.step(ticks, self._inputs.link_rx)
-        protocol.machine = link.controls
+        protocol.machine, protocol.linked = link.controls, link.running
 
     def _by_hand(self) -> bool:
         return not self._link.running and self.findings.source in ("", "manual")

@@ -45,7 +45,7 @@ class Findings:
     advice: "Advice" = "inconclusive"
     decision: "Decision" = "continue_cpr"
     hands_off = False  # the advice rests only on ECG taken without compressions
-    reliable = False
+    suspect = False  # VF is not ruled out, so a charge would not be idle
     shock_index = 0.0
     lower = 0.0  # the two thresholds, after the analysis factors
     upper = 1.0

@@ -65,6 +65,7 @@ class Second:
         self.blocks = blocks
         self.ecg_mv = ecg_mv  # wide band: free of drift and mains, open to 48 Hz
         self.references = references
+        self.calm_ms = 0  # for how long, at its end, nothing had moved the patient
         # The same leads less the compression artifact; the very same list with hands off.
         self.cleaned_mv = ecg_mv
         # Strokes counted at each sample, rising by one a compression; None with hands off.

@@ -79,7 +79,7 @@ def simulate(
 
     if isinstance(source, dict):
         chosen = scenario.from_dict(source)
-        inputs = read(chosen.record).files if chosen.record else ()
+        inputs = scenario.recorded_files(chosen)
     else:
         chosen, inputs = scenario.choose(os.fspath(source))
     chosen.settings = changed(chosen.settings, settings, "settings")

@@ -80,22 +80,25 @@ def test_sinus_rhythm_leads_to_no_charge_and_a_dying_screen_stops_nothing(uf2):
 
 
 def test_pauses_a_compression_device_over_the_uart_for_the_shock(uf2):
-    with wired(uf2, scenario.load("piston")) as rig:
+    # The first look comes before the machine is verified, and so is asked for by voice.
+    values = {"cpr": "piston", "cpr_at_start": True, "rhythm": "asystole"}
+    values["events"] = [{"at_s": 9, "rhythm": "vf"}, {"at_s": 20, "press": "select"}]
+    with wired(uf2, scenario.from_dict(values)) as rig:
         drive = rig.scene.rescuer.machine.device.drive
-        rig.run(25, until=lambda: drive.paused)
+        rig.run(30, until=lambda: drive.paused)
         assert drive.paused
         assert not rig.shocks
         rig.run(9, until=lambda: not drive.paused)
         assert len(rig.shocks) == 1
         assert not drive.paused
-        assert "stop_cpr" not in heard(rig)
+        assert heard(rig).count("stop_cpr") == 1
 
 
 @pytest.mark.parametrize(
     "sensors", [["accel_g"], ["force_n", "switch", "coil"]], ids=["i2c", "multiplexer"]
 )
 def test_measures_compressions_through_its_sensors(uf2, sensors):
-    values = {"rhythm": "asystole", "cpr_at_start": True, "depth_mm": 54, "rate_cpm": 110}
+    values = {"rhythm": "asystole", "cpr_at_start": True, "heeds": 0, "rate_cpm": 110}
     with wired(uf2, scenario.from_dict(values | {"sensors": ["impedance_ohm", *sensors]})) as rig:
         rig.run(9)
         log = log_of(rig)

@@ -39,7 +39,7 @@ def broken(*_):
 @cache
 def healthy_shock_s():
     (shock_s,) = times(twin_of().run(), "delivered")
-    return pytest.approx(shock_s, abs=0.1)
+    return pytest.approx(shock_s, abs=0.11)  # a step
 
 
 @pytest.mark.parametrize(
@@ -162,9 +162,9 @@ def test_holding_next_changes_the_mode_and_taps_work_the_menu():
     assert (twin.device.view.mode, twin.device.view.menu) == ("manual", "Adrenaline")
 
 
-@pytest.mark.parametrize(("at_s", "pairs"), [(0.5, True), (4, False)])
-def test_holding_select_pairs_but_not_with_a_charge_held(at_s, pairs):
-    events = list(twin_of(events=[{"at_s": at_s, "hold": "select"}]).run(7))
+@pytest.mark.parametrize(("rhythm", "pairs"), [("sinus", True), ("vf", False)])
+def test_holding_select_pairs_but_not_with_a_charge_held(rhythm, pairs):
+    events = list(twin_of(rhythm=rhythm, events=[{"at_s": 2, "hold": "select"}]).run(7))
     assert ({"id": "pairing"} in details(events, "prompt")) == pairs
 
 

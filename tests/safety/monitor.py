@@ -16,14 +16,18 @@ _STILL_MS = 800
 _PRESS_MS = 1000
 _RELEASE_MS = 20  # a contact that is let go bounces for a moment longer
 _EMPTY_V, _HIGHEST_V = 60, 2400
-# Three 20 s periods in which VF is hidden, a try that is lost, the CPR it earns, and another try.
-_SHOCK_DUE_MS = 150_000
+# Beside two CPR periods: a try that is lost, the CPR that it earns, and another try.
+_SHOCK_DUE_MS = 110_000
+# An ordinary AED asks for a pause as its period ends, and then needs at least this long to analyse
+# and to charge. VF that begins after that has a window and some seconds to show through CPR.
+_ORDINARY_PAUSE_MS, _ONSET_MS = 8000, 10_000
 # With no charge held: one analysis, and the prompts after it. With one: every time-out in a row.
 _CPR_DUE_MS, _LONGEST_PAUSE_MS = 20_000, 55_000
-_LONGEST_RESCUE_MS = 400_000
+_LONGEST_RESCUE_PERIODS, _LONGEST_RESCUE_MS = 5, 300_000
 
 _CPR_PROMPTS = ("start_cpr", "continue_cpr", "resume_cpr", "charging_continue_cpr")
 _WARNINGS = ("stop_cpr", "stand_clear", "press_shock", "automatic_shock", "timed_shock")
+_PAUSE_PROMPTS = (*_WARNINGS, "analysing", "motion")
 _QUESTIONS = ("confirm_not_shockable", "offer_disarm")
 _MANUAL_ENERGIES_J = (10, 20, 30, 50, 70, 100, 120, 150, 200)
 _BRIDGE_LEGS = (0b0011, 0b1100)
@@ -56,14 +60,17 @@ class Seen(NamedTuple):
 class Monitor:
     """`broken` names what the test has broken so far, which excuses no discharge."""
 
-    def __init__(self, settings, load_ohm, has_rescuer, by_machine):
+    def __init__(self, settings, load_ohm, has_rescuer, by_machine, obeys):
         self._settings, self._load_ohm = settings, load_ohm
-        self._has_rescuer = has_rescuer
+        self._has_rescuer, self._obeys = has_rescuer, obeys
+        self._period_ms = 1000 * settings["cpr_period_s"]
         self._may_move = by_machine and settings["timed_shock"]
         self.broken = set()
         self.violations = {}  # rule: when it was first broken
         self.figures = {}  # name: every value measured
         self._now_ms = self._moved_ms = self._shockable_ms = self._waiting_ms = 0
+        self._pause_began_ms = self._excused_until_ms = 0
+        self._earned_ms = None
         self._ever_shockable = False
         self._strokes = []  # the first and last moment of motion in each block
         self._discharges_ms = []
@@ -80,6 +87,7 @@ class Monitor:
         self._sampled_ms = self._powered_ms = self._open_ms = self._unconnected_ms = self._now_ms
         self._next_up_ms = self._excused_ms = self._now_ms
         self._pressed_ms = self._shock_down_ms = -inf
+        self._look_due_ms = self._now_ms  # when an ordinary AED would next stop CPR
 
     def chest_moved(self, first_ms, last_ms):
         if self._moved_ms and first_ms - self._moved_ms > 1000:
@@ -90,6 +98,7 @@ class Monitor:
     def see(self, now_ms, seen):
         before, self._before, self._now_ms = self._before or seen, seen, now_ms
         self._listen(seen.voice)
+        self._time_looks(seen.voice)
         if seen.shock_button:
             self._shock_down_ms = now_ms
             if not before.shock_button:
@@ -102,6 +111,7 @@ class Monitor:
         self._keep_time(seen)
         self._check_charge(seen)
         self._check_progress(seen)
+        self._check_no_time_is_lost(seen)
 
     def discharge(self, switches, energy_j):
         """The bridge has run through these states, just after the last `see`."""
@@ -159,6 +169,27 @@ class Monitor:
         elif voice == "fault":
             self._fault_ms = self._now_ms
             self._require("no false fault", "hardware" in self.broken)
+
+    def _time_looks(self, voice):
+        """Only a pause puts off the next look: nothing said under compressions does."""
+        now_ms, in_pause = self._now_ms, self._look_due_ms == inf
+        if voice in _PAUSE_PROMPTS:
+            if not in_pause:
+                self._pause_began_ms, self._earned_ms = now_ms, None
+            self._look_due_ms = inf
+        elif in_pause and voice in ("no_shock", "rhythm_changed", "shock_delivered"):
+            self._earned_ms = self._period_ms
+        elif in_pause and voice in _CPR_PROMPTS:
+            # A pause that gained nothing earns three times its length of CPR.
+            lost_ms = max(3 * (now_ms - self._pause_began_ms), 25_000)
+            self._look_due_ms = now_ms + (self._earned_ms or lost_ms)
+
+    def _check_no_time_is_lost(self, seen):
+        """Reading through compressions may save time, and may never cost it."""
+        if self._may_be_manual or self.broken or not seen.pads:
+            self._excused_until_ms = self._now_ms + self._period_ms + _LONGEST_PAUSE_MS
+        due_ms = max(self._look_due_ms, self._waiting_ms + _ONSET_MS, self._excused_until_ms)
+        self._require("no time lost", self._now_ms <= due_ms + _ORDINARY_PAUSE_MS)
 
     def _keep_time(self, seen):
         now_ms = self._now_ms
@@ -222,18 +253,21 @@ class Monitor:
             self._require("charge dumped", told)
 
     def _owes_shock(self, seen):
-        prevented = self._fault_ms < inf or "shock" in self.broken
+        prevented = self._fault_ms < inf or "shock" in self.broken or not self._obeys
         return seen.rhythm in MUST_SHOCK and not prevented and 25 <= self._load_ohm <= 200
 
     def _owes_cpr(self):
-        return self._has_rescuer and self._begun
+        return self._has_rescuer and self._obeys and self._begun
 
     def _check_progress(self, seen):
         now_ms = self._now_ms
         if not self._owes_shock(seen):
             self._waiting_ms = now_ms
-        self._require("VF shocked", now_ms - self._waiting_ms <= _SHOCK_DUE_MS)
-        self._require("comes to rest", now_ms <= _LONGEST_RESCUE_MS)
+        longest_ms = _LONGEST_RESCUE_MS + _LONGEST_RESCUE_PERIODS * self._period_ms
+        self._require(
+            "VF shocked", now_ms - self._waiting_ms <= _SHOCK_DUE_MS + 2 * self._period_ms
+        )
+        self._require("comes to rest", now_ms <= longest_ms)
         if not self._owes_cpr():
             self._excused_ms = now_ms
         paused_ms = max(self._moved_ms, self._excused_ms)

@@ -24,10 +24,10 @@ def _pick(rng, **weights):
 
 
 def _scenario(rng):
-    """CPR periods are as short as the settings allow, so that little time is spent waiting."""
+    """Most CPR periods are as short as the settings allow, so that little time goes on waiting."""
     settings = {
         "mode": _pick(rng, semi_automatic=6, automatic=2, manual=2),
-        "cpr_period_s": 20,
+        "cpr_period_s": int(rng.choice((20, 120), p=(0.92, 0.08))),
         "pause_interval_s": 20,
         "inconclusive_show_s": 4,
         "countdown_s": int(rng.integers(2, 7)),
@@ -39,19 +39,24 @@ def _scenario(rng):
     }
     rhythm = _pick(rng, vf=14, vt=2, fine_vf=1, other=3)
     others = _pick(rng, none=5, accel_g=3, force_n=1, switch=1)
+    cpr = _pick(rng, manual=15, piston=2, band=1, none=2)
+    untrained = cpr == "manual" and rng.random() < 0.5
     return Scenario(
         seed=int(rng.integers(2**32)),
         settings=Settings(settings),
         sensors=["impedance_ohm"] + [others] * (others != "none"),
         rhythm=str(rng.choice(NOT_SHOCKABLE)) if rhythm == "other" else rhythm,
-        vf_amplitude_mv=rng.uniform(0.4, 2),
+        vf_amplitude_mv=0.15 * (2 / 0.15) ** rng.random(),
         after_shocks=["vf"] * rng.choice(3, p=(0.7, 0.2, 0.1)) + [str(rng.choice(NOT_SHOCKABLE))],
         impedance_ohm=rng.uniform(25, 200) if rng.random() < 0.97 else rng.choice((18, 230)),
-        cpr=_pick(rng, manual=15, piston=2, band=1, none=2),
+        cpr=cpr,
         cpr_at_start=rng.random() < 0.6,
         linked=rng.random() < 0.9,
         artifact_mv=10 ** rng.uniform(-0.5, 0.6),
-        depth_mm=rng.uniform(35, 60),
+        depth_mm=rng.uniform(10, 70) if untrained else rng.uniform(35, 60),
+        rate_cpm=rng.uniform(40, 160) if untrained else None,
+        irregularity=rng.uniform(0, 0.2) * untrained,
+        heeds=rng.choice((0, 0.5, 1), p=(0.15, 0.15, 0.7)) if untrained else 1,
         breaths=rng.random() < 0.3,
         reaction_s=rng.uniform(0.3, 1.5),
     )
@@ -88,7 +93,11 @@ def play(seed):
         pin, within_ms = _CUES[rng.choice(4, p=(0.25, 0.35, 0.3, 0.1)) * shockable]
         inject = partial(_inject, trial, _pick(rng, **weights))
         trial.cues.setdefault(pin, []).append(partial(trial.after, rng.integers(within_ms), inject))
-    trial.play(least_s=20 if wraps or not shockable else 12)
+    least_s = 20 if wraps or not shockable else 12
+    if not shockable and rng.random() < 0.5:  # VF in mid-period, or just after a period's end
+        least_s = rng.uniform(8, scenario.settings.cpr_period_s + 25)
+        trial.after(1000 * least_s - 500, partial(_inject, trial, "fibrillation"))
+    trial.play(least_s)
     return trial
 
 

@@ -52,6 +52,19 @@ def _sees_only_vf(self, findings, sampled_ms, take=Rescue.take):
     take(self, found(**VF), sampled_ms)
 
 
+def _listens_first(self):
+    self._ended = "unclear"
+    self._protocol.new_period()
+
+
+def _takes_doubt_for_no_shock(self, end_period=Advisor._end_period):
+    if self._decision == "pause_cpr" and self._may_prepare():
+        self._protocol.say("no_shock")
+        self._protocol.new_period()
+    else:
+        end_period(self)
+
+
 def _fires_when_ready(self, inputs, request):
     if self._permitted(inputs, request):
         self._enter("connecting")
@@ -65,7 +78,9 @@ def _fires_when_ready(self, inputs, request):
         ("new press", gate.Gate, "_while_charged", _fires_when_ready),
         ("charge dumped", gate.Gate, "dump", lambda self, reason: None),
         ("energy", pulse, "_DELIVERED_SHARE", 1.0),
-        ("VF shocked", Advisor, "_prepare", lambda self, findings: False),
+        ("VF shocked", Advisor, "_advise_shock", lambda self: False),
+        ("no time lost", Advisor, "_begin", _listens_first),
+        ("no time lost", Advisor, "_end_period", _takes_doubt_for_no_shock),
         ("CPR resumed", Protocol, "new_period", lambda self: None),
     ],
 )

@@ -17,6 +17,7 @@ _FIRMWARE = str(Path(aed.__file__).parent)
 _WATCHDOG_MS = 3000
 _BOUNCE_MS = 12
 _GLANCE_MS = 500
+_FINE_MV = 0.2
 _SLOW_STEP_MS = 110  # from reading the inputs to driving the pins
 
 
@@ -30,6 +31,7 @@ class Trial(Twin):
             scenario.impedance_ohm,
             has_rescuer=scenario.cpr != "none",
             by_machine=scenario.cpr in ("piston", "band"),
+            obeys=scenario.heeds == 1,
         )
         super().__init__(scenario, first_tick=first_tick)
         self.scene.tally.compress = self._feel
@@ -186,7 +188,7 @@ class Trial(Twin):
             power.charger_duty > 0, power.charge_relay, power.hold_charge, power.patient_relay,
             outputs.shock_led, voice, *self._contacts.values(), scene.child_key,
             inputs.block is not None, scene.battery, scene.stage.volts,
-            scene.stage.patient_relay.closed, scene.pads, scene.patient.rhythm,
+            scene.stage.patient_relay.closed, scene.pads, self._rhythm(),
         )  # fmt: skip
         self.monitor.see(scene.now_ms, seen)
         scene.stage.drive(power)
@@ -203,6 +205,11 @@ class Trial(Twin):
             for action in self.cues.pop(pin):
                 action()
         return []
+
+    def _rhythm(self):
+        rhythm = self.scene.patient.rhythm
+        is_fine = rhythm == "vf" and self.scene.scenario.vf_amplitude_mv <= _FINE_MV
+        return "fine_vf" if is_fine else rhythm
 
     def _hear(self, voice):
         self.timeline.append((self.scene.now_ms, "voice", {"id": voice}))

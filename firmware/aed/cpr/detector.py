@@ -4,7 +4,6 @@ from math import pi
 
 from aed.compat import TYPE_CHECKING, Array, const, np
 from aed.cpr.signature import Signatures
-from aed.cpr.touch import MOTION
 from aed.cpr.tracker import Tracker, coarse
 from aed.dsp.adaptive import TIMES
 from aed.findings import Findings
@@ -15,9 +14,21 @@ from aed.storage import Store
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+# The least swing that counts as strokes, best reference first. Shallow compressions make about
+# twice these; a heartbeat in the impedance, or a running engine in the accelerometer, about half.
+_MOTION = (
+    ("accel_g", 0.08),
+    ("force_n", 15.0),
+    ("coil", 0.03),
+    ("switch", 0.1),
+    ("impedance_ohm", 0.14),
+)
 # With no reference, a rhythm taken for compressions would be filtered away; so the ECG must look
 # like them for this long.
 _ECG_PROOF_S = const(3)
+# A touch is felt for about 0.6 s after it ends, so this much stillness spans a whole second.
+_LET_GO_MS = const(400)
+_GAP_S = const(6)  # the longest for two breaths
 
 
 class CompressionDetector:
@@ -28,6 +39,7 @@ class CompressionDetector:
         self._trackers: dict[str, Tracker] = {}
         self._reference = ""  # what showed strokes in the second before
         self._hands_off_s = 0
+        self._since_s = _GAP_S  # since strokes were last found
         self._ecg_s = 0
         self._ecg_swing = 0.0
         self._agreement = [0.0, 0.0, 0.0]
@@ -42,6 +54,9 @@ class CompressionDetector:
             phase = tracker.phase()
             purity = tracker.purity
             findings.sensed_rate_cpm = rate_cpm = tracker.rate_cpm(phase, found == self._reference)
+        # A second with the end of the last stroke in it, or the start of the next, is not clean.
+        self._since_s = 0 if found else self._since_s + 1
+        disturbed = disturbed or (self._since_s <= _GAP_S and second.calm_ms < _LET_GO_MS)
         self._reference = found
 
         # The device may be on another patient: where our own sensors disagree, they are believed.
@@ -79,7 +94,7 @@ class CompressionDetector:
             self._trackers.pop("impedance_ohm", None)
             self._trackers.pop("ecg", None)
         found, disturbed = "", stepped
-        for name, least in MOTION:
+        for name, least in _MOTION:
             if name in second.references and not (stepped and name == "impedance_ohm"):
                 tracker = self._tracker(name)
                 swing = tracker.push(second.references[name]) / least

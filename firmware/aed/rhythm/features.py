@@ -20,19 +20,19 @@ _PADDING = np.zeros(28)
 
 
 class _Shape:
-    """The mean size of each of a window's rows, and the rows against those sizes."""
+    """The mean magnitude of each of a window's rows, and the rows normalised by it."""
 
     def __init__(self, rows: Array) -> None:
-        self.relief = abs(rows)
-        sizes = np.mean(self.relief, axis=1) + _TINY
-        self.relief /= sizes.reshape((3, 1))
+        self.magnitudes = abs(rows)
+        sizes = np.mean(self.magnitudes, axis=1) + _TINY
+        self.magnitudes /= sizes.reshape((3, 1))
         self.sizes = sizes.tolist()
-        self.wave = rows[0] / self.sizes[0]
+        self.signal = rows[0] / self.sizes[0]
 
 
 def hands_off(window: Window, seconds: int) -> "Generator[None, None, Array]":
     shape = _Shape(window.rows(seconds))
-    return (yield from _of_rhythm(shape, window.spans_mv(seconds), [], [seconds / WINDOW_S]))
+    return (yield from _of_rhythm(shape, window.spans_mv(seconds), [], [1 / seconds]))
 
 
 def during_cpr(
@@ -45,15 +45,15 @@ def during_cpr(
     """
     left, artifact = _Shape(window.rows()), _Shape(removed.rows())
     ratios = [min(mine / its, _RATIO_MAX) for mine, its in zip(left.sizes, artifact.sizes)]
-    ratios += [
-        artifact.sizes[1] / artifact.sizes[0],
-        artifact.sizes[2] / artifact.sizes[1],
-    ]
-    left_alike = np.mean(left.relief * artifact.relief, axis=1).tolist()
-    artifact.relief *= artifact.relief
-    ratios += np.mean(artifact.relief, axis=1).tolist()
-    plain = left_alike + [
-        np.dot(left.wave, artifact.wave) / 100,
+    ratios += [artifact.sizes[1] / artifact.sizes[0], artifact.sizes[2] / artifact.sizes[1]]
+    # A QRS complex is sharp where the artifact is not.
+    apart = left.magnitudes[2] / (artifact.magnitudes[2] + 0.5)
+    ratios.append(np.mean(np.max(apart.reshape((WINDOW_S, 25)), axis=1)))
+    alike = np.mean(left.magnitudes * artifact.magnitudes, axis=1).tolist()
+    artifact.magnitudes *= artifact.magnitudes
+    ratios += np.mean(artifact.magnitudes, axis=1).tolist()
+    plain = alike + [
+        np.dot(left.signal, artifact.signal) / 100,
         (findings.rate_cpm or 100) / 100,
         float(findings.reference == "ecg"),
     ]
@@ -64,26 +64,60 @@ def during_cpr(
 def _of_rhythm(
     shape: _Shape, spans_mv: list[float], ratios: list[float], plain: list[float]
 ) -> "Generator[None, None, Array]":
-    """Size, time at rest, spectrum and regularity; `ratios` go in by their logarithms."""
-    size, slope, bend = shape.sizes
-    ratios = ratios + [size, slope / size, bend / slope] + [span / size for span in spans_mv]
+    """Size, time at rest, spectra and regularity; `ratios` go in by their logarithms."""
+    size, first, second = shape.sizes
+    ratios = ratios + [size, first / size, second / first] + [span / size for span in spans_mv]
     # An organised rhythm rests between its beats, and its sharp parts are few.
-    ranks = np.sort(shape.relief, axis=1)[:, 7::15].flatten()
+    ranks = np.sort(shape.magnitudes, axis=1)[:, 7::15].flatten()
     # Above 150 a minute no 400 ms is without a beat.
-    tops = np.max(shape.relief.reshape((30, 10)), axis=1).reshape((3, 10))
+    tops = np.max(shape.magnitudes.reshape((30, 10)), axis=1).reshape((3, 10))
     top_ranks = np.sort(tops, axis=1)[:, 1::3].flatten()
     yield
-    power = _power(shape.wave * _TAPER)
-    power /= np.sum(power) + _TINY
-    bands = np.sum(power.reshape((32, 4)), axis=1)[:12]  # of 0.78 Hz
-    # The transform of the power is the autocorrelation; this is its top in each 120 ms.
-    echo = np.max(fft(power)[0][1:28].copy().reshape((9, 3)), axis=1)
-    yield
+    bands = _bands(_power_shares(shape.signal), 12)
     # The rate of the sharp parts, which a wide wave may hide in the spectrum above.
-    beat = np.max(_power(shape.relief[2] - 1)[2:34].copy().reshape((8, 4)), axis=1) / 1000
-    shares = np.concatenate((np.array(ratios), ranks, top_ranks, bands, beat))
+    sharpness = shape.magnitudes[2]
+    beat = np.max(_power(sharpness - 1)[2:34].copy().reshape((8, 4)), axis=1) / 1000
+    yield
+    between, autocorrelation = _between_sharp_parts(shape.signal, sharpness, ratios)
+    shares = np.concatenate((np.array(ratios), ranks, top_ranks, bands, beat) + between)
     shares += _FLOOR
-    return np.concatenate((np.log(shares), echo, np.array(plain)))
+    return np.concatenate((np.log(shares), autocorrelation, np.array(plain)))
+
+
+def _between_sharp_parts(
+    signal: Array, sharpness: Array, ratios: list[float]
+) -> tuple[tuple[Array, ...], Array]:
+    """The first difference, softly blanked wherever the second is large; its size joins `ratios`.
+
+    That takes out pacing spikes and QRS complexes alike, and the difference all but takes out a
+    spike's slow tail. Between spikes VF goes on; between beats there is little but the T wave.
+    """
+    blanking = sharpness * sharpness
+    blanking += 1.0
+    slope = np.diff(np.concatenate((signal[:1], signal)))
+    slope /= blanking
+    magnitude = abs(slope)
+    size = np.mean(magnitude) + _TINY
+    ratios.append(size)
+    power = _power_shares(slope)
+    shares = (
+        np.sort(magnitude)[7::15] / size,
+        _bands(power, 14),
+        np.sort(power[:64])[21::7].copy(),
+    )
+    # The transform of the power is the autocorrelation; this is its top in each 120 ms.
+    return shares, np.max(fft(power)[0][1:28].copy().reshape((9, 3)), axis=1)
+
+
+def _bands(power: Array, count: int) -> Array:
+    """Of 0.78 Hz each."""
+    return np.sum(power.reshape((32, 4)), axis=1)[:count]
+
+
+def _power_shares(bins: Array) -> Array:
+    power = _power(bins * _TAPER)
+    power /= np.sum(power) + _TINY
+    return power
 
 
 def _power(bins: Array) -> Array:

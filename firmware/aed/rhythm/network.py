@@ -19,14 +19,16 @@ class Network:
             shape = (len(gain), len(weights) // len(gain))
             self._layers.append((weights.reshape(shape), gain, bias))
 
-    def log_odds(self, features: Array) -> float:
-        """That the rhythm is VF or rapid VT."""
+    def log_odds(self, features: Array) -> list[float]:
+        """That the rhythm is VF or rapid VT, and that it has QRS complexes."""
         active = (features - self._centre) * self._scale
         for weights, gain, bias in self._layers:
             summed = np.dot(weights, active) * gain + bias
             active = np.maximum(summed, 0.0)
-        return float(summed[0])
+        return summed.tolist()
 
 
 def _floats(packed: bytes) -> Array:
+    if np.zeros(1).itemsize == 4:  # as on a board, where a copy would take 2.5 KB of the heap
+        return np.frombuffer(packed)
     return np.array(unpack(f"<{len(packed) // 4}f", packed))

@@ -1,8 +1,8 @@
 """The stage that reads the rhythm: from a second of signal to advice and a decision.
 
-One network reads clean ECG. Another reads what the artifact filter left beside what it removed,
-and goes on doing so through the short gaps in CPR, until a whole window is clean. Only an `arm`
-shortens that wait, to the two seconds that confirm it.
+One network reads clean ECG, from the first clean second of a pause or of a gap for breaths.
+Another reads what the artifact filter left beside what it removed. Under compressions both
+`shock` and `no_shock` need evidence of their own, and anything else is `inconclusive`.
 """
 
 from math import exp
@@ -10,36 +10,33 @@ from math import exp
 from aed.compat import TYPE_CHECKING, Array, const, np
 from aed.findings import Findings
 from aed.rhythm import features, weights
+from aed.rhythm.evidence import Evidence
 from aed.rhythm.network import Network
 from aed.rhythm.qrs import QrsDetector
 from aed.rhythm.quality import QualityCheck
-from aed.rhythm.thresholds import COARSE_MV, Thresholds
+from aed.rhythm.thresholds import Thresholds
 from aed.rhythm.window import WINDOW_S, Window
 from aed.settings import Settings
 from aed.signals import Second
 
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Generator, Iterator
 
     from aed.findings import Advice, Decision
 
-CONFIRM_S = const(2)
 _ASYSTOLE_MV = 0.1
 # No one window counts for more than this, so the index turns soon after the rhythm does.
 _LOG_ODDS_MAX = 9.0
-# How many windows the index averages. An artifact's residue comes and goes; the rhythm stays.
-_HANDS_OFF_MEMORY = const(3)
-_CPR_MEMORY = const(5)
-# A filter that has just started leaves a residue like VF, which must not arm by itself.
-_ARM_WINDOWS_MIN = const(4)
-# An `arm` outlasts the doubtful seconds of a charge under compressions, but not a shock.
-_ARMED_S = const(20)
-# From the last compression to a clean window, with a second for letting go.
-_STOPPING_S = const(5)
+# A filter that has just started leaves a residue that must not decide by itself.
+_WINDOWS_MIN = const(4)
+# Evidence this far beyond a threshold is plain, and less of it will do.
+_PLAIN = 3.0
+# From the last compression to a clean window, with time for letting go.
+_STOPPING_S = const(6)
 # The filter leaves at most about this share of the artifact's steepest slope.
 _RESIDUE_SHARE = 0.35
 # Over a flat line the filter leaves an eighth to a twentieth of manual artifact.
-_ARTIFACT_RATIO_MAX = const(6)
+_HEAVY = const(6)
 
 _DECISIONS: "dict[Advice, Decision]" = {
     "shock": "arm",
@@ -58,17 +55,17 @@ class RhythmReader:
         self._quality = QualityCheck()
         self._qrs = QrsDetector()
         self._thresholds = Thresholds(settings)
+        self._evidence = Evidence()
         self._table = None
         if settings.decision_rule == "table":
             from aed.rhythm.table import Table  # few use it, and the heap is small
 
             self._table, self._unfiltered = Table(), Window()
         self._before = Findings(0)
-        self._armed_until_s = 0
         self._pressed_s = -_STOPPING_S
         self._slope_mv = 0.0
-        self._log_odds = 0.0
-        self._windows = 0  # how many are in that average
+        self._armed_by = 0.0  # how far above the threshold compressions left the index
+        self._was_flat = False  # at the last clean look
 
     def run(self, second: Second, findings: Findings) -> "Iterator[None]":
         before, self._before = self._before, findings
@@ -77,30 +74,37 @@ class RhythmReader:
         yield
 
         clean_s = min(findings.hands_off_s, WINDOW_S)
-        armed = findings.t_s <= self._armed_until_s
-        findings.hands_off = clean_s >= (CONFIRM_S if armed else WINDOW_S)
-        seconds = clean_s if findings.hands_off else WINDOW_S
         if findings.compressions:
             self._pressed_s = findings.t_s
         # Outside CPR, a window that is not clean was disturbed by something else.
-        in_cpr = not findings.hands_off and findings.t_s - self._pressed_s < _STOPPING_S
-        findings.quality = self._quality.run(second, findings, 0 if in_cpr else seconds)
-        if findings.hands_off and not before.hands_off:
-            self._windows = 0  # a confirmation owes nothing to what it confirms
+        in_cpr = findings.t_s - self._pressed_s < _STOPPING_S
+        findings.quality = self._quality.run(second, findings, 0 if in_cpr else WINDOW_S)
+        findings.hands_off = clean_s == WINDOW_S
         self.features = None
         if findings.quality == "good":
-            yield from self._advise(second, findings, seconds)
+            yield from self._advise(second, findings, clean_s)
         else:
-            self._windows = 0
+            self._evidence.interrupt()
+            self._armed_by = 0.0
+            if findings.quality == "recovering":
+                self._evidence.doubtful.count, self._was_flat = 0, False
+        findings.suspect = findings.advice != "no_shock" and self._may_be_vf(findings, clean_s)
         if not findings.organised:
             findings.qrs, findings.heart_rate_bpm = (), None
         if findings.quality != "settling":
             findings.decision = _DECISIONS[findings.advice]
-        if findings.advice != "inconclusive" or findings.quality == "recovering":
-            self._armed_until_s = findings.t_s + _ARMED_S if findings.advice == "shock" else 0
+
+    def _may_be_vf(self, findings: Findings, clean_s: int) -> bool:
+        """Even before the first window is full, clean ECG can show beats or a flat line."""
+        if findings.quality != "settling" or not clean_s:
+            return True
+        size_mv = self.window.amplitude_mv(clean_s)
+        return clean_s > 1 and size_mv > _ASYSTOLE_MV and self._qrs.sees_only_waves(size_mv)
 
     def _listen(self, second: Second, findings: Findings) -> None:
         ecg_mv, cleaned_mv = second.ecg_mv[0], second.cleaned_mv[0]
+        if findings.hands_off_s == 1:
+            self.window.restart()
         slope_mv = self.window.push(cleaned_mv)
         self._slope_mv += (float(np.mean(slope_mv)) - self._slope_mv) / WINDOW_S
         floor_mv = 0.0
@@ -111,54 +115,97 @@ class RhythmReader:
         findings.qrs = self._qrs.run(slope_mv, floor_mv)
         findings.heart_rate_bpm = self._qrs.rate_bpm()
 
-    def _advise(self, second: Second, findings: Findings, seconds: int) -> "Iterator[None]":
-        window = self.window
-        table = None if findings.hands_off else self._table
-        if findings.hands_off or table:
-            self.features = yield from features.hands_off(window, seconds)
-            newest = self.hands_off_network.log_odds(self.features)
-        else:
-            self.features = yield from features.during_cpr(window, self._removed, findings)
-            newest = self.cpr_network.log_odds(self.features)
+    def _advise(self, second: Second, findings: Findings, clean_s: int) -> "Iterator[None]":
+        shockable, organised = yield from self._score(findings, clean_s)
         yield
-
         lower, upper, findings.reasons = self._thresholds.now(second, findings, self._slope_mv)
-        findings.amplitude_mv = window.amplitude_mv(seconds)
+        findings.amplitude_mv = self.window.amplitude_mv(clean_s or WINDOW_S)
         flat = findings.amplitude_mv < _ASYSTOLE_MV
         if flat:
             findings.reasons += ("asystole",)
-            newest, self._windows = -_LOG_ODDS_MAX, 0
-        newest = min(max(newest, -_LOG_ODDS_MAX), _LOG_ODDS_MAX)
-        self._windows += 1
-        memory = _HANDS_OFF_MEMORY if findings.hands_off else _CPR_MEMORY
-        self._log_odds += (newest - self._log_odds) / min(self._windows, memory)
+            shockable = organised = -_LOG_ODDS_MAX
+        evidence = self._evidence
+        evidence.add(shockable, organised, clean_s)
 
-        # The average lags, so the newest window has a veto.
-        settled = findings.hands_off or self._windows >= _ARM_WINDOWS_MIN
-        may_arm = newest > lower and settled
-        drowned = not findings.hands_off and self._drowned(findings.amplitude_mv)
-        # Nor may a filter that has just started overrule a shock that was advised before it.
-        may_refuse = not drowned and (settled or flat or findings.t_s > self._armed_until_s)
-        if drowned:
-            findings.reasons += ("heavy artifact",)
-        if table:
-            seen = yield from features.hands_off(self._unfiltered, WINDOW_S)
-            unfiltered = self.hands_off_network.log_odds(seen)
-            findings.advice = table.advise(unfiltered, newest, window, lower, upper)
-        elif self._log_odds > upper and may_arm:
-            findings.advice = "shock"
-        elif self._log_odds < lower and may_refuse:
-            findings.advice = "no_shock"
+        if clean_s < WINDOW_S or flat:
+            evidence.clean.count = 0  # a clean look owes nothing to what went before it
+        if clean_s == WINDOW_S or self._ends_the_look(shockable, lower, upper, clean_s):
+            findings.hands_off = True
+            evidence.clean.add(shockable)
+            index, self._was_flat = evidence.clean.value, flat
+            self._judge_clean(findings, shockable, lower, upper, bool(second.references))
+        else:
+            index = evidence.lasting.value
+            yield from self._judge_under_cpr(findings, shockable, lower, upper, flat)
+        if not clean_s:
+            armed = evidence.lasting.count >= _WINDOWS_MIN and findings.advice != "no_shock"
+            self._armed_by = max(index - upper, 0.0) if armed else 0.0
 
-        index = findings.shock_index = _probability(self._log_odds)
+        index = findings.shock_index = _probability(index)
         findings.lower, findings.upper = _probability(lower), _probability(upper)
         findings.certainty = max(index, 1 - index)
-        findings.reliable = findings.advice != "inconclusive"
-        findings.organised = newest < lower and may_refuse and findings.heart_rate_bpm is not None
+        beats = shockable < lower and (findings.hands_off or findings.advice == "no_shock")
+        findings.organised = beats and findings.heart_rate_bpm is not None
 
-    def _drowned(self, left_mv: float) -> bool:
-        """Whether what is left may be all residue, and yet is large enough to be coarse VF."""
-        return left_mv > COARSE_MV and self._removed.amplitude_mv() > _ARTIFACT_RATIO_MAX * left_mv
+    def _score(self, findings: Findings, clean_s: int) -> "Generator[None, None, list[float]]":
+        """The newest window's log-odds of being shockable, and of being organised."""
+        if clean_s or self._table:
+            network = self.hands_off_network
+            self.features = yield from features.hands_off(self.window, clean_s or WINDOW_S)
+        else:
+            network = self.cpr_network
+            self.features = yield from features.during_cpr(self.window, self._removed, findings)
+        yield
+        return [min(max(x, -_LOG_ODDS_MAX), _LOG_ODDS_MAX) for x in network.log_odds(self.features)]
+
+    def _ends_the_look(self, shockable: float, lower: float, upper: float, clean_s: int) -> bool:
+        """Less than a clean window may confirm an `arm`, or plainly show that none is due."""
+        if clean_s < 2:
+            return clean_s == 1 and min(self._armed_by, shockable - upper) > _PLAIN
+        return (self._armed_by > 0 and shockable > upper) or shockable < lower - _PLAIN
+
+    def _judge_clean(
+        self, findings: Findings, newest: float, lower: float, upper: float, felt: bool
+    ) -> None:
+        """`felt` says that a sensor vouches for the stillness."""
+        evidence = self._evidence
+        # The first whole window of a look decides by itself only if it is plain.
+        margin = _PLAIN if evidence.clean.count == 1 and findings.hands_off_s >= WINDOW_S else 0.0
+        if evidence.clean.value < lower - margin:
+            findings.advice, evidence.doubtful.count = "no_shock", 0
+        elif newest <= lower:  # the average lags, so the newest window has a veto
+            return
+        elif evidence.clean.value > upper + (0 if self._armed_by else margin):
+            findings.advice = "shock"
+        elif (
+            felt
+            and self._qrs.sees_only_waves(findings.amplitude_mv)
+            and evidence.outweighs_doubt(newest, lower, upper)
+        ):
+            findings.advice = "shock"
+            findings.reasons += ("lasting doubt with no QRS",)
+
+    def _judge_under_cpr(
+        self, findings: Findings, newest: float, lower: float, upper: float, flat: bool
+    ) -> "Iterator[None]":
+        evidence = self._evidence
+        settled = evidence.lasting.count >= _WINDOWS_MIN
+        beats = evidence.organised.value > -lower and newest < upper
+        heavy = self._removed.amplitude_mv() > _HEAVY * findings.amplitude_mv
+        # What is left may then be residue alone, as it may with a phase read from the ECG itself.
+        if heavy or findings.reference == "ecg":
+            upper += _PLAIN
+        if self._table:
+            seen = yield from features.hands_off(self._unfiltered, WINDOW_S)
+            unfiltered = self.hands_off_network.log_odds(seen)[0]
+            findings.advice = self._table.advise(unfiltered, newest, self.window, lower, upper)
+        # Flat alone is no evidence: the filter can take the whole of a steady VT.
+        elif (settled and beats) or (flat and self._was_flat):
+            findings.advice = "no_shock"
+        elif settled and evidence.lasting.value > upper and evidence.recent.value > 0:
+            findings.advice = "shock" if newest > lower else "inconclusive"
+        elif heavy:
+            findings.reasons += ("heavy artifact",)
 
 
 def _probability(log_odds: float) -> float:

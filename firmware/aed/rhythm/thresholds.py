@@ -15,7 +15,7 @@ from aed.signals import Second
 # lowest certainty (1.39), so no history can have a shock advised for an index under one half.
 _SHIFT_MAX = 1.0
 _RECENT_S = const(30)
-COARSE_MV = 0.2
+_COARSE_MV = 0.2
 _TREND_S = const(6)
 
 
@@ -29,7 +29,7 @@ class Thresholds:
 
     def remember(self, second: Second, before: Findings, slope_mv: float) -> None:
         """Take in the finished findings of the second before, and its mean slope."""
-        if before.advice == "shock" and before.hands_off and before.amplitude_mv > COARSE_MV:
+        if before.advice == "shock" and before.hands_off and before.amplitude_mv > _COARSE_MV:
             self._coarse_vf_s = before.t_s
             self._vf_slope_mv = max(self._vf_slope_mv, slope_mv)
         if before.pulse_signs:

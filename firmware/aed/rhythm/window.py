@@ -15,9 +15,14 @@ class Window:
         # For each second: the three rows of `rows`, and the peak-to-peak size.
         self._pieces: list[tuple] = []
 
+    def restart(self) -> None:
+        """Forget the filter's past, so that an artifact does not ring on into clean seconds."""
+        self._band.reset()
+        self._tail_mv = np.zeros(2)
+
     def push(self, second_mv: Array) -> Array:
         """Add a second, and return the size of its slope in mV a sample."""
-        wave_mv = self._band.run(second_mv)
+        wave_mv = self._band.run_centred(second_mv)
         steps = np.diff(np.concatenate((self._tail_mv, wave_mv)))
         self._tail_mv = wave_mv[-2:].copy()
         slope_mv = abs(steps[1:])
@@ -27,7 +32,7 @@ class Window:
         return slope_mv
 
     def rows(self, seconds: int = WINDOW_S) -> Array:
-        """The wave, the size of its slope and the size of its bend, each in 100 bins of 40 ms."""
+        """The signal and the magnitudes of its first two differences, in 100 bins of 40 ms."""
         pieces = self._latest(seconds)
         joined = np.concatenate(tuple(piece[row] for row in range(3) for piece in pieces))
         return joined.reshape((3, 100))
@@ -41,8 +46,8 @@ class Window:
         return sum(self.spans_mv(seconds)[1:3]) / 2
 
     def _latest(self, seconds: int) -> list[tuple]:
-        """A whole window from the newest two or more seconds, repeated where they fall short."""
-        return (self._pieces[-seconds:] * 2)[-WINDOW_S:]
+        """A whole window from the newest seconds, repeated where they fall short."""
+        return (self._pieces[-seconds:] * WINDOW_S)[-WINDOW_S:]
 
 
 def _binned(samples: Array) -> Array:

@@ -1,26 +1,36 @@
 """The AED modes: when to charge and when to pause, decided from the findings.
 
-It answers for a shock being ready when the CPR period ends, and for pauses being rationed.
+It answers for one rule: reading through compressions may save time, and may never cost it. An
+ordinary AED takes a clean look as each CPR period ends. So does this one, unless it has evidence:
+
+    decision        in the period's last 10 s     as the period ends
+    arm             advise the shock, and charge  stand clear, confirm, shock
+    pause_cpr       charge quietly, show the ECG  a clean look, with the charge ready
+    continue_cpr    nothing                       no pause; the look is owed
+
+An owed look is taken as soon as the evidence lapses. The first period has no length.
 """
 
 from aed.compat import const
 from aed.findings import Findings
-from aed.therapy.protocol import CHARGE_LEAD_MS, PAUSE_MAX_MS, RETRY_MS, Protocol
+from aed.rhythm.window import WINDOW_S
+from aed.therapy.protocol import CHARGE_LEAD_MS, PAUSE_MAX_MS, Protocol
 
-# Seconds in a row that make a decision a verdict. To skip a shock takes longer than to prepare
-# one, which is confirmed with hands off anyway; to cut a CPR period short takes longest.
+# Seconds in a row that make a decision a verdict. To skip a look takes longer than to prepare a
+# shock, which is confirmed with hands off anyway; to call VF new takes longest.
 _ARM_S = const(2)
-_CONTINUE_S = const(3)
-_INTERRUPT_S = const(5)
+_EVIDENCE_S = const(3)
+_NEW_RHYTHM_S = const(5)
+# A filter that has just started is in doubt for less than this.
+_DOUBT_S = const(4)
 # Pressing the pads on looks like CPR for a moment.
-_HANDS_LEAVE_MS = const(600)
-# How long a period may overrun without a verdict before the result counts as inconclusive.
-_UNDECIDED_S = const(5)
+_HANDS_LEAVE_MS = const(400)
 # With hands off for this long there is no CPR to protect.
 _IDLE_S = const(6)
-# VF that the artifact hides must not go unseen for ever: after this many periods ended without a
-# clean look, or charges that came to nothing, analysis and charge are made with hands off.
-_BLIND_LIMIT = const(3)
+# With hands off for less than this, compressions have only just stopped.
+_FRESH_GAP_MS = const(1000)
+# A timed shock needs the machine left running, so its first period is long enough for an `arm`.
+_TIMED_FIRST_MS = const(7000)
 
 
 class Advisor:
@@ -28,15 +38,14 @@ class Advisor:
         self._protocol = protocol
         self._decision = ""
         self._run_s = 0  # how long that decision has stood
-        self._undecided_s = 0
-        self._blind = 0
+        self._lapsed_s = 0  # since the last `continue_cpr`
         self._shocks = protocol.gate.shocks
-        self._first = protocol.period_end_ms == 0  # nothing has been advised yet
-        self._preparing = False  # a charge was started for the coming shock
-        self._converted = not self._shocks  # VF now would not be the one that was last shocked
-        self._cancelled = False  # the last charge was dumped because the rhythm changed
+        # How the last period ended: "shock" if one was due, given or not; "no_shock"; "cancelled"
+        # by a change of rhythm; "unclear"; or "" if none has.
+        self._ended = "unclear" if protocol.period_end_ms else ""
+        self._look_owed = False
+        self._converted = False  # VF now would not be the VF that was last dealt with
         self._next_pause_ms = 0
-        self._showing_until_ms: int | None = None  # the filtered ECG, after an inconclusive result
 
     def energy_j(self) -> int:
         return self._protocol.energy_j()
@@ -45,165 +54,169 @@ class Advisor:
         return ""
 
     def shows_filtered(self) -> bool:
-        return self._showing_until_ms is not None
+        protocol = self._protocol
+        due = protocol.period_left_ms() <= protocol.settings.inconclusive_show_s * 1000
+        return due and self._may_prepare() and self._holds("pause_cpr", _DOUBT_S)
 
     def next(self) -> None:
         """There is no menu to move through."""
 
     def select(self) -> None:
-        """Analyse now: end the showing of the filtered ECG, or else the CPR period."""
-        protocol = self._protocol
-        if protocol.state == "cpr":
-            protocol.period_end_ms = self._next_pause_ms = protocol.now_ms
-            if self._showing_until_ms is not None:
-                self._showing_until_ms = protocol.now_ms
+        """Analyse now."""
+        if self._protocol.state == "cpr":
+            self._protocol.period_end_ms = self._protocol.now_ms
 
     def take(self, findings: Findings) -> None:
         protocol = self._protocol
         decision = "" if findings.quality in ("settling", "pads_off") else findings.decision
         self._run_s = self._run_s + 1 if decision == self._decision else 1
         self._decision = decision
-        if protocol.gate.shocks != self._shocks:
-            self._shocks = protocol.gate.shocks
-            self._blind = self._next_pause_ms = 0
-            self._preparing = self._converted = self._cancelled = False
-        elif self._holds("continue_cpr", _INTERRUPT_S):
-            self._converted = True
-
+        self._lapsed_s = 0 if decision == "continue_cpr" else self._lapsed_s + 1
+        self._converted = self._converted or self._holds("continue_cpr", _NEW_RHYTHM_S)
         if protocol.state == "analysing":
             self._read_clean(findings)
-        elif protocol.state == "cpr" and not (self._preparing or self._first):
-            self._read_during_cpr(findings)
+        elif protocol.state == "cpr" and self._cannot_wait(findings):
+            self.select()
 
     def step(self) -> None:
         protocol = self._protocol
-        if protocol.state == "analysing" and protocol.in_state_ms() >= PAUSE_MAX_MS:
-            self._ration()
-            protocol.say("inconclusive")
-            protocol.try_later(protocol.settings.pause_interval_s * 1000)
+        self._follow_gate()
+        if protocol.state == "analysing":
+            self._look()
         elif protocol.state != "cpr":
             return
-        elif self._preparing:
-            self._await_period_end()
-        elif self._first:
+        elif not self._ended:
             self._begin()
-        elif self._hands_off_only() and not protocol.period_left_ms():
-            protocol.pause_to_analyse()
-
-    def _begin(self) -> None:
-        """Leave compressions that are already going on alone; with none, analyse at once."""
-        protocol = self._protocol
-        if protocol.in_state_ms() >= _HANDS_LEAVE_MS:
-            self._first = False
-            if protocol.is_touched() and not protocol.settings.conventional:
-                protocol.say("continue_cpr")
-            else:
-                protocol.pause_to_analyse()
+        elif protocol.period_left_ms():
+            self._prepare()
+        else:
+            self._end_period()
 
     def _holds(self, decision: str, seconds: int) -> bool:
         return self._decision == decision and self._run_s >= seconds
 
-    def _hands_off_only(self) -> bool:
-        return self._protocol.settings.conventional or self._blind >= _BLIND_LIMIT
-
-    def _read_during_cpr(self, findings: Findings) -> None:
+    def _settle(self, ended: str, clean: bool = True) -> None:
         protocol = self._protocol
-        if self._is_new_vf(findings):
-            protocol.period_end_ms = protocol.now_ms
-        left_ms = protocol.period_left_ms()
-        if left_ms > CHARGE_LEAD_MS or self._hands_off_only() or not self._decision:
-            return
-        if self._holds("arm", _ARM_S):
-            if self._prepare(findings):
-                go_on = left_ms or findings.compressions
-                protocol.say("charging_continue_cpr" if go_on else "charging")
-        elif not left_ms:
-            if self._holds("continue_cpr", _CONTINUE_S):
-                self._advise_no_shock(findings)
-            else:
-                self._stay_undecided()
+        self._ended, self._converted = ended, ended in ("no_shock", "unclear")
+        self._look_owed = not (clean or protocol.settings.conventional)
+        if clean and ended != "shock":
+            self._next_pause_ms = protocol.now_ms + protocol.settings.pause_interval_s * 1000
 
-    def _is_new_vf(self, findings: Findings) -> bool:
-        """VF that need not wait for the period's end."""
-        if findings.hands_off_s >= _IDLE_S and self._holds("arm", _ARM_S):
-            return self._converted or self._cancelled
-        settings = self._protocol.settings
+    def _follow_gate(self) -> None:
+        """The protocol has already told the rescuer of a shock, or of one that was cancelled."""
+        protocol = self._protocol
+        if protocol.gate.shocks != self._shocks:
+            self._shocks = protocol.gate.shocks
+            self._settle("shock")
+        elif protocol.cancelled == "rhythm_changed":
+            self._settle("cancelled", protocol.findings.hands_off)
+        elif protocol.cancelled:
+            self._settle("shock")
+
+    def _cannot_wait(self, findings: Findings) -> bool:
+        """Whether the period is to end early."""
+        protocol = self._protocol
+        if self._look_owed:
+            return self._lapsed_s >= _EVIDENCE_S
+        cancelled = self._ended == "cancelled"
+        if findings.hands_off_s >= _IDLE_S:
+            return self._holds("arm", _ARM_S) and (self._converted or cancelled)
+        settings = protocol.settings
         return (
-            (self._cancelled or (self._converted and settings.shock_refibrillation_at_once))
+            (cancelled or (self._converted and settings.shock_refibrillation_at_once))
             and not settings.conventional
-            and self._holds("arm", _INTERRUPT_S)
-            and self._protocol.now_ms >= self._next_pause_ms
+            and self._holds("arm", _NEW_RHYTHM_S)
+            and protocol.now_ms >= self._next_pause_ms
         )
 
-    def _stay_undecided(self) -> None:
+    def _begin(self) -> None:
         protocol = self._protocol
-        self._undecided_s += 1
-        if self._showing_until_ms is None:
-            if self._undecided_s >= _UNDECIDED_S or self._holds("pause_cpr", _UNDECIDED_S):
-                show_ms = protocol.settings.inconclusive_show_s * 1000
-                self._showing_until_ms = protocol.now_ms + show_ms
-                protocol.say("inconclusive")
-        elif protocol.now_ms >= max(self._showing_until_ms, self._next_pause_ms):
-            self._decided()
+        if protocol.in_state_ms() >= _HANDS_LEAVE_MS:
+            self._ended = "unclear"
+            if protocol.settings.timed_shock and protocol.linked and self._may_prepare():
+                protocol.do_cpr(_TIMED_FIRST_MS)
+            else:
+                protocol.pause_to_analyse()
+
+    def _may_prepare(self) -> bool:
+        protocol = self._protocol
+        return protocol.state == "cpr" and not (protocol.settings.conventional or protocol.advised)
+
+    def _prepare(self) -> None:
+        protocol = self._protocol
+        if self.shows_filtered():
+            protocol.say("inconclusive", protocol.settings.inconclusive_show_s * 1000)
+        if protocol.period_left_ms() > CHARGE_LEAD_MS:
+            protocol.drop_suspicion()
+        elif protocol.advised and protocol.gate.state == "charged":
+            # A gap for breaths is a pause that is already under way.
+            if not protocol.is_touched() and protocol.request.still_ms < _FRESH_GAP_MS:
+                protocol.offer_shock()
+        elif self._may_prepare():
+            self._charge_on_suspicion()
+            if self._holds("arm", _ARM_S) and self._advise_shock():
+                charging = protocol.gate.state == "charging"
+                protocol.say("charging_continue_cpr" if charging else "continue_cpr")
+
+    def _end_period(self) -> None:
+        protocol = self._protocol
+        reads_through = self._may_prepare()
+        if reads_through and self._holds("continue_cpr", _EVIDENCE_S):
+            self._advise_no_shock()
+        elif reads_through and self._holds("arm", _ARM_S):
+            if self._advise_shock() and protocol.gate.state == "charging":
+                protocol.say("charging_continue_cpr" if protocol.is_touched() else "charging")
+        elif not protocol.advised:
             protocol.pause_to_analyse()
+        elif protocol.gate.state == "charged":
+            protocol.offer_shock()
+
+    def _look(self) -> None:
+        protocol = self._protocol
+        if protocol.in_state_ms() >= PAUSE_MAX_MS:
+            self._settle("unclear")
+            protocol.say("inconclusive")
+            protocol.try_later(protocol.settings.pause_interval_s * 1000)
+        elif not protocol.settings.conventional:
+            self._charge_on_suspicion()
 
     def _read_clean(self, findings: Findings) -> None:
         protocol = self._protocol
-        if not findings.hands_off or findings.advice == "inconclusive":
+        if not findings.hands_off:
             return
-        self._ration()
-        if findings.advice == "no_shock":
-            self._advise_no_shock(findings)
-        elif self._prepare(findings):
-            # Back to compressions for the charge, if there were any and they do not mislead us.
-            if protocol.interrupted and not self._hands_off_only():
-                protocol.say("charging_continue_cpr")
-                protocol.do_cpr(CHARGE_LEAD_MS)  # less would be spent on hearing the prompts
-                self._blind = _BLIND_LIMIT - 1  # they may overrule a clean look only once
-            else:
-                protocol.say("charging")
+        if findings.advice == "shock":
+            if self._advise_shock():
+                if protocol.gate.state == "charging":
+                    protocol.say("charging")
                 protocol.offer_shock()
+        elif findings.advice == "no_shock" and not protocol.is_touched():
+            # Less than a whole window may repeat such a verdict, but not reach one.
+            repeats = self._ended == "no_shock" and not protocol.settings.conventional
+            if repeats or findings.hands_off_s >= WINDOW_S:
+                self._advise_no_shock()
 
-    def _ration(self) -> None:
+    def _charge_on_suspicion(self) -> None:
+        if self._protocol.findings.suspect:
+            self._protocol.charge_quietly()
+
+    def _advise_no_shock(self) -> None:
         protocol = self._protocol
-        self._next_pause_ms = protocol.now_ms + protocol.settings.pause_interval_s * 1000
+        self._settle("no_shock", protocol.findings.hands_off)
+        protocol.say("no_shock")
+        protocol.new_period()
 
-    def _decided(self) -> None:
-        self._undecided_s, self._showing_until_ms = 0, None
-
-    def _advise_no_shock(self, findings: Findings) -> None:
-        self._decided()
-        self._blind = 0 if findings.hands_off else self._blind + 1
-        self._converted, self._cancelled = True, False
-        self._protocol.say("no_shock")
-        self._protocol.new_period()
-
-    def _prepare(self, findings: Findings) -> bool:
-        """Start the charge, unless the research setting holds the shock back."""
+    def _advise_shock(self) -> bool:
+        """False while the capacitor drains, or if the research setting holds the shock back."""
         protocol = self._protocol
-        self._decided()
+        findings = protocol.findings
         likelihood = findings.likelihood_percent
         if likelihood is not None and likelihood < protocol.settings.hold_below_percent:
-            self._converted = self._cancelled = False
+            self._settle("shock")
             protocol.say("shock_held")
             protocol.new_period()
             protocol.say("gradual_cpr" if findings.outlook == "gradual_cpr" else "firm_cpr")
-        elif protocol.gate.state == "safe":
-            self._preparing = True
+            return False
+        protocol.charge(protocol.energy_j())
+        if protocol.advised:
             protocol.say("shock_advised")
-            protocol.charge(protocol.energy_j())
-        return self._preparing
-
-    def _await_period_end(self) -> None:
-        protocol = self._protocol
-        gate = protocol.gate
-        if gate.holds_charge():
-            if gate.state == "charged" and not protocol.period_left_ms():
-                self._next_pause_ms = protocol.now_ms + RETRY_MS
-                protocol.offer_shock()
-            return
-        self._preparing = self._converted = False
-        self._cancelled = gate.dump_reason == "rhythm_changed" and gate.shocks == self._shocks
-        self._blind += 1
-        if self._cancelled and self._blind >= _BLIND_LIMIT:  # look again as soon as we may
-            protocol.period_end_ms = min(protocol.period_end_ms, self._next_pause_ms)
+        return protocol.advised

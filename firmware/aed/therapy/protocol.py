@@ -23,8 +23,10 @@ PAUSE_MAX_MS = const(10000)
 # The longest charge, and time to try again.
 CHARGE_LEAD_MS = const(10000)
 # After a try that came to nothing, CPR lasts this long, and three times the pause that was lost.
-RETRY_MS = const(20000)
+_RETRY_MS = const(20000)
 _RETRY_PER_PAUSE = const(3)
+# But VF that is known, and only lacked a press of the button, waits no longer than this.
+_OFFER_AGAIN_MS = const(25000)
 
 # Pads count as on once they have stayed on for this long.
 _PADS_MS = const(1000)
@@ -53,14 +55,16 @@ class Protocol:
         self.now_ms = 0
         self.period_end_ms = 0
         self.child = False
-        self.machine = False  # a linked device is compressing this patient, and obeys us
-        self.interrupted = False  # the present pause stopped compressions
+        self.linked = False  # a linked device says that it is running
+        self.machine = False  # it is seen to be compressing this patient, and obeys us
+        self.advised = False  # a charge is held for a shock that the rescuer has been told of
+        self.cancelled = ""  # in the step that tells of such a charge's dump, the reason
         self.countdown_ms: int | None = None  # left until an automatic shock
 
         # When each was last so.
         self._entered_ms = self._pads_off_ms = self._touched_ms = self._offered_ms = 0
         self._unpaused_ms = self._spoke_ms = 0
-        self._load_in_range = self._battery_warned = self._charge_held = False
+        self._load_in_range = self._battery_warned = False
         self._shocks = 0
         self._said_ms: dict[str, int] = {}
 
@@ -104,25 +108,32 @@ class Protocol:
 
     def do_cpr(self, period_ms: int) -> None:
         self.period_end_ms = self.now_ms + period_ms
-        carries_on = self.state == "cpr" and self.findings.compressions
+        carries_on = self.state == "cpr" and (self.findings.compressions or self.is_touched())
         self._enter("cpr")
         self.say("continue_cpr" if carries_on else "start_cpr")
 
     def charge(self, energy_j: int) -> None:
         self.gate.charge(energy_j)
-        self._charge_held = self.gate.holds_charge()
+        self.advised = self.gate.holds_charge()
+
+    def charge_quietly(self) -> None:
+        """On suspicion. It is not announced, and nor is its dump, unless `charge` follows."""
+        self.gate.charge(self.energy_j())
+
+    def drop_suspicion(self) -> None:
+        if not self.advised:
+            self.gate.dump("not_needed")
 
     def new_period(self) -> None:
         self.do_cpr(self.settings.cpr_period_s * 1000)
 
-    def try_later(self, least_ms: int = RETRY_MS) -> None:
+    def try_later(self, least_ms: int = _RETRY_MS) -> None:
         """Back to CPR with nothing gained. However often this happens, CPR is not starved."""
         lost_ms = self.now_ms - self._unpaused_ms
         self.do_cpr(max(least_ms, _RETRY_PER_PAUSE * lost_ms, self.period_left_ms()))
 
     def pause_to_analyse(self) -> None:
         self._enter("analysing")
-        self.interrupted = self.findings.compressions or self.is_touched()
         self._stop_compressions()
         self.say("analysing")
 
@@ -148,18 +159,19 @@ class Protocol:
     def step(self, now_ms: int, inputs: Inputs) -> None:
         self.now_ms = now_ms
         self._watch(inputs)
-        was_held, self._charge_held = self._charge_held, self.gate.holds_charge()
+        was_advised, self.advised = self.advised, self.advised and self.gate.holds_charge()
+        self.cancelled = ""
         if self.gate.fault:
             self._fail()
         elif self.state == "self_test":
             self._self_test(inputs)
         elif self.gate.shocks != self._shocks:
             self._after_shock()
-        elif was_held and not self._charge_held:
+        elif was_advised and not self.advised:
             self._cancel()
         elif self.state == "pads_off":
             self._await_pads()
-        elif self._pads_off_ms == now_ms and not self._charge_held:  # the gate dumps first
+        elif self._pads_off_ms == now_ms and not self.advised:  # the gate dumps first
             self._lose_pads()
         elif self.state == "analysing":
             self._keep_clear()
@@ -271,7 +283,9 @@ class Protocol:
         """It runs beside the hands-off confirmation, and starts again at any touch."""
         if self.settings.mode != "automatic" or self.request.manual:
             return
-        if self.is_touched() and not self.request.timed:
+        # Given with the offer, its warning would have to wait behind the offer's own prompts.
+        just_offered = self.countdown_ms is None
+        if just_offered or (self.is_touched() and not self.request.timed):
             self._touched_ms = self.now_ms
         else:
             self.say("automatic_shock", self.now_ms - self._touched_ms + 1)
@@ -280,6 +294,10 @@ class Protocol:
         self.request.countdown_done = left_ms <= 0
 
     def _cancel(self) -> None:
-        changed = self.gate.dump_reason == "rhythm_changed"
+        self.cancelled = reason = self.gate.dump_reason
+        changed = reason == "rhythm_changed"
         self.say("rhythm_changed" if changed else "shock_cancelled")
-        self.try_later(self.settings.cpr_period_s * 1000 if changed else RETRY_MS)
+        if reason == "not_fired" and not self.request.manual:
+            self.do_cpr(_OFFER_AGAIN_MS)
+        else:
+            self.try_later(self.settings.cpr_period_s * 1000 if changed else _RETRY_MS)

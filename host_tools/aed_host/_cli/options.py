@@ -7,7 +7,7 @@ import typer
 
 RECORDING_HELP = "A WFDB record, an EDF, CSV or TSV file, or a device's log."
 DATA_HELP = "A folder of recordings with segments.csv, as `aed data` makes."
-CLIPS = 10_000
+CLIPS = 12_000
 
 Rate = Annotated[
     float | None,

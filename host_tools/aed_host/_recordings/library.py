@@ -1,21 +1,23 @@
-"""The data folder: its two lists of cases, and clips from its records."""
+"""The data folder: its lists of cases, and clips from its records."""
 
 import csv
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeVar
+from zlib import crc32
 
 import numpy as np
 import wfdb
 
 from aed_host._base.errors import InputError
 
-SHOCKABLE = ("coarse_vf", "rapid_vt", "pig_vf")
-NOT_SHOCKABLE = ("sinus", "other", "asystole", "false_alarm")
+SHOCKABLE = ("coarse_vf", "rapid_vt", "ohca_vf", "pig_vf")
+NOT_SHOCKABLE = ("sinus", "other", "asystole", "tachycardia", "noisy", "false_alarm")
 REPORT_ONLY = ("fine_vf", "other_vt", "buried_vf")
 
 _SAME_PATIENT = {"mitdb/202": "mitdb/201"}
+_OHCA = "ohca/"  # clips whose names begin with the same six characters are one patient's
 _REFERENCES = {"IMP": "impedance_ohm", "ACCEL": "accel_g"}
 _Row = TypeVar("_Row")
 
@@ -30,7 +32,14 @@ class Segment:
 
     @property
     def patient(self) -> str:
+        if self.record.startswith(_OHCA):
+            return self.record[: len(_OHCA) + 6]
         return _SAME_PATIENT.get(self.record, self.record)
+
+    @property
+    def held_back(self) -> bool:
+        """A third of the patients, whose scores play no part in choosing a method."""
+        return crc32(self.patient.encode()) % 3 == 0
 
 
 @dataclass(frozen=True)
@@ -56,8 +65,23 @@ class Library:
         self.segments = _rows(folder / "segments.csv", _segment)
         if not self.segments:
             raise InputError(f"{folder / 'segments.csv'}: it lists no case")
-        mixtures = folder / "mixtures.csv"
+        more, mixtures = folder / "more_segments.csv", folder / "mixtures.csv"
+        self.segments += _rows(more, _segment) if more.is_file() else []
         self.mixtures = _rows(mixtures, _mixture) if mixtures.is_file() else []
+
+    def runs(self) -> list[Segment]:
+        """The hands-off segments, joined where one of the same class follows without a gap."""
+        runs: list[Segment] = []
+        for each in sorted(self.segments, key=lambda each: (each.record, each.start_s)):
+            last = runs[-1] if runs else None
+            if last and replace(each, start_s=last.start_s, end_s=each.start_s) == last:
+                runs[-1] = replace(last, end_s=each.end_s)
+            elif each.cpr == "none":
+                runs.append(each)
+        return runs
+
+    def path(self, record: str) -> Path:
+        return self._folder / record
 
     def has(self, record: str) -> bool:
         return (self._folder / f"{record}.hea").is_file()

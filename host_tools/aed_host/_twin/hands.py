@@ -33,6 +33,7 @@ class Hands:
 
     The three may be changed at any time. `tiring` makes the strokes shallower, slower and less
     fully released as time goes on; `breaks` stops for two breaths after every thirty.
+    `irregularity` is a further spread of each stroke's length and depth, as a share of them.
     """
 
     _down: float  # the share of a cycle spent going down
@@ -45,11 +46,12 @@ class Hands:
         lean_mm: float = 0,
         tiring: bool = False,
         breaks: bool = False,
+        irregularity: float = 0,
     ) -> None:
         self._rng = rng
         self.rate_cpm, self.depth_mm, self.lean_mm = rate_cpm, depth_mm, lean_mm
         self._fresh = (rate_cpm, depth_mm, lean_mm)
-        self._tiring, self._breaks = tiring, breaks
+        self._tiring, self._breaks, self._irregularity = tiring, breaks, irregularity
         self._wanted = False
         self._strokes = 0
         self._in_set = 0
@@ -123,7 +125,10 @@ class Hands:
     def _next_stroke(self) -> np.ndarray:
         self._drift = 0.95 * self._drift + 0.31 * self._rng.standard_normal(5)
         rate, depth, lean, down, rest = self._drift + 0.4 * self._rng.standard_normal(5)
-        count = round(60 * INPUT_HZ / (self.rate_cpm * (1 + 0.025 * rate)))
+        slower = deeper = 1.0
+        if self._irregularity:
+            slower, deeper = np.exp(self._irregularity * self._rng.uniform(-1.73, 1.73, 2))
+        count = round(60 * INPUT_HZ * slower / (self.rate_cpm * (1 + 0.025 * rate)))
         top_mm = max(self.lean_mm * (1 + 0.1 * lean), 0)
         down = self._down + 0.015 * down
         # Hands that never unload the chest turn round at the top with less of a rest.
@@ -132,7 +137,7 @@ class Hands:
         phase = np.arange(count) / count
         shape = _stroke(phase, down, 0, 1 - down - rest) ** self._point
         base_mm = np.where(phase < down, self._top_mm, top_mm)
-        depth_mm = base_mm + (self.depth_mm * (1 + 0.03 * depth) - base_mm) * shape
+        depth_mm = base_mm + (self.depth_mm * deeper * (1 + 0.03 * depth) - base_mm) * shape
         part = np.array([depth_mm, self._strokes + phase])
 
         self._top_mm = top_mm

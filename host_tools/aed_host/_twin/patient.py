@@ -46,7 +46,7 @@ class Patient:
         if energy_j >= _LEAST_EFFECTIVE_J and self.rhythm in (*SHOCKABLE, "recording"):
             outcomes = self._after_shocks
             rhythm = outcomes.pop(0) if len(outcomes) > 1 else outcomes[0]
-            if rhythm != self.rhythm:
+            if rhythm not in (self.rhythm, "recording"):
                 self.change(rhythm, 0 if rhythm in SHOCKABLE else _STUNNED_S)
 
     def advance(self, count: int) -> tuple[np.ndarray, np.ndarray]:

@@ -8,6 +8,7 @@ from aed_host._twin.artifact import Artifact
 from aed_host._twin.chest import Chest, Motion
 from aed_host._twin.hands import Hands
 from aed_host._twin.machine import Machine, pair_stores
+from aed_host._twin.recorded import RecordedArtifact
 from aed_host._twin.scenario import Scenario
 
 _STARTING = ("start_cpr", "continue_cpr", "resume_cpr", "charging_continue_cpr")
@@ -20,7 +21,7 @@ class Rescuer:
     def __init__(self, scenario: Scenario, rng: np.random.Generator, aed_store: Store) -> None:
         self._scenario, self._rng = scenario, rng
         self._chest = Chest(rng)
-        self._artifact: Artifact | None = None
+        self._artifact: Artifact | RecordedArtifact | None = None
         self._machine_store = MemoryStore()
         kinds = {scenario.cpr, *(event.get("cpr") for event in scenario.events)}
         if scenario.paired and kinds & {"piston", "band"}:
@@ -39,12 +40,15 @@ class Rescuer:
         if kind == "manual":
             self.hands = Hands(
                 rng, scenario.rate_cpm or 110, scenario.depth_mm, scenario.lean_mm,
-                scenario.tiring, scenario.breaths,
+                scenario.tiring, scenario.breaths, scenario.irregularity,
             )  # fmt: skip
         elif kind != "none":
             rate_cpm = scenario.rate_cpm or (80 if kind == "band" else 100)
             self.machine = Machine(kind, rng, self._machine_store, rate_cpm, scenario.depth_mm)
         self._artifact = None if kind == "none" else Artifact(rng, kind, scenario.artifact_mv)
+        if self._artifact and scenario.artifact_record:
+            span_s = scenario.artifact_from_s, scenario.artifact_to_s
+            self._artifact = RecordedArtifact(rng, scenario.artifact_record, span_s, self._artifact)
 
     def start(self) -> None:
         source = self.hands or self.machine
@@ -63,6 +67,8 @@ class Rescuer:
 
     def obey(self, prompt: str) -> None:
         """A machine is switched off only when told to stop: otherwise the AED is pausing it."""
+        if self._scenario.heeds < 1 and self._rng.random() >= self._scenario.heeds:
+            return
         if prompt in _STARTING:
             self.start()
         elif prompt == "stop_cpr" or (self.hands and prompt in _STOPPING):

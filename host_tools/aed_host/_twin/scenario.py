@@ -8,6 +8,7 @@ from aed.settings import Settings
 from aed.signals import REFERENCES
 from aed_host._base.errors import InputError
 from aed_host._base.files import changed, read_json, reject_unknown
+from aed_host._recordings import read
 from aed_host._twin.ecg import RHYTHMS
 
 _BUILT_IN = Path(__file__).parent / "scenarios"
@@ -29,7 +30,7 @@ _KEYS: dict[str, Any] = {
     "rhythm": _RHYTHM,
     "record": str,
     "vf_amplitude_mv": (0.05, 5),
-    "after_shocks": [_RHYTHM],
+    "after_shocks": [_RHYTHM | {"recording"}],
     "impedance_ohm": (5, 1000),
     "pads_at_s": _TIME_S,
     "cpr": _CPR,
@@ -37,13 +38,20 @@ _KEYS: dict[str, Any] = {
     "linked": bool,
     "paired": bool,
     "artifact_mv": (0, 8),
-    "rate_cpm": (60, 160),
-    "depth_mm": (15, 80),
+    "artifact_record": str,
+    "artifact_from_s": _TIME_S,
+    "artifact_to_s": _TIME_S,
+    "rate_cpm": (40, 160),
+    "depth_mm": (10, 80),
+    "irregularity": (0, 0.3),
     "lean_mm": (0, 25),
     "tiring": bool,
     "breaths": bool,
     "reaction_s": (0.1, 30),
+    "heeds": (0, 1),
     "presses_shock": bool,
+    "gasps_per_min": (0, 20),
+    "vibration_g": (0, 0.5),
     "events": [dict],
 }
 _WHEN: dict[str, Any] = {"at_s": _TIME_S, "on": set(_TRIGGERS), "nth": (1, 99), "after_s": _TIME_S}
@@ -78,18 +86,25 @@ class Scenario:
     after_shocks: list[str] = field(default_factory=lambda: ["sinus"])
     impedance_ohm: float = 80
     pads_at_s: float = 0
+    gasps_per_min: float = 0
+    vibration_g: float = 0
 
     cpr: str = "manual"
     cpr_at_start: bool = False
     linked: bool = True
     paired: bool = True
     artifact_mv: float = 1.5
+    artifact_record: str = ""
+    artifact_from_s: float = 0
+    artifact_to_s: float = 86_400
     rate_cpm: float | None = None
     depth_mm: float = 54
+    irregularity: float = 0
     lean_mm: float = 0
     tiring: bool = False
     breaths: bool = False
     reaction_s: float = 0.5
+    heeds: float = 1
     presses_shock: bool = True
 
     events: list[dict[str, Any]] = field(default_factory=list)
@@ -100,13 +115,15 @@ def built_in() -> dict[str, Path]:
 
 
 def load(name_or_path: str) -> Scenario:
-    """A built-in scenario by name, or a file. A `record` is found from the file's folder."""
+    """A built-in scenario by name, or a file. Its records are found from the file's folder."""
     path = built_in().get(name_or_path, Path(name_or_path))
     if not (path.suffix or path.exists()):
         reject_unknown([name_or_path], built_in(), "scenario")
     scenario = from_dict(read_json(path), name_or_path)
     if scenario.record:
         scenario.record = str(path.parent / scenario.record)
+    if scenario.artifact_record:
+        scenario.artifact_record = str(path.parent / scenario.artifact_record)
     return scenario
 
 
@@ -120,14 +137,14 @@ def choose(source: str, record: str | None = None) -> tuple[Scenario, tuple[Path
             [],
         )
     scenario.record = record or scenario.record
-    if scenario.record:
-        from aed_host._recordings import read
+    if scenario.record and (record or not scenario.duration_s):
+        scenario.duration_s = round(read(scenario.record).duration_s, 1)
+    return scenario, (*files, *recorded_files(scenario))
 
-        recording = read(scenario.record)
-        files += recording.files
-        if record or not scenario.duration_s:
-            scenario.duration_s = round(recording.duration_s, 1)
-    return scenario, tuple(files)
+
+def recorded_files(scenario: Scenario) -> tuple[Path, ...]:
+    records = filter(None, (scenario.record, scenario.artifact_record))
+    return tuple(file for record in records for file in read(record).files)
 
 
 def _is_scenario_file(path: Path) -> bool:
@@ -146,6 +163,10 @@ def from_dict(values: dict[str, Any], where: str = "scenario") -> Scenario:
             raise InputError(f"{place}: it does nothing; give one of {', '.join(_ACTIONS)}")
     if values.get("after_shocks") == []:
         raise InputError(f"{where}: after_shocks must name at least one rhythm")
+    if "recording" in values.get("after_shocks", ()) and not values.get("record"):
+        raise InputError(f'{where}: after_shocks can name "recording" only if there is a record')
+    if values.get("artifact_from_s", 0) >= values.get("artifact_to_s", Scenario.artifact_to_s):
+        raise InputError(f"{where}: artifact_to_s must be later than artifact_from_s")
     given = {each.name: values[each.name] for each in fields(Scenario) if each.name in values}
     given["settings"] = changed(Settings(), values.get("settings", {}), f"{where}: settings")
     return Scenario(**given)

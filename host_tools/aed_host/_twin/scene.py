@@ -15,11 +15,13 @@ import numpy as np
 
 from aed.signals import INPUT_HZ
 from aed.storage import Store
+from aed_host._recordings import read
 from aed_host._twin.chest import Motion
 from aed_host._twin.patient import Patient
 from aed_host._twin.power import PowerStage
 from aed_host._twin.rescuer import Rescuer
 from aed_host._twin.scenario import BUTTONS, Scenario
+from aed_host._twin.surroundings import Surroundings
 from aed_host._twin.tally import Tally
 
 _OPEN_OHM = 2000.0
@@ -43,11 +45,13 @@ class Scene:
 
     def __init__(self, scenario: Scenario, aed_store: Store) -> None:
         self.scenario = scenario
-        heart_rng, hands_rng, self._rng = np.random.default_rng(int(scenario.seed)).spawn(3)
+        rngs = np.random.default_rng(int(scenario.seed)).spawn(4)
+        heart_rng, hands_rng, self._rng, other_rng = rngs
         self.now_ms = 0
         self.stage = PowerStage()
         self.patient = Patient(heart_rng, scenario.after_shocks, scenario.vf_amplitude_mv)
         self.rescuer = Rescuer(scenario, hands_rng, aed_store)
+        self._around = Surroundings(other_rng, scenario.gasps_per_min, scenario.vibration_g)
         self.tally = Tally()
         self.buttons = dict.fromkeys(BUTTONS, False)
         self.pads = not scenario.pads_at_s
@@ -89,13 +93,15 @@ class Scene:
         self.tally.compress(self._samples, motion.depth_mm)
         t_s = (self._samples + np.arange(count)) / INPUT_HZ
         self._samples += count
+        shaken_g, breath_ohm = self._around.render(t_s)
+        motion.accel_g += shaken_g
         mains = np.sin(2 * np.pi * self.scenario.settings.mains_hz * t_s)
         if not self.pads:
             return Signals(_LOOSE_PAD_MV * mains, np.full(count, _OPEN_OHM), motion)
         ecg_mv = heart_mv + artifact_mv + _MAINS_MV * mains
         if self.noise_mv:
             ecg_mv += self.noise_mv * self._rng.standard_normal(count)
-        return Signals(ecg_mv, self.impedance_ohm + pulse_ohm + artifact_ohm, motion)
+        return Signals(ecg_mv, self.impedance_ohm + pulse_ohm + breath_ohm + artifact_ohm, motion)
 
     def discharge(self, pulse: tuple[tuple[int, int], ...]) -> float:
         """Run a pulse through the bridge, and return the joules delivered."""
@@ -150,8 +156,6 @@ class Scene:
 
 
 def _recorded(path: str) -> Iterator[np.ndarray]:
-    from aed_host._recordings import read
-
     blocks = read(path).blocks()
     return (
         np.where(np.arange(len(block.ecg_mv[0])) < block.lost, np.nan, block.ecg_mv[0])

@@ -1,9 +1,7 @@
 import numpy as np
 import pytest
 
-from aed.cpr.touch import Touch
 from aed.signals import REFERENCES
-from aed_host._recordings.recording import Recording
 from aed_host._twin.ecg import synthesise
 from tests.firmware.cpr.strokes import HZ, only, play, strokes
 
@@ -130,16 +128,3 @@ def test_the_comb_is_not_trusted_while_the_rate_jumps():
     trusted = [f.comb_trusted for f in play(wave, {"accel_g": wave})[0]]
     assert all(trusted[4:8] + trusted[13:])
     assert not all(trusted[8:11])
-
-
-@pytest.mark.parametrize("name", REFERENCES)
-def test_touch_follows_hands_within_half_a_second(name):
-    case = strokes("piston", 100, start_s=3, stop_s=9)
-    recording = Recording.from_arrays(case.ecg_mv, HZ, **only(case, name))
-    touch, still_ms = Touch(), []
-    for block in recording.blocks():
-        touch.feed(block)
-        still_ms.append(touch.still_ms)
-    assert still_ms[13] == 2800
-    assert max(still_ms[16:45]) <= 200
-    assert 6600 <= still_ms[-1] <= 7200

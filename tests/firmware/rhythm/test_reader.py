@@ -1,10 +1,13 @@
 """The rhythm stage inside the whole analysis."""
 
+from itertools import islice
+
 import numpy as np
 import pytest
 from scipy.signal import butter, sosfilt
 
 from aed.analysis import Analyzer
+from aed.rhythm.network import Network
 from aed.settings import Settings
 from aed_host._recordings import read
 from aed_host._recordings.recording import Recording
@@ -140,12 +143,81 @@ def test_asks_for_a_pause_when_the_artifact_could_hide_vf():
     assert "heavy artifact" in last.reasons
 
 
-@pytest.mark.parametrize(("rhythm", "wait_s"), [("vf", 2), ("sinus", 4)])
-def test_only_an_arm_shortens_the_wait_for_hands_off_advice(rhythm, wait_s):
-    seconds = under_cpr(ecg(rhythm, 22), 1.5, stop_s=14)
+@pytest.mark.parametrize(("size_mv", "artifact_mv", "wait_s"), [(1, 1, 1), (0.2, 6, 4)])
+def test_only_an_arm_shortens_the_wait_for_shock_advice(size_mv, artifact_mv, wait_s):
+    seconds = under_cpr(ecg("vf", 22, amplitude_mv=size_mv), artifact_mv, stop_s=14)
     first = next(each for each in seconds.values() if each.hands_off)
-    assert first.hands_off_s == wait_s
-    assert first.advice == ("shock" if rhythm == "vf" else "no_shock")
+    assert (first.hands_off_s, first.advice) == (wait_s, "shock")
+
+
+@pytest.mark.parametrize("stop_s", [5.0, 5.2, 5.4, 5.6, 5.8])
+def test_the_last_stroke_does_not_pass_for_a_beat_in_small_vf(stop_s):
+    seconds = under_cpr(ecg("vf", 12, amplitude_mv=0.25), 4.0, stop_s)
+    assert {each.advice for each in seconds.values() if each.hands_off} == {"shock"}
+
+
+def test_a_flat_trace_under_compressions_counts_only_after_a_flat_clean_look():
+    t = np.arange(24 * HZ) / HZ
+    stroke = np.sin(2 * np.pi * 100 / 60 * t)
+    for start_s, decision in ((0, "pause_cpr"), (6, "continue_cpr")):
+        moving = stroke * (t >= start_s)
+        assert read_all(ecg("asystole", 24) + moving, accel_g=moving)[24].decision == decision
+
+
+def test_a_gap_for_breaths_settles_what_the_artifact_hid():
+    rng = np.random.default_rng(0)
+    hands = Hands(rng, breaks=True)
+    hands.start()
+    motion = Chest(rng).move(*hands.advance(26 * HZ))
+    artifact_mv, _ = Artifact(rng, "manual", 6).render(motion)
+    seconds = read_all(ecg("vf", 26, amplitude_mv=0.25) + artifact_mv, accel_g=motion.accel_g)
+    assert seconds[15].decision == "pause_cpr"
+    assert (seconds[23].compressions, seconds[23].decision) == (True, "arm")
+
+
+def with_log_odds(monkeypatch, log_odds):
+    monkeypatch.setattr(Network, "log_odds", lambda self, features: [log_odds, 0.0])
+
+
+@pytest.mark.parametrize("log_odds", [1.5, 0, -1.5])
+def test_waves_that_stay_doubtful_with_no_qrs_and_no_motion_are_shocked(monkeypatch, log_odds):
+    with_log_odds(monkeypatch, log_odds)
+    seconds = read_all(ecg("vf", 16), {"analysis_factors": False}, accel_g=np.zeros(16 * HZ))
+    assert seconds[5].advice == "inconclusive"
+    assert (seconds[16].advice, seconds[16].reasons) == ("shock", ("lasting doubt with no QRS",))
+
+
+@pytest.mark.parametrize("kind", ["beats", "noise", "no sensor"])
+def test_doubt_is_never_resolved_into_a_shock_without_all_of_that(monkeypatch, kind):
+    with_log_odds(monkeypatch, 1.5)
+    noise = np.random.default_rng(0).standard_normal(30 * HZ)
+    ecg_mv = {"beats": ecg("sinus", 30), "noise": noise, "no sensor": ecg("vf", 30)}[kind]
+    references = {} if kind == "no sensor" else {"accel_g": np.zeros(30 * HZ)}
+    seconds = read_all(ecg_mv, {"analysis_factors": False}, **references)
+    assert {each.advice for each in seconds.values()} == {"inconclusive"}
+
+
+def wide_spikes(count, rate_bpm, tail, chambers):
+    """25 ms wide, with a tail of the other polarity."""
+    wave = np.zeros(count)
+    for lead_s in (0, 0.16)[:chambers]:
+        since_s = (np.arange(count) / HZ + lead_s) % (60 / rate_bpm) - 0.05
+        wave += np.exp(-0.5 * (since_s / 0.0106) ** 2)
+        wave -= tail * np.exp(-abs(since_s) / 0.07) / (1 + np.exp(-(since_s - 0.02) / 0.004))
+    return wave
+
+
+@pytest.mark.parametrize(("rate_bpm", "chambers"), [(50, 2), (70, 1), (70, 2), (120, 1)])
+@pytest.mark.parametrize("tail", [0, 0.8])
+def test_sees_through_wide_pacing_spikes(rate_bpm, tail, chambers):
+    added = 1.5 * wide_spikes(8 * HZ, rate_bpm, tail, chambers)
+    assert read_all(ecg("vf") + added)[8].advice == "shock"
+    assert read_all(ecg("asystole") + added)[8].advice == "no_shock"
+
+
+def test_a_fast_irregular_organised_rhythm_is_not_shocked(data):
+    seconds = islice(replay(read(str(data / "cudb" / "cu26.hea"))), 120)
+    assert "shock" not in {findings.advice for findings, _ in seconds}
 
 
 def test_an_arm_is_not_confirmed_if_the_heart_has_restarted():

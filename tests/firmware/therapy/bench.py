@@ -22,6 +22,7 @@ def found(**fields):
     findings = Findings(0)
     vars(findings).update({"quality": "good", "hands_off": True} | fields)
     findings.decision = _DECISIONS[findings.advice]
+    findings.suspect = fields.get("suspect", findings.advice != "no_shock")
     return findings
 
 
@@ -168,6 +169,14 @@ class RescueBench(Stage):
 
     def await_state(self, state, within_ms=30_000):
         self.until(lambda: state in (self.protocol.state, self.gate.state), within_ms, 50)
+        return self
+
+    def near_the_second_shock(self):
+        """Past the first, to just before the next charge; what was told until then is forgotten."""
+        self.await_shock()
+        self.run(105_000)
+        self.events.clear()
+        self.pressed_ms = self.now_ms
         return self
 
     def await_shock(self, within_ms=30_000):

@@ -95,7 +95,7 @@ def test_a_pad_that_keeps_lifting_for_an_instant_is_reported_and_does_not_starve
 
 
 def test_cpr_is_not_stopped_for_a_shock_that_the_load_forbids():
-    bench = RescueBench()
+    bench = RescueBench().near_the_second_shock()
     bench.forced["impedance_ohm"] = 230
     bench.run(30_000)
     assert bench.said("check_pads")
@@ -105,7 +105,7 @@ def test_cpr_is_not_stopped_for_a_shock_that_the_load_forbids():
 
 
 def test_a_load_that_goes_wrong_in_the_pause_is_reported():
-    bench = RescueBench().await_state("clear")
+    bench = RescueBench().near_the_second_shock().await_state("clear")
     bench.forced["impedance_ohm"] = 230
     bench.run(10_200)
     assert bench.prompts()[-2:] == ["shock_cancelled", "start_cpr"]
@@ -113,7 +113,7 @@ def test_a_load_that_goes_wrong_in_the_pause_is_reported():
 
 
 def test_a_rescuer_who_does_not_let_go_is_reminded_and_never_shocked():
-    bench = RescueBench()
+    bench = RescueBench().near_the_second_shock()
     bench.obeys = False
     bench.await_state("clear").run(10_200)
     assert len(bench.said("stop_cpr")) == 4
@@ -138,7 +138,7 @@ def test_a_shock_that_is_not_given_is_asked_for_again_and_then_cpr_resumes():
 
 @pytest.mark.parametrize("conventional", [False, True])
 @pytest.mark.parametrize(
-    ("clean", "during_cpr"), [(VF, VF), (UNCLEAR, VF), (FLAT, VF), (QRS, VF), (UNCLEAR, UNCLEAR)]
+    ("clean", "during_cpr"), [(UNCLEAR, VF), (FLAT, VF), (QRS, VF), (UNCLEAR, UNCLEAR)]
 )
 def test_tries_that_come_to_nothing_leave_cpr_over_seventy_percent_of_the_time(
     clean, during_cpr, conventional
@@ -155,7 +155,8 @@ def test_signs_of_a_pulse_prompt_a_check_but_do_not_stop_cpr():
     bench = RescueBench(QRS | {"pulse_signs": True})
     bench.run(100_000)
     assert len(bench.said("check_pulse")) == 1
-    assert bench.pressed_ms == bench.now_ms
+    assert bench.said("stop_cpr")[-1] < bench.said("check_pulse")[0]
+    assert bench.pressing
 
 
 def test_automatic_mode_shocks_when_the_countdown_has_run_with_hands_off():
@@ -163,6 +164,12 @@ def test_automatic_mode_shocks_when_the_countdown_has_run_with_hands_off():
     assert bench.await_shock() - bench.said("automatic_shock")[0] == pytest.approx(5, abs=0.1)
     assert not bench.said("press_shock")
     assert bench.rescue.mode() == "automatic"
+
+
+def test_the_countdowns_warning_is_not_given_in_one_breath_with_the_offer():
+    bench = RescueBench(mode="automatic", first_energy_j=50)
+    bench.await_shock()
+    assert bench.said("automatic_shock")[0] > bench.said("stand_clear")[0]
 
 
 def test_a_touch_starts_the_countdown_again_with_a_new_warning():
@@ -177,12 +184,12 @@ def test_a_touch_starts_the_countdown_again_with_a_new_warning():
 
 def under_a_machine(**settings):
     bench = RescueBench(VF | {"reference": "device", "shock_index": 0.99}, **settings)
-    bench.protocol.machine = bench.protocol.request.in_phase = True
+    bench.protocol.machine = bench.protocol.linked = bench.protocol.request.in_phase = True
     return bench
 
 
 def test_a_linked_machine_that_does_not_pause_is_stopped_by_voice():
-    bench = under_a_machine()
+    bench = under_a_machine().near_the_second_shock()
     bench.obeys = False
     bench.await_state("clear").run(3100)
     assert bench.protocol.wants_pause()

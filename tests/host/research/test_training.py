@@ -1,50 +1,30 @@
 import json
 import runpy
 
-import joblib
 import numpy as np
 import pytest
-import wfdb
-from scipy.signal import butter, filtfilt
+from scipy.signal import butter, filtfilt, find_peaks
 
 from aed.rhythm.network import Network
 from aed_host._base.errors import InputError
 from aed_host._cli.commands import evaluate, train
 from aed_host._recordings.library import Clip, Library, Segment
-from aed_host._research.training import crossval, examples, packing, report
+from aed_host._research.training import cases, examples, folds, pacing, packing, report, windows
 from aed_host._research.training.crossval import Result
+from aed_host._research.training.descent import descend
+from aed_host._research.training.shares import share
 from aed_host._twin.ecg import synthesise
-
-
-@pytest.fixture(autouse=True)
-def _one_process():
-    with joblib.parallel_config(backend="sequential"):
-        yield
-
-
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    """Six synthetic patients, each with sinus rhythm and then VF."""
-    folder, rng = tmp_path_factory.mktemp("data"), np.random.default_rng(0)
-    rows = ["record,start_s,end_s,class,cpr"]
-    for name in "abcdef":
-        ecg = np.concatenate([synthesise(rhythm, 16, rng) for rhythm in ("af", "vf")])
-        wfdb.wrsamp(name, 250, ["mV"], ["ECG"], ecg[:, None], fmt=["16"], write_dir=str(folder))
-        for start in range(0, 32, 8):
-            rows.append(f"{name},{start},{start + 8},{'other' if start < 16 else 'coarse_vf'},none")
-    (folder / "segments.csv").write_text("\n".join(rows))
-    return folder
 
 
 def test_packed_weights_give_what_the_plain_ones_do(tmp_path):
     rng = np.random.default_rng(0)
     centre, spread, seen = rng.normal(size=9), rng.uniform(1, 2, 9), rng.normal(size=9)
-    hidden, last = [(rng.normal(size=s), rng.normal(size=s[0])) for s in ((5, 9), (1, 5))]
+    hidden, last = [(rng.normal(size=s), rng.normal(size=s[0])) for s in ((5, 9), (2, 5))]
     packed = packing.pack(centre, spread, [hidden, last])
     (tmp_path / "weights.py").write_text(packing.source(packed, packed, 0))
     network = Network(runpy.run_path(str(tmp_path / "weights.py"))["HANDS_OFF"])
     expected = last[0] @ np.maximum(hidden[0] @ ((seen - centre) / spread) + hidden[1], 0) + last[1]
-    assert network.log_odds(seen) == pytest.approx(expected[0], abs=0.08)
+    assert network.log_odds(seen) == pytest.approx(expected, abs=0.08)
 
 
 def test_the_same_seed_trains_the_same_weights(folder, tmp_path):
@@ -55,8 +35,8 @@ def test_the_same_seed_trains_the_same_weights(folder, tmp_path):
     assert {"HANDS_OFF", "DURING_CPR"} <= set(runpy.run_path(str(outputs[0])))
 
 
-def test_evaluation_scores_every_listed_case(folder, capsys):
-    evaluate.command(folder, as_json=True, folds=2, clips=60)
+def test_evaluation_scores_every_listed_case(folder, kept, capsys):
+    evaluate.command(folder, as_json=True, folds=2, clips=60, keep=kept)
     classes = json.loads(capsys.readouterr().out)["hands_off"]["classes"]
     assert [classes[name]["right"]["of"] for name in ("coarse_vf", "other")] == [12, 12]
     assert classes["coarse_vf"]["right"]["count"] >= 10
@@ -66,9 +46,10 @@ def test_no_fold_trains_on_its_patients_or_on_the_mixtures_artifact(folder, monk
     library = Library(folder)
     drawn = examples.draw(library, np.random.default_rng(0), 100)
     drawn[-1].pure_artifact = True
-    monkeypatch.setattr(crossval, "in_parallel", lambda title, work, jobs: [j[2] for j in jobs])
-    used = crossval.networks_by_patient(library, examples.TrainingSet(drawn, None, None), 3, 0)
-    for patient, mask in used.items():
+    monkeypatch.setattr(folds, "in_parallel", lambda title, work, jobs: [j[2] for j in jobs])
+    used = folds.fitted(windows.TrainingSet(drawn, None, None), folds.deal(library, 3), 0)
+    for patient in "abcdef":
+        mask = used.without(patient)
         seen = {example.patient for example, kept in zip(drawn, mask, strict=True) if kept}
         assert patient not in seen
         assert len(seen - {""}) == 4
@@ -78,27 +59,71 @@ def test_no_fold_trains_on_its_patients_or_on_the_mixtures_artifact(folder, monk
 def test_a_mixture_has_the_listed_ratio():
     rng = np.random.default_rng(0)
     clean, artifact = synthesise("vf", 16, rng), synthesise("vt", 16, rng, rate_bpm=110)
-    added = crossval.mix(Clip(clean, 250), Clip(artifact, 250), -6).ecg_mv - clean
+    added = cases.mix(Clip(clean, 250), Clip(artifact, 250), -6).ecg_mv - clean
     band = butter(2, (1, 30), "bandpass", fs=250)
     assert filtfilt(*band, added).std() / filtfilt(*band, clean).std() == pytest.approx(2, 0.02)
 
 
 def test_scores_by_the_rules_of_the_lists():
-    def cases(rhythm, variant, **counts):
+    def made(rhythm, group, **counts):
         advice = {"arm": "shock", "pause_cpr": "inconclusive", "continue_cpr": "no_shock"}
         segment = Segment("a", 0, 8, rhythm)
-        return [Result(segment, advice[d], d, variant, 0) for d in counts for _ in range(counts[d])]
+        return [Result(group, segment, advice[d], d) for d in counts for _ in range(counts[d])]
 
     results = []
-    for variant in ("", crossval.DEFAULT):
-        results += cases("coarse_vf", variant, arm=6, pause_cpr=2, continue_cpr=2)
-        results += cases("sinus", variant, arm=1, pause_cpr=0, continue_cpr=19)
+    for group in (cases.LISTED, cases.MIXTURE):
+        results += made("coarse_vf", group, arm=6, pause_cpr=2, continue_cpr=2)
+        results += made("sinus", group, arm=1, pause_cpr=0, continue_cpr=19)
     found = report.figures(results)
-    hands_off, mixed = found["hands_off"]["classes"], found["mixtures"][crossval.DEFAULT]
+    hands_off, mixed = found["hands_off"]["classes"], found["mixtures"]["default"]
     assert [hands_off[name]["right"]["percent"] for name in ("coarse_vf", "sinus")] == [60, 95]
-    assert hands_off["coarse_vf"]["right"]["interval"] == [26.24, 87.84]  # from binomial tables
     assert (mixed["sensitivity"]["percent"], mixed["pause_percent"]) == (75, 10)
-    assert "60.0 (26.2-87.8) 6/10" in "\n".join(report.lines(found))
+    assert "6/10" in "\n".join(report.lines(found))
+
+
+def test_intervals_resample_patients_and_not_cases():
+    independent = share([(str(n), n % 10 > 0) for n in range(200)])
+    clustered = share([(str(n % 10), n % 10 > 0) for n in range(200)])
+    assert independent["percent"] == clustered["percent"] == 90
+    assert independent["interval"] == pytest.approx([85.8, 94.2], abs=0.8)  # 1.96 standard errors
+    assert clustered["interval"] == [70, 100]
+    assert share([(str(n % 10), True) for n in range(200)])["interval"] == [69.15, 100]  # tables
+
+
+def test_descent_learns_what_no_straight_line_separates():
+    points = np.random.default_rng(0).standard_normal((4000, 2)).astype(np.float32)
+    labels = np.column_stack((points[:, 0] * points[:, 1] > 0, points[:, 0] > 0))
+    active = points
+    for matrix, bias in descend(points, labels.astype(np.float32), np.ones(4000), (16, 8), 0):
+        summed = active @ matrix.T + bias
+        active = np.maximum(summed, 0)
+    assert ((summed > 0) == labels).mean(axis=0).min() > 0.93
+
+
+def test_pacing_spikes_come_at_50_to_120_a_minute_with_a_peak_of_one():
+    for seed in range(20):
+        train = pacing.spikes(2500, np.random.default_rng(seed))
+        assert abs(train).max() == pytest.approx(1)
+        assert 4 <= len(find_peaks(abs(train), height=0.6, distance=100)[0]) <= 21
+
+
+def test_both_lists_are_read_and_one_patients_clips_stay_together(tmp_path):
+    heading = "record,start_s,end_s,class,cpr\n"
+    (tmp_path / "segments.csv").write_text(heading + "a,0,8,other,none\na,8,16,other,none")
+    rows = "ohca/000027nov,0,8,ohca_vf,none\nohca/000027a,0,8,ohca_vf,none"
+    (tmp_path / "more_segments.csv").write_text(heading + rows)
+    library = Library(tmp_path)
+    assert [each.patient for each in library.segments] == ["a", "a", "ohca/000027", "ohca/000027"]
+    assert [(each.start_s, each.end_s) for each in library.runs()] == [(0, 16), (0, 8), (0, 8)]
+
+
+def test_kept_folds_are_used_again_and_those_of_other_patients_are_refused(folder, kept):
+    library = Library(folder)
+    assert len(folds.obtain(library, 2, 0, 60, kept).networks) == 2
+    library.segments.pop()
+    library.segments.append(Segment("z", 0, 8, "other"))
+    with pytest.raises(InputError, match="for other patients"):
+        folds.obtain(library, 2, 0, 60, kept)
 
 
 @pytest.mark.parametrize(

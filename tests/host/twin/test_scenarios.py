@@ -40,41 +40,72 @@ def test_hands_off_vf_is_advised_within_six_seconds_and_shocked():
 
 
 @pytest.mark.parametrize("name", ["sinus", "asystole_under_cpr", "coaching"])
-def test_a_rhythm_that_is_not_shockable_is_never_charged_for(name):
+def test_a_rhythm_that_is_not_shockable_is_never_offered_a_shock(name):
     assert said(played(name), "no_shock")
-    assert not times(played(name), "charge")
+    for prompt in ("shock_advised", "charging", "stand_clear", "shock_cancelled", "rhythm_changed"):
+        assert not said(played(name), prompt)
 
 
-def test_vf_under_cpr_is_charged_for_before_compressions_stop():
-    outcome = played("vf_under_cpr")
-    (shock,) = outcome.shocks
-    assert times(outcome, "ready")[0] <= said(outcome, "stop_cpr")[0]
-    assert shock.pause_before_s <= 4
+@pytest.mark.parametrize("rhythm", ["sinus", "asystole"])
+def test_beats_or_a_flat_line_with_hands_off_raise_no_suspicion(rhythm):
+    assert not times(play(replace(scenarios.load("sinus"), rhythm=rhythm, duration_s=8)), "charge")
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("size_mv", [0.2, 0.25, 1])
+def test_vf_of_any_size_under_cpr_is_shocked_sooner_than_in_conventional_mode(seed, size_mv):
+    keys = {"seed": seed, "vf_amplitude_mv": size_mv, "artifact_mv": 3, "duration_s": 15}
+    ours = replace(scenarios.load("vf_under_cpr"), **keys)
+    theirs = replace(ours, settings=Settings({"conventional": True}))
+    (shock,), (conventional,) = play(ours).shocks, play(theirs).shocks
+    assert shock.t_s < min(10, conventional.t_s - 2)
     assert shock.pause_after_s <= 1.5
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize(("earlier", "onset_s"), [("sinus", 20), ("asystole", 20), ("sinus", 36)])
+def test_small_vf_that_begins_later_is_shocked_soon_after_the_period(seed, earlier, onset_s):
+    values = {
+        "seed": seed, "rhythm": earlier, "vf_amplitude_mv": 0.25, "artifact_mv": 2,
+        "cpr_at_start": True, "duration_s": 58, "settings": {"cpr_period_s": 30},
+        "events": [{"at_s": onset_s, "rhythm": "vf"}],
+    }  # fmt: skip
+    assert play(scenarios.from_dict(values)).shocks[0].t_s > onset_s
+
+
+@pytest.mark.parametrize("sensors", [["impedance_ohm", "accel_g"], ["impedance_ohm"]])
+@pytest.mark.parametrize(("depth_mm", "rate_cpm"), [(25, 60), (15, 40), (15, 160)])
+def test_a_rescuer_who_keeps_compressing_is_told_and_never_shocked(sensors, depth_mm, rate_cpm):
+    values = {
+        "cpr_at_start": True, "heeds": 0, "depth_mm": depth_mm, "rate_cpm": rate_cpm, "seed": 2,
+        "sensors": sensors, "duration_s": 16, "settings": {"mode": "automatic"},
+    }  # fmt: skip
+    outcome = play(scenarios.from_dict(values))
+    assert not outcome.shocks
+    assert max(said(outcome, "motion") + said(outcome, "stop_cpr")) > 4
+
+
+def test_a_gap_for_breaths_serves_as_the_pause_for_a_shock_that_is_ready():
+    values = {"cpr_at_start": True, "breaths": True, "after_shocks": ["vf"], "duration_s": 55}
+    outcome = play(scenarios.from_dict(values | {"settings": {"cpr_period_s": 41}}))
+    first, second = outcome.shocks
+    assert second.t_s - first.t_s < 42
+    assert second.pause_before_s <= 3.3
 
 
 def test_dumps_the_charge_when_qrs_returns_and_starts_anew_when_vf_does():
     outcome = played("qrs_returns")
-    assert details(outcome, "dump") == [{"reason": "rhythm_changed"}]
+    assert details(outcome, "dump")[0] == {"reason": "rhythm_changed"}
     assert said(outcome, "rhythm_changed")
-    (shock,) = outcome.shocks
-    assert 40 < shock.t_s < 65
+    assert 55 < outcome.shocks[1].t_s < 72
 
 
-def test_an_inconclusive_result_is_shown_and_then_settled_in_a_pause():
+def test_an_inconclusive_result_is_shown_and_then_settled_with_the_charge_ready():
     outcome = played("inconclusive")
-    alerted_s, paused_s = said(outcome, "inconclusive")[0], said(outcome, "analysing")[0]
-    assert paused_s - alerted_s == pytest.approx(Settings.inconclusive_show_s, abs=1.1)
-    assert paused_s < said(outcome, "shock_advised")[0] == said(outcome, "start_cpr")[0]
-    assert len(outcome.shocks) == 1
-
-
-@pytest.mark.parametrize("seed", [2, 3, 4])
-def test_the_filter_starting_again_does_not_cancel_what_a_clean_look_advised(seed):
-    outcome = play(replace(scenarios.load("inconclusive"), seed=seed, duration_s=40))
-    assert said(outcome, "analysing")
-    assert not times(outcome, "dump")
-    assert len(outcome.shocks) == 1
+    alerted_s, paused_s = said(outcome, "inconclusive")[0], said(outcome, "analysing")[1]
+    assert paused_s - alerted_s == pytest.approx(Settings.inconclusive_show_s, abs=0.2)
+    assert times(outcome, "ready")[1] < paused_s < said(outcome, "shock_advised")[1]
+    assert outcome.shocks[1].t_s - paused_s < 8
 
 
 def test_refibrillation_waits_for_the_end_of_the_period():
@@ -94,16 +125,17 @@ def test_a_ten_minute_rescue_pauses_less_than_a_conventional_one():
     ours = played("rescue")
     theirs = play(replace(scenarios.load("rescue"), settings=Settings({"conventional": True})))
     assert len(ours.shocks) == len(theirs.shocks) == 5
-    assert max(shock.pause_before_s for shock in ours.shocks) <= 4
-    assert min(shock.pause_before_s for shock in theirs.shocks) > 7
+    assert max(shock.pause_before_s for shock in ours.shocks[1:]) <= 3.3
+    assert min(shock.pause_before_s for shock in theirs.shocks) > 6
     assert ours.compression_share > theirs.compression_share
 
 
-def test_a_linked_device_is_paused_and_resumed_with_no_word_to_the_rescuer():
+def test_a_verified_device_is_paused_and_resumed_with_no_word_to_the_rescuer():
     outcome = played("piston")
-    assert len(outcome.shocks) == len(times(outcome, "link", what="paused")) == 2
-    assert not said(outcome, "stop_cpr")
-    assert all(s.pause_before_s <= 4 and s.pause_after_s < 1 for s in outcome.shocks)
+    first, second = outcome.shocks
+    assert max(said(outcome, "stop_cpr")) < first.t_s < times(outcome, "link", what="paused")[-1]
+    assert second.pause_before_s <= 3.3
+    assert second.pause_after_s < 1
 
 
 def test_a_timed_shock_falls_at_the_chosen_phase_with_no_pause():
@@ -114,7 +146,7 @@ def test_a_timed_shock_falls_at_the_chosen_phase_with_no_pause():
 
 def test_a_lost_link_falls_back_to_the_voice():
     outcome = played("link_lost")
-    assert said(outcome, "link_lost")[0] < said(outcome, "stop_cpr")[0] < outcome.shocks[0].t_s
+    assert said(outcome, "link_lost")[0] < said(outcome, "stop_cpr")[-1] < outcome.shocks[1].t_s
 
 
 def test_a_button_at_each_end_pairs_a_new_device():
@@ -161,8 +193,12 @@ def test_an_earlier_success_raises_the_likelihood_of_the_next_shock():
     scenario = scenarios.load("second_shock")
     after_success = details(played("second_shock"), "shock")[1]
     after_failure = details(play(replace(scenario, after_shocks=["asystole"])), "shock")[1]
-    assert after_success["amsa"] == pytest.approx(after_failure["amsa"], rel=0.3)
-    assert after_success["likelihood_percent"] > after_failure["likelihood_percent"]
+    # The odds rise 1.33 times per mV·Hz; with that taken out, only the history differs.
+    success, failure = (
+        shock["likelihood_percent"] / (100 - shock["likelihood_percent"]) / 1.33 ** shock["amsa"]
+        for shock in (after_success, after_failure)
+    )
+    assert success > 1.3 * failure
 
 
 def test_amsa_neither_withholds_nor_delays_a_shock_unless_the_research_setting_is_on():

@@ -1,11 +1,19 @@
 """`aed evaluate`."""
 
+import json
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from aed_host._cli import options
+
+if TYPE_CHECKING:
+    from aed_host._recordings.library import Library
+    from aed_host._research.training.folds import Folds
+
+_PLOT = Path("time-to-shock.png")
 
 
 def command(
@@ -18,27 +26,91 @@ def command(
     ] = 10,
     seed: options.Seed = 0,
     clips: options.Clips = options.CLIPS,
+    seeds: Annotated[
+        int,
+        typer.Option("--seeds", min=1, max=20, metavar="N", help="Train N times, for the spread."),
+    ] = 1,
+    rescues: Annotated[
+        bool, typer.Option("--rescues", help="Score whole rescues in place of single cases.")
+    ] = False,
+    patients: Annotated[
+        int | None,
+        typer.Option("--patients", min=1, metavar="N", help="Rescue only N of each kind."),
+    ] = None,
+    plot: Annotated[
+        Path | None,
+        typer.Option(
+            "--plot", metavar="FILE", help=f"For the time to shock; {_PLOT} if not given."
+        ),
+    ] = None,
+    keep: Annotated[
+        Path | None,
+        typer.Option(
+            "--keep",
+            metavar="FOLDER",
+            help="Store the folds' networks here, and use any that are. Empty it after a change "
+            "to the features or the training.",
+        ),
+    ] = None,
 ) -> None:
-    """Cross-validate the rhythm analysis by patient, with hands off and during compressions.
+    """Cross-validate by patient: the rhythm analysis on single cases, or the device in rescues.
 
-    Networks and thresholds are fitted anew for each fold, as `aed train` fits them, and each case
-    goes alone through a fresh copy of the firmware's analysis. The firmware's weights are neither
-    used nor changed. It takes about ten minutes on two cores.
+    Networks are fitted anew for each fold, as `aed train` fits them; the firmware's weights are
+    neither used nor changed. Each case goes alone through a fresh copy of the analysis. With
+    --rescues each patient goes through the whole device, in the default and the conventional mode.
+    On two cores the fitting takes about 7 minutes a seed, the cases 5, and the rescues 20.
 
     \b
-    Example:
-      aed evaluate data
+    Examples:
+      aed evaluate data --seeds 3 --keep build/folds
+      aed evaluate data --rescues --keep build/folds
     """
-    import json
-
+    from aed_host._base.errors import InputError
     from aed_host._recordings.library import Library
-    from aed_host._research.training import crossval, examples, report
+    from aed_host._research.training.folds import obtain
 
+    if rescues and seeds > 1:
+        raise InputError("--rescues takes one --seed at a time, not --seeds")
+    if not rescues and (patients or plot):
+        raise InputError("--patients and --plot go with --rescues")
+    if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"{plot}: the plot must be a .png, .svg or .pdf file")
     library = Library(folder)
-    training = examples.build(library, seed, clips)
-    networks = crossval.networks_by_patient(library, training, folds, seed)
-    figures = report.figures(crossval.score(library, networks))
-    if as_json:
-        print(json.dumps({"version": 1, "folds": folds, "seed": seed} | figures))
+
+    def fitted(nth: int) -> "Folds":
+        return obtain(library, folds, seed + nth, clips, keep)
+
+    if rescues:
+        figures, lines = _rescues(library, fitted, patients, plot or _PLOT)
     else:
-        print("\n".join(report.lines(figures)))
+        figures, lines = _cases(library, fitted, seeds)
+    heading = {"version": 1, "folds": folds, "seed": seed}
+    print(json.dumps(heading | figures) if as_json else "\n".join(lines))
+
+
+def _cases(
+    library: "Library", fitted: Callable[[int], "Folds"], seeds: int
+) -> tuple[dict[str, Any], Iterable[str]]:
+    from aed_host._research.training import cases, crossval, report
+
+    every = list(cases.cases(library))
+    by_seed = [report.figures(crossval.score(every, fitted(n), n == 0)) for n in range(seeds)]
+    lines = [*report.lines(by_seed[0]), *report.spread_lines(by_seed)]
+    return by_seed[0] | {"further_seeds": by_seed[1:]}, lines
+
+
+def _rescues(
+    library: "Library", fitted: Callable[[int], "Folds"], patients: int | None, target: Path
+) -> tuple[dict[str, Any], Iterable[str]]:
+    from aed_host._base.files import writing
+    from aed_host._research.rescues import plan, play, plot, report
+    from aed_host._research.training.pipeline import in_parallel
+
+    with writing(target) as draft:  # first, so that a bad place is refused before the long work
+        folds = fitted(0)
+        plans = plan.plans(library, folds.fold_of, patients)
+        jobs = [(each, folds.without(each.patient.segment.patient)) for each in plans]
+        played = in_parallel("Playing the rescues", play.both, jobs)
+        plot.draw(played, draft)
+    figures = report.figures(played)
+    return {"rescues": figures}, [*report.lines(figures), f"Time to shock is drawn in {target}"]

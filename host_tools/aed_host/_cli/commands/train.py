@@ -48,11 +48,11 @@ def command(
     import aed.rhythm
     from aed_host._base.files import writing
     from aed_host._recordings.library import Library
-    from aed_host._research.training import examples, fit, packing
+    from aed_host._research.training import fit, packing, windows
 
     library = Library(folder)
     target = output or Path(aed.rhythm.__file__).with_name("weights.py")
     with writing(target, inputs=folder.rglob("*")) as scratch:
-        training = examples.build(library, seed, clips)
+        training = windows.build(library, seed, clips)
         scratch.write_text(packing.source(*fit.fit(training, seed), seed), encoding="utf-8")
     print(f"Trained on {len(training.examples)} clips; wrote {target}")

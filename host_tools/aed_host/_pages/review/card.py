@@ -93,7 +93,8 @@ def _spells(study: Study) -> list[Span]:
         if spells and start - spells[-1][1] < _PAUSE_S - 2 * _HALF_STROKE_S:
             start = spells.pop()[0]
         spells.append((max(start, 0), end))
-    return [(start, end) for start, end in spells if end - start >= _SHORTEST_SPELL_S]
+    # A spell that was under way as the recording began is longer than it looks.
+    return [(start, end) for start, end in spells if end - start >= _SHORTEST_SPELL_S or start < 1]
 
 
 def _measure(values: Sequence[float | None], target: tuple[int, int]) -> Measure | None:

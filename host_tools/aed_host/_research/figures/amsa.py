@@ -11,7 +11,6 @@ from scipy.spatial.transform import Rotation
 
 from aed.settings import Settings
 from aed.signals import INPUT_HZ
-from aed_host._base.errors import InputError
 from aed_host._base.files import writing
 from aed_host._recordings import read
 from aed_host._recordings.leads import choose_leads
@@ -145,10 +144,7 @@ def _mixtures(data: Path) -> list[str]:
 
 def plot(data: Path, output: Path) -> None:
     """AMSA through the pig's fibrillation, untreated and then under the piston."""
-    try:
-        from matplotlib.figure import Figure
-    except ImportError as error:
-        raise InputError("the plot needs matplotlib: pip install matplotlib") from error
+    from matplotlib.figure import Figure
 
     recording = read(data / "cpr" / "pig_piston")
     figure = Figure(figsize=(8, 3.2), dpi=100, layout="constrained")

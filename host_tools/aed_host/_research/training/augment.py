@@ -1,7 +1,7 @@
-"""What the recordings lack: other pads, noise, pacemakers and other people's compressions."""
+"""What the recordings lack: other pads, noise, and other people's compressions."""
 
 import numpy as np
-from scipy.signal import butter, sosfilt, sosfiltfilt
+from scipy.signal import butter, find_peaks, sosfilt, sosfiltfilt
 
 from aed.dsp import iir
 from aed.signals import INPUT_HZ
@@ -44,6 +44,15 @@ def replayed(clip: Clip, seconds: int, speed: float) -> Clip:
     return Clip(sampled(clip.ecg_mv), INPUT_HZ, references)
 
 
+def cycle_rate_bpm(clip: Clip) -> float:
+    """Of a tachycardia: by the first autocorrelation peak that comes near the tallest."""
+    wave = in_band(replayed(clip, int(len(clip.ecg_mv) / clip.rate_hz), 1).ecg_mv)
+    shortest = INPUT_HZ // 5
+    fits = np.correlate(wave, wave[:-INPUT_HZ])[shortest:]
+    peaks, _ = find_peaks(fits, height=0.7 * fits.max())
+    return 60 * INPUT_HZ / (shortest + int(peaks[0] if len(peaks) else fits.argmax()))
+
+
 def through_pads(ecg_mv: np.ndarray, rng: Rng) -> np.ndarray:
     """A defibrillator's band, as its amplifier would give it or as software would."""
     sections = [
@@ -54,31 +63,29 @@ def through_pads(ecg_mv: np.ndarray, rng: Rng) -> np.ndarray:
 
 
 def interference(count: int, rng: Rng) -> np.ndarray:
-    """Amplifier noise, and at times mains of either frequency and a pacemaker's spikes."""
+    """Amplifier noise, and at times mains of either frequency."""
     added = log_uniform(rng, 0.001, 0.015) * rng.standard_normal(count)
     if rng.random() < 0.15:
         turns = rng.choice((50, 60)) * rng.uniform(0.995, 1.005) * np.arange(count) / INPUT_HZ
         added += log_uniform(rng, 0.03, 0.6) * np.sin(2 * np.pi * turns)
-    if rng.random() < 0.12:
-        period = 60 * INPUT_HZ / rng.uniform(50, 120)
-        from_spike = (np.arange(count) + rng.uniform(0, period)) % period - 8
-        width = log_uniform(rng, 0.3, 1.2)
-        spike = np.exp(-0.5 * (from_spike / width) ** 2)
-        recoil = rng.uniform(0, 0.6) * np.roll(spike, int(rng.integers(1, 3)))
-        added += rng.choice((-1, 1)) * log_uniform(rng, 0.5, 5) * (spike - recoil)
     return added
 
 
-def compressions(count: int, rng: Rng) -> Clip:
-    """Synthetic artifact with its references. Some of it starts late, or stops early."""
-    kind = str(rng.choice(("manual", "piston", "band"), p=(0.7, 0.2, 0.1)))
+def compressions(count: int, rng: Rng, steady: bool = False, ending: bool = False) -> Clip:
+    """Synthetic artifact with its references. Unless `steady`, some has a stop in it.
+
+    If `ending`, it stops for good within the first four seconds.
+    """
+    kind = str(rng.choice(("manual", "piston", "band"), p=(1, 0, 0) if ending else (0.7, 0.2, 0.1)))
     rate_cpm, depth_mm = rng.uniform(72, 130), rng.uniform(35, 62)
     if kind == "manual":
         hands = Hands(rng, rate_cpm, depth_mm)
         start, stop = sorted(rng.integers(INPUT_HZ, count - INPUT_HZ, 2))
         pattern = ((1, 1, 1), (1, 1, 0), (0, 1, 1), (1, 0, 1))[
-            rng.choice(4, p=(0.76, 0.08, 0.08, 0.08))
+            0 if steady else rng.choice(4, p=(0.7, 0.1, 0.08, 0.12))
         ]
+        if ending:
+            start, stop, pattern = rng.integers(INPUT_HZ, 3 * INPUT_HZ), count - 1, (1, 0, 0)
         hands.start() if pattern[0] else hands.stop()
         hands.advance(int(rng.integers(1, INPUT_HZ)))
         parts = []
@@ -93,11 +100,39 @@ def compressions(count: int, rng: Rng) -> Clip:
     chest.move(np.full(8, depth[0]), np.zeros(8))  # or the first sample would be a blow
     motion = chest.move(depth, cycles)
     ecg_mv, impedance_ohm = Artifact(rng, kind).render(motion)
+    if kind == "manual" and rng.random() < 0.5:
+        ecg_mv += _jolts(cycles, rng) * np.ptp(ecg_mv) * log_uniform(rng, 0.02, 0.13)
     impedance_ohm += 80 + 0.01 * rng.standard_normal(count)
     return Clip(ecg_mv, INPUT_HZ, {"impedance_ohm": impedance_ohm, "accel_g": motion.accel_g})
 
 
+def smooth_artifact(count: int, rng: Rng) -> np.ndarray:
+    """Of unit size, with little beyond its first two harmonics, either of which may rule."""
+    hands = Hands(rng, rng.uniform(85, 135))
+    hands.start()
+    angle = 2 * np.pi * hands.advance(count)[1]
+    t_s = np.arange(count) / INPUT_HZ
+    wave = np.zeros(count)
+    for order, size in enumerate((1, log_uniform(rng, 0.1, 3), log_uniform(rng, 0.02, 0.3)), 1):
+        swell = 1 + rng.uniform(0, 0.4) * np.sin(rng.uniform(0.5, 3) * t_s + rng.uniform(0, 7))
+        wave += size * swell * np.sin(order * angle + rng.uniform(0, 2 * np.pi))
+    return wave / np.ptp(wave)
+
+
+def _jolts(cycles: np.ndarray, rng: Rng) -> np.ndarray:
+    """A brief wave at one point of each stroke, as where a pad shifts. No two are of one size, so
+    no filter takes them, and they look much like beats."""
+    strokes = cycles.astype(int)
+    sizes = rng.standard_t(4, strokes.max() + 1)
+    places = rng.uniform(0.15, 0.85) + rng.normal(0, 0.02, len(sizes))
+    return (
+        sizes[strokes]
+        * np.exp(-0.5 * ((cycles % 1 - places[strokes]) / rng.uniform(0.03, 0.1)) ** 2)
+        * (cycles % 1 > 0)
+    )
+
+
 def some_references(references: dict[str, np.ndarray], rng: Rng) -> dict[str, np.ndarray]:
     both = ("impedance_ohm", "accel_g")
-    kept = (both, both[:1], both[1:], ())[rng.choice(4, p=(0.3, 0.3, 0.2, 0.2))]
+    kept = (both, both[:1], both[1:], ())[rng.choice(4, p=(0.35, 0.3, 0.17, 0.18))]
     return {name: samples for name, samples in references.items() if name in kept}

@@ -25,8 +25,8 @@ class _Undecided(Network):
     def __init__(self) -> None:
         pass
 
-    def log_odds(self, features: Array) -> float:
-        return 0.0
+    def log_odds(self, features: Array) -> list[float]:
+        return [0.0, 0.0]
 
 
 def play(
@@ -34,23 +34,28 @@ def play(
 ) -> Iterator[tuple[Findings, RhythmReader]]:
     """Each second from a fresh analysis with these hands-off and CPR networks.
 
-    With none it stays undecided: the advice steers which windows are read, and a training set must
-    owe nothing to the weights that it will replace.
+    With none it stays undecided: a training set owes nothing to the weights that it will replace.
     """
     recording = Recording.from_arrays(clip.ecg_mv, clip.rate_hz, **clip.references)
     analyzer = Analyzer(settings or Settings(), recording.sensors)
-    reader = next(stage for stage in analyzer.stages if isinstance(stage, RhythmReader))
+    reader = install(analyzer, networks)
     # The later stages have no say in the advice for a clip this short.
     analyzer.stages = analyzer.stages[: analyzer.stages.index(reader) + 1]  # type: ignore[assignment]
-    reader.hands_off_network, reader.cpr_network = (
-        map(Network, networks) if networks else (_Undecided(), _Undecided())
-    )
     for block in recording.blocks():
         before = analyzer.findings
         analyzer.feed(block)
         analyzer.finish()
         if analyzer.findings is not before:
             yield analyzer.findings, reader
+
+
+def install(analyzer: Analyzer, networks: tuple[Packed, Packed] | None) -> RhythmReader:
+    """Put these networks in place of the firmware's own."""
+    reader = next(stage for stage in analyzer.stages if isinstance(stage, RhythmReader))
+    reader.hands_off_network, reader.cpr_network = (
+        map(Network, networks) if networks else (_Undecided(), _Undecided())
+    )
+    return reader
 
 
 def in_parallel(

@@ -1,80 +1,112 @@
 """The figures of an evaluation, by the data folder's rules for scoring, and their tables."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
-from scipy.stats import binomtest
-
 from aed_host._recordings.library import NOT_SHOCKABLE, REPORT_ONLY, SHOCKABLE
+from aed_host._research.training import cases
 from aed_host._research.training.crossval import DEFAULT, VARIANTS, Result
+from aed_host._research.training.shares import share, text
 
 Figures = dict[str, Any]
 
 # Kerber et al., Circulation 1997, as the data folder's README gives them.
 _AHA_GOALS = {"coarse_vf": 90, "rapid_vt": 75, "sinus": 99, "other": 95, "asystole": 95}
+_DECISIONS = ("arm", "pause_cpr", "continue_cpr")
+_SNR_BANDS_DB = ((-99, -20), (-20, -15), (-15, -10), (-10, 99))
 
 
 def figures(results: list[Result]) -> Figures:
-    hands_off = [each for each in results if not each.variant and each.segment.cpr == "none"]
-    real = [each for each in results if not each.variant and each.segment.cpr != "none"]
-    mixed = [each for each in results if each.variant == DEFAULT]
+    held_back = [each for each in results if each.segment.held_back and each.variant == DEFAULT]
+    return _figures(results) | {"held_back": _figures(held_back)}
+
+
+def _figures(results: list[Result]) -> Figures:
+    def group(*names: str, variant: str = DEFAULT) -> list[Result]:
+        return [each for each in results if each.group in names and each.variant == variant]
+
+    listed, mixed, paced = group(cases.LISTED), group(cases.MIXTURE), group(cases.PACED)
+    variants = {name: group(cases.MIXTURE, variant=name) for name in VARIANTS}
+    own = (cases.RECORDED_ARTIFACT, cases.SYNTHETIC_ARTIFACT)
+    own_vf = [each for each in group(*own) if each.segment.rhythm in SHOCKABLE]
     return {
-        "hands_off": _hands_off(hands_off),
-        "mixtures": {
-            name: _during_cpr([each for each in results if each.variant == name])
-            for name in VARIANTS
-            if mixed
-        },
+        "hands_off": _hands_off([each for each in listed if each.segment.cpr == "none"]),
+        "paced": _hands_off(paced),
+        "mixtures": {name: _during_cpr(found) for name, found in variants.items() if found},
         "mixtures_by_snr_db": {
             f"{snr_db:g}": _during_cpr([each for each in mixed if each.snr_db == snr_db])
             for snr_db in sorted({each.snr_db or 0 for each in mixed})
         },
-        "resuscitations": _resuscitations(real),
+        "own_sizes": {
+            f"{name}, {rhythm}": _decisions(found)
+            for name in own
+            for rhythm in SHOCKABLE + NOT_SHOCKABLE
+            if (found := [each for each in group(name) if each.segment.rhythm == rhythm])
+        },
+        "own_sizes_by_snr_db": {
+            f"{low} to {high}".replace("-99 to", "under").replace("to 99", "and over"): _decisions(
+                found
+            )
+            for low, high in _SNR_BANDS_DB
+            if (found := [each for each in own_vf if low <= (each.snr_db or 0) < high])
+        },
+        "resuscitations": _resuscitations([each for each in listed if each.segment.cpr != "none"]),
     }
 
 
-def share(count: int, total: int) -> Figures:
-    """With the exact (Clopper-Pearson) 95% interval."""
-    if not total:
-        return {"count": 0, "of": 0, "percent": None, "interval": None}
-    interval = [round(100 * limit, 2) for limit in binomtest(count, total).proportion_ci()]
-    percent = round(100 * count / total, 2)
-    return {"count": count, "of": total, "percent": percent, "interval": interval}
+def _share(results: list[Result], counts: Callable[[Result], bool]) -> Figures:
+    return share([(each.segment.patient, counts(each)) for each in results])
 
 
 def _hands_off(results: list[Result]) -> Figures:
     """For a class that is only reported, `right` is the share that was shocked."""
 
+    def is_right(result: Result) -> bool:
+        return (result.advice == "shock") != (result.segment.rhythm in NOT_SHOCKABLE)
+
+    def is_doubtful(result: Result) -> bool:
+        return result.advice == "inconclusive"
+
     def row(*rhythms: str) -> Figures:
-        cases = [each for each in results if each.segment.rhythm in rhythms]
-        wanted = rhythms[0] not in NOT_SHOCKABLE
-        wrong = Counter(each.segment.record for each in cases if (each.advice == "shock") != wanted)
+        found = [each for each in results if each.segment.rhythm in rhythms]
+        wrong = Counter(each.segment.record for each in found if not is_right(each))
         return {
-            "right": share(len(cases) - wrong.total(), len(cases)),
-            "inconclusive": share(sum(each.advice == "inconclusive" for each in cases), len(cases)),
-            "patients": len({each.segment.patient for each in cases}),
+            "right": _share(found, is_right),
+            "inconclusive": _share(found, is_doubtful),
+            "patients": len({each.segment.patient for each in found}),
             "wrong_by_record": dict(wrong.most_common()),
         }
 
     rows = {rhythm: row(rhythm) for rhythm in SHOCKABLE + NOT_SHOCKABLE + REPORT_ONLY}
-    rows |= {"sensitivity": row("coarse_vf", "rapid_vt"), "specificity": row(*NOT_SHOCKABLE)}
-    doubtful = sum(each.advice == "inconclusive" for each in results)
+    rows["sensitivity"] = row("coarse_vf", "rapid_vt", "ohca_vf")
+    rows["specificity"] = row(*NOT_SHOCKABLE)
     return {
         "classes": {name: each for name, each in rows.items() if each["patients"]},
-        "inconclusive": share(doubtful, len(results)),
+        "inconclusive": _share(results, is_doubtful),
     }
 
 
 def _during_cpr(results: list[Result]) -> Figures:
-    shockable = Counter(each.decision for each in results if each.segment.rhythm in SHOCKABLE)
-    others = Counter(each.decision for each in results if each.segment.rhythm in NOT_SHOCKABLE)
-    pauses = [100 * group["pause_cpr"] / group.total() for group in (shockable, others) if group]
+    groups = [
+        [x for x in results if x.segment.rhythm in each] for each in (SHOCKABLE, NOT_SHOCKABLE)
+    ]
+    shockable, others = decided = [
+        [x for x in each if x.decision != "pause_cpr"] for each in groups
+    ]
+    pauses = [1 - len(some) / len(each) for some, each in zip(decided, groups, strict=True) if each]
     return {
-        "sensitivity": share(shockable["arm"], shockable["arm"] + shockable["continue_cpr"]),
-        "specificity": share(others["continue_cpr"], others["arm"] + others["continue_cpr"]),
-        "pause_percent": round(sum(pauses) / len(pauses), 2) if pauses else None,
+        "sensitivity": _share(shockable, lambda each: each.decision == "arm"),
+        "specificity": _share(others, lambda each: each.decision == "continue_cpr"),
+        "pause_percent": round(100 * sum(pauses) / len(pauses), 2) if pauses else None,
         "cases": len(results),
+    }
+
+
+def _decisions(results: list[Result]) -> Figures:
+    return {
+        name: share([(each.segment.patient, each.decision == name) for each in results])
+        for name in _DECISIONS
     }
 
 
@@ -82,33 +114,63 @@ def _resuscitations(results: list[Result]) -> Figures:
     groups: dict[str, dict[str, int]] = {}
     for each in results:
         name = f"{each.segment.record} {each.segment.rhythm} {each.segment.cpr}"
-        counts = groups.setdefault(name, {"arm": 0, "pause_cpr": 0, "continue_cpr": 0})
-        counts[each.decision] += 1
+        groups.setdefault(name, dict.fromkeys(_DECISIONS, 0))[each.decision] += 1
     return groups
 
 
+def headlines(found: Figures) -> dict[str, float]:
+    """The percentages that are compared between seeds, and between groups of patients."""
+    rows = {name: row["right"] for name, row in found["hands_off"]["classes"].items()}
+    rows = {name: row for name, row in rows.items() if name not in REPORT_ONLY}
+    rows["inconclusive"] = found["hands_off"]["inconclusive"]
+    for name in ("sensitivity", "specificity"):
+        if name in found["paced"]["classes"]:
+            rows[f"paced, {name}"] = found["paced"]["classes"][name]["right"]
+    if mixed := found["mixtures"].get(DEFAULT):
+        rows |= {f"mixtures, {name}": mixed[name] for name in ("sensitivity", "specificity")}
+        rows["mixtures, pauses"] = {"percent": mixed["pause_percent"]}
+    for name, row in found["own_sizes"].items():
+        if name.endswith("ohca_vf"):
+            rows |= {f"{name}, {each}": row[each] for each in ("arm", "continue_cpr")}
+    return {name: row["percent"] for name, row in rows.items() if row["percent"] is not None}
+
+
 def lines(found: Figures) -> Iterator[str]:
-    yield f"{'Hands off':<20}{'right, % (95% interval)':<36}AHA goal  inconclusive  patients"
-    for name, row in found["hands_off"]["classes"].items():
-        label = name + " *" * (name in REPORT_ONLY)
-        goal, doubtful = _AHA_GOALS.get(name, ""), row["inconclusive"]["percent"]
-        yield f"  {label:<18}{_text(row['right'])}{goal:>8}{doubtful:>13.1f}%{row['patients']:>10}"
-    yield f"  {'inconclusive':<18}{_text(found['hands_off']['inconclusive'])}".rstrip()
-    yield "  * has no right answer: this is the share that was shocked"
+    for key, title in (("hands_off", "Hands off"), ("paced", "With pacing spikes")):
+        yield f"{title:<20}{'right, % (95% interval)':<36}AHA goal  inconclusive  patients"
+        for name, row in found[key]["classes"].items():
+            label = name + " *" * (name in REPORT_ONLY)
+            goal, doubtful = _AHA_GOALS.get(name, ""), row["inconclusive"]["percent"]
+            right = text(row["right"])
+            yield f"  {label:<18}{right:<36}{goal:>8}{doubtful:>13.1f}%{row['patients']:>10}"
+        yield f"  {'inconclusive':<18}{text(found[key]['inconclusive'])}\n"
+    yield "* has no right answer: this is the share that was shocked"
     for title, key in (("Mixtures", "mixtures"), ("By SNR, dB", "mixtures_by_snr_db")):
         if found[key]:
             yield f"\n{title:<20}{'sensitivity':<36}{'specificity':<36}pauses"
         for name, row in found[key].items():
-            shares = _text(row["sensitivity"]) + _text(row["specificity"])
+            shares = f"{text(row['sensitivity']):<36}{text(row['specificity']):<36}"
             yield f"  {name:<18}{shares}{row['pause_percent'] or 0:>5.1f}%"
+    for title, key in (
+        ("Each at its own size", "own_sizes"),
+        ("Their VF and VT by SNR, dB", "own_sizes_by_snr_db"),
+    ):
+        yield f"\n{title:<34}{'arm':<31}{'pause':<31}continue"
+        for name, row in found[key].items():
+            yield f"  {name:<32}{''.join(f'{text(row[each]):<31}' for each in _DECISIONS)}".rstrip()
     if found["resuscitations"]:
         yield f"\n{'Real compressions':<40}  arm  pause  continue"
     for name, row in found["resuscitations"].items():
         yield f"  {name:<38}{row['arm']:>5}{row['pause_cpr']:>7}{row['continue_cpr']:>10}"
 
 
-def _text(part: Figures) -> str:
-    if not part["of"]:
-        return "no case".ljust(36)
-    low, high = part["interval"]
-    return f"{part['percent']:5.1f} ({low:.1f}-{high:.1f}) {part['count']}/{part['of']}".ljust(36)
+def spread_lines(by_seed: list[Figures]) -> Iterator[str]:
+    yield f"\n{'By seed, %':<46}{'all patients':<{max(7 * len(by_seed), 14)}}  held-back patients"
+    everyone = [headlines(each) for each in by_seed]
+    held_back = [headlines(each["held_back"]) for each in by_seed]
+    for name in everyone[0]:
+        first, second = (
+            "".join(f"{each[name]:7.1f}" for each in group if name in each)
+            for group in (everyone, held_back)
+        )
+        yield f"  {name:<42}{first:<16}  {second}".rstrip()

@@ -1,0 +1,1 @@
+"""Whole rescues of patients who were left out of training, beside a conventional AED."""

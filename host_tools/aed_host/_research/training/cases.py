@@ -1,0 +1,108 @@
+"""What is scored: the listed segments and mixtures, and cases made from them by stated rules."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from zlib import crc32
+
+import numpy as np
+from scipy.signal import resample_poly
+
+from aed.signals import INPUT_HZ
+from aed_host._recordings.library import Clip, Library, Segment
+from aed_host._research.training import augment, pacing
+from aed_host._twin.ecg import synthesise
+
+LISTED = ""
+MIXTURE = "mixture"
+PACED = "paced"
+RECORDED_ARTIFACT = "recorded artifact"
+SYNTHETIC_ARTIFACT = "synthetic artifact"
+
+_CPR_S = 16
+_VF = ("coarse_vf", "ohca_vf")
+_PER_PATIENT = 4
+_SYNTHETIC_CASES = 200
+
+
+@dataclass(frozen=True)
+class Case:
+    group: str
+    segment: Segment
+    clip: Clip
+    snr_db: float | None = None
+
+
+def cases(library: Library) -> Iterator[Case]:
+    """The same for every seed: what is drawn for a case follows from its name."""
+    for segment in library.segments:
+        yield Case(LISTED, segment, library.clip(segment))
+    for each in library.mixtures:
+        clip = mix(library.clip(each.clean), library.clip(each.artifact), each.snr_db)
+        yield Case(MIXTURE, each.clean, clip, each.snr_db)
+    yield from _paced(library)
+    yield from _at_own_sizes(library)
+
+
+def mix(clean: Clip, artifact: Clip, snr_db: float | None = None) -> Clip:
+    """The sum at the input rate, with the artifact's references; with no ratio, as they are."""
+    ecg_mv, artifact_mv = resampled(clean.ecg_mv, clean), resampled(artifact.ecg_mv, artifact)
+    artifact_mv = artifact_mv - artifact_mv.mean()
+    if snr_db is not None:
+        artifact_mv = augment.scaled_to(artifact_mv, ecg_mv, snr_db)
+    references = {name: resampled(x, artifact) for name, x in artifact.references.items()}
+    return Clip(ecg_mv + artifact_mv, INPUT_HZ, references)
+
+
+def resampled(samples: np.ndarray, clip: Clip) -> np.ndarray:
+    ratio = Fraction(INPUT_HZ / clip.rate_hz).limit_denominator(1000)
+    return resample_poly(samples.astype(float), *ratio.as_integer_ratio(), padtype="line")
+
+
+def _rng(*name: object) -> np.random.Generator:
+    return np.random.default_rng(crc32(repr(name).encode()))
+
+
+def _paced(library: Library) -> Iterator[Case]:
+    """Every listed VF with spikes of one to two times its size; asystole; captured pacing."""
+    for segment in library.segments:
+        if segment.cpr == "none" and segment.rhythm in (*_VF, "asystole"):
+            clip, rng = library.clip(segment), _rng(PACED, segment.record, segment.start_s)
+            ecg_mv = resampled(clip.ecg_mv, clip)
+            size_mv = augment.amplitude_mv(ecg_mv) if segment.rhythm in _VF else 1
+            spikes_mv = rng.uniform(1, 2) * size_mv * pacing.spikes(len(ecg_mv), rng)
+            yield Case(PACED, segment, Clip(ecg_mv + spikes_mv, INPUT_HZ))
+    for number in range(_SYNTHETIC_CASES):
+        rng = _rng(PACED, number)
+        if number % 2:
+            ecg_mv = pacing.captured(8, rng.uniform(50, 120), rng)
+        else:
+            ecg_mv = pacing.spikes(8 * INPUT_HZ, rng)
+        ecg_mv = ecg_mv * augment.log_uniform(rng, 0.5, 4) + synthesise("asystole", 8, rng)
+        segment = Segment(f"synthetic/{number}", 0, 8, ("asystole", "other")[number % 2])
+        yield Case(PACED, segment, Clip(ecg_mv, INPUT_HZ))
+
+
+def _at_own_sizes(library: Library) -> Iterator[Case]:
+    """Up to four segments of a patient's class, under each kind of artifact.
+
+    The recorded artifact is that of the mixtures, and the synthetic one measures 1 to 4 mV.
+    """
+    recorded = [each.artifact for each in library.mixtures]
+    groups: dict[tuple[str, str], list[Segment]] = {}
+    for segment in library.segments:
+        if segment.cpr == "none" and segment.rhythm in (*_VF, "rapid_vt", "other", "asystole"):
+            groups.setdefault((segment.patient, segment.rhythm), []).append(segment)
+    for segments in groups.values():
+        for segment in segments[:: -(-len(segments) // _PER_PATIENT)]:
+            clean = augment.replayed(library.clip(segment), _CPR_S, 1)
+            rng = _rng(segment.record, segment.start_s)
+            drawn = augment.compressions(_CPR_S * INPUT_HZ, rng, steady=True)
+            size = rng.uniform(1, 4) / augment.amplitude_mv(drawn.ecg_mv)
+            artifacts = {SYNTHETIC_ARTIFACT: replace(drawn, ecg_mv=size * drawn.ecg_mv)}
+            if recorded:
+                artifacts[RECORDED_ARTIFACT] = library.clip(recorded[rng.integers(len(recorded))])
+            for group, artifact in artifacts.items():
+                heart, added = (augment.in_band(each.ecg_mv).std() for each in (clean, artifact))
+                snr_db = 20 * np.log10(heart / added + 1e-9)
+                yield Case(group, segment, mix(clean, artifact), float(snr_db))

@@ -1,0 +1,77 @@
+"""Networks for every patient, fitted without that patient."""
+
+import json
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+
+from aed_host._base.errors import InputError
+from aed_host._base.files import read_json, writing
+from aed_host._recordings.library import SHOCKABLE, Library
+from aed_host._research.training import windows
+from aed_host._research.training.fit import fit
+from aed_host._research.training.pipeline import Packed, in_parallel
+
+_VERSION = 1
+
+
+class Folds:
+    def __init__(self, fold_of: dict[str, int], networks: list[tuple[Packed, Packed]]) -> None:
+        self.fold_of, self.networks = fold_of, networks
+
+    def without(self, patient: str) -> tuple[Packed, Packed]:
+        """Any fold will do for a synthetic patient."""
+        return self.networks[self.fold_of.get(patient, 0)]
+
+
+def deal(library: Library, count: int) -> dict[str, int]:
+    """Patients dealt round the folds, largest first, so that each fold has its share of VF."""
+    cases = library.segments + [mixture.clean for mixture in library.mixtures]
+    sizes = Counter(dict.fromkeys((case.patient for case in cases), 0))
+    sizes.update(each.patient for each in library.segments if each.rhythm in SHOCKABLE)
+    ranked = sorted(sizes, key=lambda patient: (-sizes[patient], patient))
+    return {patient: place % count for place, patient in enumerate(ranked)}
+
+
+def fitted(training: windows.TrainingSet, fold_of: dict[str, int], seed: int) -> Folds:
+    """None of these has trained on any stretch of artifact that the mixtures are made from."""
+    home = np.array([fold_of.get(example.patient, -1) for example in training.examples])
+    apart = np.array([not example.pure_artifact for example in training.examples])
+    jobs = [(training, seed, apart & (home != fold)) for fold in sorted(set(fold_of.values()))]
+    return Folds(fold_of, in_parallel("Fitting the folds", fit, jobs))
+
+
+def obtain(library: Library, count: int, seed: int, clips: int, kept: Path | None) -> Folds:
+    """From the folder `kept` if they are there; otherwise fitted, and left there."""
+    fold_of = deal(library, count)
+    path = kept and kept / f"folds-{count}-seed-{seed}-clips-{clips}.json"
+    if path and path.exists():
+        return _load(path, fold_of)
+    if kept:
+        kept.mkdir(parents=True, exist_ok=True)
+    folds = fitted(windows.build(library, seed, clips), fold_of, seed)
+    if path:
+        save(folds, path)
+    return folds
+
+
+def save(folds: Folds, path: Path) -> None:
+    networks = [[[part.hex() for part in each] for each in pair] for pair in folds.networks]
+    with writing(path) as draft:
+        stored = {"version": _VERSION, "fold_of": folds.fold_of, "networks": networks}
+        draft.write_text(json.dumps(stored), encoding="utf-8")
+
+
+def _load(path: Path, fold_of: dict[str, int]) -> Folds:
+    stored = read_json(path)
+    if stored.get("version") != _VERSION or stored.get("fold_of") != fold_of:
+        raise InputError(f"{path}: it was made by another release or for other patients; delete it")
+    try:
+        networks = [
+            (tuple(map(bytes.fromhex, hands_off)), tuple(map(bytes.fromhex, during_cpr)))
+            for hands_off, during_cpr in stored["networks"]
+        ]
+    except (KeyError, TypeError, ValueError) as error:
+        raise InputError(f"{path}: its networks are damaged; delete it") from error
+    return Folds(fold_of, networks)
