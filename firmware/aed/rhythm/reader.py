@@ -135,11 +135,13 @@ class RhythmReader:
             index, self._was_flat = evidence.clean.value, flat
             self._judge_clean(findings, shockable, lower, upper, bool(second.references))
         else:
-            index = evidence.lasting.value
             yield from self._judge_under_cpr(findings, shockable, lower, upper, flat)
+            # The long average is slow to fall when the rhythm converts, and the index must not be.
+            newest = max(shockable, upper) if findings.advice == "shock" else evidence.recent.value
+            index = min(evidence.lasting.value, newest)
         if not clean_s:
             armed = evidence.lasting.count >= _WINDOWS_MIN and findings.advice != "no_shock"
-            self._armed_by = max(index - upper, 0.0) if armed else 0.0
+            self._armed_by = max(evidence.lasting.value - upper, 0.0) if armed else 0.0
 
         index = findings.shock_index = _probability(index)
         findings.lower, findings.upper = _probability(lower), _probability(upper)

@@ -147,7 +147,7 @@ class Advisor:
         if self.shows_filtered():
             protocol.say("inconclusive", protocol.settings.inconclusive_show_s * 1000)
         if protocol.period_left_ms() > CHARGE_LEAD_MS:
-            protocol.drop_suspicion()
+            protocol.gate.dump("not_needed")  # any charge was made on suspicion
         elif protocol.advised and protocol.gate.state == "charged":
             # A gap for breaths is a pause that is already under way.
             if not protocol.is_touched() and protocol.request.still_ms < _FRESH_GAP_MS:

@@ -120,10 +120,6 @@ class Protocol:
         """On suspicion. It is not announced, and nor is its dump, unless `charge` follows."""
         self.gate.charge(self.energy_j())
 
-    def drop_suspicion(self) -> None:
-        if not self.advised:
-            self.gate.dump("not_needed")
-
     def new_period(self) -> None:
         self.do_cpr(self.settings.cpr_period_s * 1000)
 

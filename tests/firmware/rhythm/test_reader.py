@@ -220,6 +220,12 @@ def test_a_fast_irregular_organised_rhythm_is_not_shocked(data):
     assert "shock" not in {findings.advice for findings, _ in seconds}
 
 
+@pytest.mark.parametrize("rhythm", ["sinus", "pea", "asystole"])
+def test_the_index_under_compressions_falls_within_a_window_of_a_conversion(rhythm):
+    seconds = under_cpr(np.concatenate((ecg("vf", 30), ecg(rhythm, 8))), 1.5)
+    assert seconds[30].shock_index > 0.99 > max(seconds[t].shock_index for t in range(34, 39))
+
+
 def test_an_arm_is_not_confirmed_if_the_heart_has_restarted():
     seconds = under_cpr(np.concatenate((ecg("vf", 14), ecg("sinus", 6))), 1.5, stop_s=14)
     assert seconds[14].decision == "arm"

@@ -70,6 +70,27 @@ def test_the_charge_is_made_under_compressions_and_is_ready_as_the_period_ends()
     assert second_s - stop_s < 4
 
 
+@pytest.mark.parametrize(("gap_at_s", "early"), [(116, True), (112, False)])
+def test_a_gap_that_begins_with_the_charge_ready_is_taken_for_the_shock(gap_at_s, early):
+    bench = RescueBench()
+    first_s = bench.await_shock()
+    bench.run(1000 * gap_at_s)
+    bench.pressing = False
+    assert (bench.await_shock() - first_s < 120) == early
+
+
+def test_a_draining_capacitor_at_the_periods_end_keeps_compressions_going():
+    bench = in_a_period(VF)
+    bench.gate.charge(10)
+    bench.gate.dump("disarmed")
+    bench.forced["capacitor_v"] = 100.0
+    bench.rescue.director.select()
+    bench.run(1500)
+    assert bench.pressing
+    bench.forced.clear()
+    bench.await_shock(9000)
+
+
 def test_a_break_for_breaths_as_the_charge_starts_is_not_taken_for_the_end_of_cpr():
     bench = RescueBench()
     bench.await_shock()
