@@ -67,7 +67,7 @@ def random_rescues(options):
 
 
 def mitdb(options):
-    """False advice and false charges on mitdb."""
+    """False advice on mitdb, and the charges made on suspicion."""
     data = options.data.resolve()
     if not (holter.records(data) and (data / "segments.csv").exists()):
         print(f"Skipped: no mitdb in {data}. Make the folder with `aed data`, and give --data.")

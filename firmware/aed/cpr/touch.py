@@ -9,7 +9,7 @@ from aed.dsp.spectrum import window
 from aed.findings import Findings
 from aed.signals import BLOCK_MS, BLOCK_SAMPLES, Block
 
-# The least change within 0.4 s that is a touch. The slowest, shallowest strokes make twice these.
+# The least change within 0.5 s that is a touch. The slowest, shallowest strokes make twice these.
 _LEAST = {"accel_g": 0.011, "force_n": 10.0, "coil": 0.006, "switch": 0.1}
 # Hann windows, in samples. The first passes compressions, and under a hundredth of an idling
 # engine's 11 Hz and more. No engine shows in the impedance, but a stroke may make two humps there.
