@@ -55,7 +55,7 @@ def _open(path: Path, rate: float | None, lead: str | None, units: str | None) -
     if not start:
         raise InputError("it is empty")
     if suffix == ".edf" or (start.startswith(_EDF_START) and b"\n" not in start):
-        from aed_host._recordings import edf_format
+        from aed_host._recordings.formats import edf as edf_format
 
         if not start.startswith(_EDF_START):
             raise InputError("it is not an EDF file")
@@ -69,13 +69,13 @@ def _open(path: Path, rate: float | None, lead: str | None, units: str | None) -
             raise InputError(f"it is {kind}")
     if suffix in (".dat", ".atr") and not start.replace(b"\0", b"\xff").isascii():
         raise InputError(f"its WFDB header, {path.stem}.hea, is missing")
-    from aed_host._recordings import table_format
+    from aed_host._recordings.tables import reader as table_format
 
     return table_format.read(path, rate, lead, units)
 
 
 def _wfdb(header: Path, lead: str | None, units: str | None) -> Recording:
-    from aed_host._recordings import wfdb_format
+    from aed_host._recordings.formats import physionet as wfdb_format
 
     return wfdb_format.read(header, lead, units)
 

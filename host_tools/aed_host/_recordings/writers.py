@@ -175,7 +175,7 @@ def _edf(
 ) -> None:
     import edfio
 
-    from aed_host._recordings.edf_format import END, LOST
+    from aed_host._recordings.formats.edf import END, LOST
 
     centres, gains = _scales(spool)
     padding = np.zeros((-spool.length % rate_hz, len(signals)), "<i2")

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from aed_host._base.errors import InputError
-from aed_host._recordings import cells
 from aed_host._recordings.roles import Label, plain
+from aed_host._recordings.tables import cells
 
 _SPACES = " "
 # Tried in this order, since a table that uses one of the first may have commas in its numbers.

@@ -11,12 +11,12 @@ import numpy as np
 
 from aed_host._base.errors import InputError
 from aed_host._base.text import open_text
-from aed_host._recordings import cells
 from aed_host._recordings.channel import Channel
-from aed_host._recordings.layout import Column, Layout, split, survey
 from aed_host._recordings.recording import Recording, check_rate
 from aed_host._recordings.roles import UNITS, Label, assign, letters, plain
 from aed_host._recordings.spool import Spool
+from aed_host._recordings.tables import cells
+from aed_host._recordings.tables.layout import Column, Layout, split, survey
 from aed_host._recordings.timing import Timing, agree
 
 _SURVEYED_LINES = 400
