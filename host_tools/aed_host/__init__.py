@@ -7,10 +7,10 @@
     >>> cleaned = aed_host.filter("rescue.aedlog")
 
 A `source` is a file that `aed analyze` takes, an array of ECG in mV with its `rate` in Hz, or
-columns by name as `read` returns them. `rate`, `lead` and `units` settle what a file leaves open.
-`settings` holds those that differ from the defaults, or from a log's own. Every result is plain
-data that `pandas.DataFrame` takes. Bad input raises `InputError`; anything that was assumed or
-left out in reading is a `UserWarning`.
+columns by name as `read` returns them. `rate`, `lead`, `units` and `gain` (counts per mV) settle
+what a file leaves open. `settings` holds those that differ from the defaults, or from a log's own.
+Every result is plain data that `pandas.DataFrame` takes. Bad input raises `InputError`; anything
+that was guessed or left out in reading is a `UserWarning`.
 """
 
 from __future__ import annotations
@@ -30,13 +30,18 @@ __all__ = ["InputError", "analyze", "filter", "read", "simulate"]
 
 
 def read(
-    source: Source, *, rate: float | None = None, lead: str | None = None, units: str | None = None
+    source: Source,
+    *,
+    rate: float | None = None,
+    lead: str | None = None,
+    units: str | None = None,
+    gain: float | None = None,
 ) -> dict[str, ndarray]:
     """The signals at 250 Hz: `time_s`, `ecg_mv` (NaN where lost), and whichever there are of
     `ecg_2_mv` and further leads, `impedance_ohm`, `accel_g`, `force_n`, `switch` and `coil`."""
     from aed_host import _api
 
-    return _api.columns(_api.recording(source, rate, lead, units))
+    return _api.columns(_api.recording(source, _api.Hints(rate, lead, units, gain)))
 
 
 def analyze(
@@ -45,12 +50,13 @@ def analyze(
     rate: float | None = None,
     lead: str | None = None,
     units: str | None = None,
+    gain: float | None = None,
     settings: dict[str, Any] | None = None,
 ) -> list[dict[str, Any]]:
     """A row for each second from the first advice on, as `aed analyze --json` prints it."""
     from aed_host import _api
 
-    return _api.analyze(_api.recording(source, rate, lead, units), settings or {})
+    return _api.analyze(_api.recording(source, _api.Hints(rate, lead, units, gain)), settings or {})
 
 
 def filter(
@@ -59,12 +65,13 @@ def filter(
     rate: float | None = None,
     lead: str | None = None,
     units: str | None = None,
+    gain: float | None = None,
     settings: dict[str, Any] | None = None,
 ) -> dict[str, ndarray]:
     """At 125 Hz: `time_s`, `ecg_mv` less its compression artifact, and `raw_mv` with it."""
     from aed_host import _api
 
-    return _api.cleaned(_api.recording(source, rate, lead, units), settings or {})
+    return _api.cleaned(_api.recording(source, _api.Hints(rate, lead, units, gain)), settings or {})
 
 
 def simulate(

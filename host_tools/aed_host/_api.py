@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Mapping
+from dataclasses import astuple
 from typing import Any
 
 import numpy as np
@@ -12,40 +13,53 @@ from aed.signals import ANALYSIS_HZ, INPUT_HZ, REFERENCES
 from aed_host._base.errors import InputError
 from aed_host._base.files import changed
 from aed_host._recordings import export, read
+from aed_host._recordings.channel import Channel
 from aed_host._recordings.cleaning import clean
+from aed_host._recordings.contents import Hints
+from aed_host._recordings.names import MILLIVOLTS, plain
 from aed_host._recordings.recording import Recording
 from aed_host._recordings.replay import advised, check_length, summary
-from aed_host._recordings.roles import Label, assign
+from aed_host._recordings.roles import size_notes
 from aed_host._recordings.timing import Timing
 
 Source = str | os.PathLike[str] | Mapping[str, ArrayLike] | ArrayLike
 
 
-def recording(source: Any, rate: float | None, lead: str | None, units: str | None) -> Recording:
+def recording(source: Any, hints: Hints) -> Recording:
     if isinstance(source, str | os.PathLike):
-        opened = read(source, rate, lead, units)
-        for warning in opened.warnings:
-            warnings.warn(f"{opened.name}: {warning}", stacklevel=3)
-        return opened
-    if lead is not None:
+        opened = read(source, *astuple(hints))
+    else:
+        opened = _of_arrays(source, hints)
+    for warning in opened.warnings:
+        warnings.warn(f"{opened.name}: {warning}", stacklevel=3)
+    return opened
+
+
+def _of_arrays(source: Any, hints: Hints) -> Recording:
+    hints.check()
+    if hints.lead is not None:
         raise InputError("lead chooses among a file's channels; pass the wanted array itself")
     if not hasattr(source, "columns") and not isinstance(source, Mapping):
-        factor = assign({0: Label("the ECG", "")}, None, units or "mV").leads[0]
+        factor = 1 / hints.gain if hints.gain else MILLIVOLTS[plain(hints.units or "mV")]
         source = {"ecg_mv": factor * np.asarray(source, float)}
-    elif units is not None or "ecg_mv" not in source:
+    elif hints.units is not None or hints.gain is not None or "ecg_mv" not in source:
         raise InputError("columns must have the ECG in mV, under the name ecg_mv")
+    rate = hints.rate
     if "time_s" in source:
         rate = _steady_rate(np.asarray(source["time_s"], float), rate)
     if rate is None:
         raise InputError("an array does not tell its sample rate; give rate in Hz")
     references = {name: source[name] for name in REFERENCES if name in source}
-    return Recording.from_arrays(source["ecg_mv"], rate, **references)
+    made = Recording.from_arrays(source["ecg_mv"], rate, **references)
+    ecg_mv = np.asarray(source["ecg_mv"], float)
+    made.warnings = size_notes(Channel.of("", rate, ecg_mv if ecg_mv.ndim == 1 else ecg_mv[:, 0]))
+    return made
 
 
 def _steady_rate(times_s: np.ndarray, stated_hz: float | None) -> float:
     if not len(times_s) or not np.isfinite(times_s).all():
         raise InputError("time_s must have a time for every sample")
-    timing = Timing(times_s, 1.0, stated_hz, wraps=False)
+    timing = Timing(times_s, 1.0, stated_hz)
     timing.add(times_s, range(1, len(times_s) + 1))
     if len(timing.runs()) > 1:
         raise InputError("time_s has gaps; keep those rows, with NaN for the lost samples")
@@ -60,7 +74,8 @@ def columns(source: Recording) -> dict[str, np.ndarray]:
 
 
 def analyze(source: Recording, settings: dict[str, Any]) -> list[dict[str, Any]]:
-    return list(map(summary, advised(source, changed(source.settings, settings, "settings"))))
+    seconds = advised(source, changed(source.settings, settings, "settings"))
+    return [summary(findings, source.warnings) for findings in seconds]
 
 
 def cleaned(source: Recording, settings: dict[str, Any]) -> dict[str, np.ndarray]:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-RECORDING_HELP = "A WFDB record, an EDF, CSV or TSV file, or a device's log."
+RECORDING_HELP = "WFDB, EDF, BDF, a table, .mat, .npy, a defibrillator's export, or a log."
 DATA_HELP = "A folder of recordings with segments.csv, as `aed data` makes."
 CLIPS = 12_000
 
@@ -20,6 +20,10 @@ Lead = Annotated[
 Units = Annotated[
     str | None,
     typer.Option("--units", metavar="UNIT", help="V, mV or uV, where the file does not tell."),
+]
+Gain = Annotated[
+    float | None,
+    typer.Option("--gain", metavar="COUNTS", help="Counts per mV, whatever the file says."),
 ]
 SettingsFile = Annotated[
     Path | None, typer.Option("--settings", metavar="FILE", help="A JSON file of settings.")

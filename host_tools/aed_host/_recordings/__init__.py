@@ -4,19 +4,12 @@ import os
 from pathlib import Path
 
 from aed_host._base.errors import InputError
-from aed_host._recordings.log import is_log, read_log
-from aed_host._recordings.recording import LEAD_NAMES, Recording, check_rate
+from aed_host._recordings import roles
+from aed_host._recordings.contents import Contents, Hints
+from aed_host._recordings.formats import kinds, packed
+from aed_host._recordings.log import read_log
+from aed_host._recordings.recording import LEAD_NAMES, Origin, Recording
 from aed_host._recordings.timing import agree
-
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
-_EDF_START = b"0       "
-_OTHER_KINDS = {
-    b"PK\x03\x04": "a spreadsheet or a zip archive; save or unpack it as CSV",
-    b"\xd0\xcf\x11\xe0": "a spreadsheet; save it as CSV",
-    b"\x1f\x8b": "compressed; unpack it first",
-    b"%PDF": "a PDF, which has no samples to read",
-    b"\xffBIOSEMI": "a BDF file; convert it to EDF",
-}
 
 
 def read(
@@ -24,12 +17,13 @@ def read(
     rate: float | None = None,
     lead: str | None = None,
     units: str | None = None,
+    gain: float | None = None,
 ) -> Recording:
-    """Open a recording. `rate`, `lead` and `units` settle what the file leaves open."""
+    """Open a recording. The other arguments settle what the file leaves open."""
+    hints = Hints(rate, lead, units, gain)
     try:
-        if rate is not None:
-            check_rate(rate)
-        recording = _open(Path(path), rate, lead, units)
+        hints.check()
+        recording = _open(Path(path), hints)
         if rate is not None and not agree(recording.rate_hz, rate):
             raise InputError(f"it is sampled at {recording.rate_hz:g} Hz, but --rate says {rate:g}")
     except InputError as error:
@@ -41,56 +35,56 @@ def read(
     return recording
 
 
-def _open(path: Path, rate: float | None, lead: str | None, units: str | None) -> Recording:
+def _open(path: Path, hints: Hints, depth: int = 0) -> Recording:
+    kind, path = kinds.identify(path)
+    if kind == "log":
+        return _log(path, hints)
+    if kind != "packed":
+        return roles.recording(_contents(kind, path, hints), hints)
+    if depth > 1:
+        raise InputError("it is packed too many times over; unpack it first")
+    recording = _open(packed.main_file(packed.unpack(path)), hints, depth + 1)
+    recording.files = ()
+    return recording
+
+
+def _contents(kind: str, path: Path, hints: Hints) -> Contents:
     """Each reader is imported only when it is needed, since wfdb alone takes half a second."""
-    if not path.is_file():
-        if Path(f"{path}.hea").is_file():
-            return _wfdb(Path(f"{path}.hea"), lead, units)
-        if path.is_dir():
-            raise InputError("it is a folder; name a recording in it")
-        raise InputError("it is not a plain file" if path.exists() else "there is no such file")
-    with path.open("rb") as file:
-        start = file.read(256)
-    suffix = path.suffix.lower()
-    if not start:
-        raise InputError("it is empty")
-    if suffix == ".edf" or (start.startswith(_EDF_START) and b"\n" not in start):
-        from aed_host._recordings.formats import edf as edf_format
+    if kind == "wfdb":
+        from aed_host._recordings.formats import physionet
 
-        if not start.startswith(_EDF_START):
-            raise InputError("it is not an EDF file")
-        return edf_format.read(path, lead, units)
-    if is_log(path):
-        return _log(path, lead)
-    if suffix not in _TABLE_SUFFIXES and path.with_suffix(".hea").is_file():
-        return _wfdb(path.with_suffix(".hea"), lead, units)
-    for signature, kind in _OTHER_KINDS.items():
-        if start.startswith(signature):
-            raise InputError(f"it is {kind}")
-    if suffix in (".dat", ".atr") and not start.replace(b"\0", b"\xff").isascii():
-        raise InputError(f"its WFDB header, {path.stem}.hea, is missing")
-    from aed_host._recordings.tables import reader as table_format
+        return physionet.read(path)
+    if kind == "edf":
+        from aed_host._recordings.formats import edf
 
-    return table_format.read(path, rate, lead, units)
+        return edf.read(path)
+    if kind in ("mat", "npy"):
+        from aed_host._recordings.formats import arrays
+
+        return arrays.read(path, kind, hints.rate)
+    if kind == "table":
+        from aed_host._recordings.tables import reader
+
+        return reader.read(path, hints.rate)
+    from aed_host._recordings.formats import vendors
+
+    return vendors.read(path, kind)
 
 
-def _wfdb(header: Path, lead: str | None, units: str | None) -> Recording:
-    from aed_host._recordings.formats import physionet as wfdb_format
-
-    return wfdb_format.read(header, lead, units)
-
-
-def _log(path: Path, lead: str | None) -> Recording:
-    if lead is not None:
+def _log(path: Path, hints: Hints) -> Recording:
+    if hints.lead is not None:
         raise InputError("a log is replayed on the lead that the device read; leave out --lead")
+    if hints.gain is not None:
+        raise InputError("a log has its own scale; leave out --gain")
     log = read_log(path)
+    events = [(t_ms / 1000, kind, data) for t_ms, kind, data in log.events]
     return Recording(
         log.sensors,
         log.duration_s,
         log.blocks,
         LEAD_NAMES[: len(log.sensors.leads)],
         warnings=list(log.warnings),
-        events=lambda: [(t_ms / 1000, kind, data) for t_ms, kind, data in log.events],
+        origin=Origin("this firmware", events.copy),
         logged=log.findings,
         settings=log.settings,
         documents=log.documents,

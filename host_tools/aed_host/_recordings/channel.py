@@ -10,8 +10,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from aed.signals import BLOCKS_PER_SECOND
+from aed_host._recordings.names import Label
 
-# Long enough to spread the cost of a read, short enough to keep 2000 Hz within tens of megabytes.
+# Long enough to spread the cost of a read, short enough to keep 10 kHz within tens of megabytes.
 _CHUNK_BLOCKS = 60 * BLOCKS_PER_SECOND
 # Read beyond each end of a chunk; more than the kernel reaches at the lowest rates.
 _MARGIN_S = 0.25
@@ -23,6 +24,7 @@ _PHASES = 1024
 # stays there, in a range wide enough to be an ECG amplifier's, was clipped.
 _CLIPPED_FOR_S = 0.04
 _LEAST_RANGE_MV = 4.0
+_SLOWEST_WAVE_HZ = 20
 
 
 @dataclass(frozen=True)
@@ -32,14 +34,27 @@ class Channel:
     length: int
     read: Callable[[int, int], np.ndarray]  # samples [start, stop); NaN where lost
     rails: tuple[float, float] | None = None  # at or beyond these the converter is at its limit
+    unit: str = ""  # as the file spells it
+    counts: float = 1.0  # the stored numbers to one such unit
+    doubt: str = ""  # what was assumed of its scale
+    fault: str = ""  # why it cannot be read; that matters only if it is wanted
+    aliases: tuple[str, ...] = ()  # other names that --lead takes for it
 
     @classmethod
-    def of(cls, name: str, rate_hz: float, samples: np.ndarray) -> "Channel":
-        return cls(name, rate_hz, len(samples), lambda start, stop: samples[start:stop])
+    def of(cls, name: str, rate_hz: float, samples: np.ndarray, unit: str = "") -> "Channel":
+        return cls(name, rate_hz, len(samples), lambda start, stop: samples[start:stop], unit=unit)
 
-    def scaled(self, factor: float) -> "Channel":
-        rails = self.rails and (self.rails[0] * factor, self.rails[1] * factor)
-        return replace(self, rails=rails, read=lambda start, stop: self.read(start, stop) * factor)
+    @property
+    def label(self) -> Label:
+        return Label(self.name, self.unit)
+
+    def scaled(self, factor: float, unit: str = "") -> "Channel":
+        return replace(
+            self,
+            read=lambda start, stop: self.read(start, stop) * factor,
+            rails=self.rails and (self.rails[0] * factor, self.rails[1] * factor),
+            unit=unit,
+        )
 
     def placed(self, runs: ArrayLike, length: int) -> "Channel":
         """With gaps. Each run is (its place in time, its place in this channel, its samples)."""
@@ -91,6 +106,23 @@ def chunks(channel: Channel, rate_hz: int, blocks: int) -> Iterator[Chunk]:
         )
 
 
+def resampled(channel: Channel, rate_hz: int, blocks: int) -> Iterator[np.ndarray]:
+    """Exactly that many blocks at `rate_hz`, an array for each, with NaN where the signal is lost.
+
+    A slow channel is a series of readings and no waveform, so each is held until the next.
+    """
+    size, step = rate_hz // BLOCKS_PER_SECOND, channel.rate_hz / rate_hz
+    needed = math.ceil(blocks * size * step)
+    if needed > channel.length:
+        channel = channel.placed([(0, 0, channel.length)], needed)
+    smooth = chunks(channel, rate_hz, blocks) if channel.rate_hz >= _SLOWEST_WAVE_HZ else None
+    for first in range(0, blocks, _CHUNK_BLOCKS):
+        places = np.arange(first * size, min(first + _CHUNK_BLOCKS, blocks) * size) * step
+        before = np.minimum((places + 1e-6).astype(int), channel.length - 1)
+        held = channel.read(before[0], before[-1] + 1)[before - before[0]].reshape(-1, size)
+        yield from np.where(np.isfinite(held), next(smooth).samples if smooth else held, np.nan)
+
+
 def _hold(raw: np.ndarray, missing: np.ndarray, before: float) -> np.ndarray:
     if math.isnan(before):
         before = 0.0 if missing.all() else raw[missing.argmin()]
@@ -106,7 +138,11 @@ def _interpolate(samples: np.ndarray, places: np.ndarray, step: float) -> np.nda
     index, phase = np.divmod(np.round(places * _PHASES).astype(np.int64), _PHASES)
     if step.is_integer():
         return np.correlate(padded, kernel[0])[index]
-    return np.einsum("ij,ij->i", sliding_window_view(padded, 2 * reach)[index], kernel[phase])
+    windows = sliding_window_view(padded, 2 * reach)
+    parts = np.array_split(np.arange(len(index)), 1 + len(index) * reach // 1_000_000)
+    return np.concatenate(
+        [np.einsum("ij,ij->i", windows[index[part]], kernel[phase[part]]) for part in parts]
+    )
 
 
 @lru_cache(maxsize=8)

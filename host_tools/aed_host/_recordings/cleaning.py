@@ -52,7 +52,7 @@ def write_cleaned(
             samples = np.column_stack([*second.cleaned_mv, second.ecg_mv[0]])
             yield np.where(lost[:, None], np.nan, samples)
 
-    signals = [Signal(name, "mV") for name in names]
+    signals = [Signal(name, "mV", lead=True) for name in names]
     return write(output, signals, rows(), ANALYSIS_HZ, inputs, events), seconds
 
 

@@ -6,7 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from aed.signals import BLOCK_INPUT_SAMPLES, INPUT_HZ, Block
+from aed.signals import BLOCK_INPUT_SAMPLES, BLOCKS_PER_SECOND, INPUT_HZ, Block
+from aed_host._recordings.channel import resampled
+from aed_host._recordings.names import ESTIMATED_G, kind
 from aed_host._recordings.recording import Event, Recording
 from aed_host._recordings.writers import Signal, write
 
@@ -19,16 +21,34 @@ _REFERENCES = {
 }
 
 
-def export(recording: Recording, path: Path) -> list[Path]:
-    signals = [Signal(name, "mV") for name in recording.lead_names]
+def export(recording: Recording, path: Path) -> tuple[list[Path], list[str]]:
+    """The files written, and why any channel is not in them.
+
+    What the firmware is given comes first, and then every other channel of the file.
+    """
+    signals = [Signal(name, "mV", lead=True) for name in recording.lead_names]
     signals += [_REFERENCES[name] for name in recording.sensors.references]
+    if not recording.measures_depth:
+        signals[signals.index(_REFERENCES["accel_g"])] = Signal("ACCEL", ESTIMATED_G)
+    others = [each for each in recording.others if each.length and not each.fault]
+    signals += [Signal(each.name, each.unit, kind(each.label) == "lead") for each in others]
+    blocks = int(recording.duration_s * BLOCKS_PER_SECOND) + 1
+    streams = [rows(recording), *(resampled(each, INPUT_HZ, blocks) for each in others)]
+    table = (np.column_stack(parts) for parts in zip(*streams, strict=False))
     events = [*recording.events(), *_findings(recording)]
-    return write(path, signals, rows(recording), INPUT_HZ, recording.files, events)
+    left_out = [
+        f"{each.name} is left out: {each.fault or 'it has no samples'}"
+        for each in recording.others
+        if each.fault or not each.length
+    ]
+    return write(path, signals, table, INPUT_HZ, recording.files, events), left_out
 
 
 def _findings(recording: Recording) -> Iterator[Event]:
-    """From a log: each change of advice, and each compression."""
+    """Each compression that the device measured, and from a log each change of advice."""
     before = None
+    for stroke in recording.origin.strokes:
+        yield stroke.t_s, "compression", {"depth_mm": stroke.depth_mm}
     for findings in recording.logged:
         now = {"advice": findings.advice, "decision": findings.decision, "signal": findings.quality}
         if now != before:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aed.findings import Findings
+from aed.findings import Findings, Stroke
 from aed.settings import Settings
 from aed.signals import ANALYSIS_HZ, BLOCKS_PER_SECOND, INPUT_HZ, REFERENCES, Block, Sensors
 from aed_host._base.errors import InputError
@@ -16,12 +16,23 @@ from aed_host._base.store import MemoryStore
 from aed_host._recordings.channel import Channel, chunks
 
 LOWEST_RATE_HZ = 100
-HIGHEST_RATE_HZ = 2000
+HIGHEST_RATE_HZ = 10_000
 LONGEST_HOURS = 72
 LEAD_NAMES = ("ECG", "ECG 2", "ECG 3")
 _AXES = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
 Event = tuple[float, str, dict[str, Any]]  # seconds from the first sample, kind, data
+
+
+@dataclass
+class Origin:
+    """What a file tells beside its signals."""
+
+    device: str = ""  # the defibrillator that made it; then its events hold every shock
+    events: Callable[[], list[Event]] = list  # read only when they are asked for
+    comments: tuple[str, ...] = ()  # the file's own words, less any that may name the patient
+    shocks_s: tuple[float, ...] = ()
+    strokes: Sequence[Stroke] = ()  # the compressions as that device measured them
 
 
 @dataclass
@@ -33,9 +44,11 @@ class Recording:
     rate_hz: float = INPUT_HZ  # of the ECG as it was recorded
     name: str = "the recording"
     files: tuple[Path, ...] = ()  # all that it is read from
-    comments: tuple[str, ...] = ()  # the file's own words
     warnings: list[str] = field(default_factory=list)  # what the user should know of the reading
-    events: Callable[[], list[Event]] = list  # read only when they are asked for
+    origin: Origin = field(default_factory=Origin)
+    others: list[Channel] = field(default_factory=list)  # those that are not in the blocks
+    co2_mmhg: Channel | None = None
+    measures_depth: bool = True  # False where the scale of the acceleration is an estimate
     # A device's log also tells what it found, how it was set, and what it remembered at first.
     logged: list[Findings] = field(default_factory=list)
     settings: Settings = field(default_factory=Settings)
@@ -43,6 +56,9 @@ class Recording:
 
     def channel_names(self) -> list[str]:
         return [*self.lead_names, *(name.partition("_")[0] for name in self.sensors.references)]
+
+    def events(self) -> list[Event]:
+        return self.origin.events()
 
     def store(self) -> MemoryStore:
         return MemoryStore(self.documents)
@@ -77,6 +93,7 @@ class Recording:
         leads: Sequence[Channel],
         references: dict[str, Channel],
         directions: tuple[tuple[float, float, float], ...],
+        shocks_s: Sequence[float] = (),
     ) -> "Recording":
         rate_hz = leads[0].rate_hz
         check_rate(rate_hz)
@@ -90,7 +107,7 @@ class Recording:
         return cls(
             Sensors(directions, tuple(name for name in REFERENCES if name in references)),
             duration_s,
-            lambda: _blocks(leads, references, count),
+            lambda: _with_shocks(_blocks(leads, references, count), shocks_s),
             tuple(lead.name for lead in leads),
             rate_hz,
         )
@@ -101,6 +118,14 @@ def check_rate(rate_hz: float) -> None:
         raise InputError(
             f"its sample rate, {rate_hz:g} Hz, is outside {LOWEST_RATE_HZ} to {HIGHEST_RATE_HZ} Hz"
         )
+
+
+def _with_shocks(blocks: Iterator[Block], shocks_s: Sequence[float]) -> Iterator[Block]:
+    """The analysis is told of a recorded shock as the device tells it of its own."""
+    shocked = {int(t_s * BLOCKS_PER_SECOND) for t_s in shocks_s}
+    for number, block in enumerate(blocks):
+        block.shocked = number in shocked
+        yield block
 
 
 def _blocks(

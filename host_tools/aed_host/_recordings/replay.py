@@ -1,7 +1,9 @@
 """A recording through the firmware's own analysis."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from copy import copy
+from dataclasses import astuple
 from itertools import dropwhile
 from pathlib import Path
 from typing import Any
@@ -12,6 +14,7 @@ from aed.settings import Settings
 from aed.signals import Second
 from aed_host._base.errors import InputError
 from aed_host._recordings import read
+from aed_host._recordings.contents import Hints
 from aed_host._recordings.curve import read_curve
 from aed_host._recordings.recording import Recording
 
@@ -19,15 +22,9 @@ from aed_host._recordings.recording import Recording
 _FIRST_ADVICE_S = 5
 
 
-def open_recording(
-    file: str,
-    rate: float | None,
-    lead: str | None,
-    units: str | None,
-    likelihood: Path | None = None,
-) -> Recording:
+def open_recording(file: str, hints: Hints, likelihood: Path | None = None) -> Recording:
     """Read a command's argument, and tell the user of anything that was left out or assumed."""
-    recording = read(file, rate, lead, units)
+    recording = read(file, *astuple(hints))
     for warning in recording.warnings:
         print(f"aed: {file}: note: {warning}", file=sys.stderr)
     if likelihood is not None:
@@ -46,7 +43,17 @@ def replay(
         analyzer.finish()
         if analyzer.second is not None and analyzer.second is not reported:
             reported = analyzer.second
-            yield analyzer.findings, reported
+            findings = analyzer.findings
+            yield findings if recording.measures_depth else _without_depth(findings), reported
+
+
+def _without_depth(findings: Findings) -> Findings:
+    """A copy, since the analysis goes on using its own."""
+    findings = copy(findings)
+    findings.depth_mm, findings.strokes = None, tuple(map(copy, findings.strokes))
+    for stroke in findings.strokes:
+        stroke.depth_mm = stroke.velocity_mm_s = None
+    return findings
 
 
 def check_length(recording: Recording) -> None:
@@ -66,7 +73,7 @@ def advised(recording: Recording, settings: Settings | None = None) -> Iterator[
     )
 
 
-def summary(findings: Findings) -> dict[str, Any]:
+def summary(findings: Findings, notes: Sequence[str] = ()) -> dict[str, Any]:
     """What `aed analyze --json` prints for a second. Keys may be added, but never changed."""
     return {
         "t": findings.t_s,
@@ -88,6 +95,7 @@ def summary(findings: Findings) -> dict[str, Any]:
         "likelihood_percent": _rounded(findings.likelihood_percent, 1),
         "arrest_phase": findings.arrest_phase or None,
         "outlook": findings.outlook or None,
+        "notes": list(notes),
     }
 
 

@@ -1,155 +1,214 @@
-"""Which of a file's channels is what, and in which unit."""
+"""Which of a file's channels is the ECG, and in what unit: the one decision, for every format.
 
-import re
-import unicodedata
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+A name beats a unit. Whatever is guessed, passed over or of an unlikely size gets a note.
+"""
+
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from aed_host._base.errors import InputError
+from aed_host._recordings import names
 from aed_host._recordings.channel import Channel
+from aed_host._recordings.contents import Contents, Hints
 from aed_host._recordings.leads import choose_leads
+from aed_host._recordings.names import MILLIVOLTS, letters, plain
 from aed_host._recordings.recording import Recording
 
-MILLIVOLTS = {
-    **dict.fromkeys(("v", "volt", "volts"), 1000.0),
-    **dict.fromkeys(("mv", "millivolt", "millivolts"), 1.0),
-    **dict.fromkeys(("uv", "microvolt", "microvolts"), 0.001),
-}
-_STANDARD_GRAVITY = 9.80665
-_ACCELERATIONS = ("m/s2", "m/s/s", "ms2", "ms-2", "mps2", "m_s2")
-# For each reference: the names it goes by, and its units as multiples of the firmware's.
-_REFERENCES = {
-    "impedance_ohm": (
-        r"((trans)?thoracic|pads?|chest)?(imp|imped[ae]n(ce|z)|tti)",
-        {"": 1.0, "ohm": 1.0, "ohms": 1.0, "ω": 1.0, "mohm": 0.001, "mω": 0.001, "kohm": 1000.0},
-    ),
-    "accel_g": (
-        r"(chest|cpr)?acc(el(eration|erometer)?)?z?",
-        {"g": 1.0, "mg": 0.001, **dict.fromkeys(_ACCELERATIONS, 1 / _STANDARD_GRAVITY)},
-    ),
-    "force_n": (r"force", {"n": 1.0, "kgf": _STANDARD_GRAVITY}),
-    "switch": (r"(release)?switch", {"": 1.0, "nu": 1.0}),
-    "coil": (r"coil", {"": 1.0, "v": 1.0, "mv": 0.001}),
-}
-UNITS = {*MILLIVOLTS, *(unit for _, units in _REFERENCES.values() for unit in units)} - {""}
-_LEAD = re.compile(r".*(ecg|ekg).*|(lead)?(ml)?(i{1,3}|av[rlf]|v[1-9xyz]|mcl\d?)|lead\d+|pads")
+# No heart gives more, and no amplifier's noise is less. A usual ECG is a thousand times from each.
+_LARGEST_MV, _SMALLEST_MV = 50, 0.01
+_GLIMPSES, _GLIMPSE_S = 12, 5
+_MOST_LISTED, _LONGEST_NAME = 12, 20
 
 
-def plain(text: str) -> str:
-    """A name or a unit without the differences of spelling that mean nothing."""
-    text = unicodedata.normalize("NFKC", text).casefold().replace("μ", "u")
-    return re.sub(r"[\s^]", "", text)
+def recording(contents: Contents, hints: Hints) -> Recording:
+    channels = [
+        each if each.name else replace(each, name=f"channel {number}")
+        for number, each in enumerate(contents.channels, 1)
+    ]
+    contents, notes = replace(contents, channels=channels), [*contents.warnings]
+    glimpses = cache(lambda at: _glimpses(channels[at]))
+    ranked = [_named(channels, hints.lead)] if hints.lead else _candidates(contents)
+    first = next((at for at in ranked if not _blank(glimpses(at))), ranked[0])
+    for at in ranked[: ranked.index(first) + 1]:
+        if cause := _blank(glimpses(at)):
+            instead = "" if at == first else f", so {channels[first].name} is analysed"
+            notes.append(f"{channels[at].name} {cause}{instead}")
+    factor = _millivolts(channels[first], hints, first=True)
+    notes += [] if hints.lead else _guesses(channels, first)
+    notes += [doubt] if (doubt := channels[first].doubt) and hints.gain is None else []
+    notes += size_notes(channels[first].scaled(factor))
+
+    leads = {first: channels[first].scaled(factor, "mV")}
+    for at, channel in enumerate(channels):
+        if at != first and _goes_with(channel, channels[first], contents):
+            leads[at] = channel.scaled(_millivolts(channel, hints, first=False), "mV")
+    sound = [lead for at, lead in leads.items() if at == first or not _blank(glimpses(at))]
+    matrix, directions = choose_leads([lead.name for lead in sound])
+    analysed = [_mixed(sound, weights, row) for row, weights in enumerate(matrix)]
+    roles = _roles(channels, first, notes)
+    scaled = {role: channels[at].scaled(by) for role, (at, by) in roles.items()}
+    co2_mmhg = scaled.pop("co2_mmhg", None)
+
+    result = Recording.from_channels(analysed, scaled, directions, contents.origin.shocks_s)
+    result.origin, result.files, result.co2_mmhg = contents.origin, contents.files, co2_mmhg
+    if "accel_g" in roles and plain(channels[roles["accel_g"][0]].unit) == names.ESTIMATED_G:
+        result.measures_depth = False
+        notes.append("its acceleration has no stated scale, so no depth is worked out from it")
+    taken = {roles[role][0] for role in scaled}
+    result.others = [
+        leads.get(at, channel)
+        for at, channel in enumerate(channels)
+        if at not in taken and not any(lead is leads.get(at) for lead in analysed)
+    ]
+    result.warnings = notes
+    return result
 
 
-def letters(name: str) -> str:
-    return re.sub(r"[\W_]", "", plain(name))
+def _candidates(contents: Contents) -> list[int]:
+    """The channels that may be the ECG, best first."""
+    channels = contents.channels
+    kinds = [names.kind(channel.label) for channel in channels]
+    leads = [at for at, kind in enumerate(kinds) if kind == "lead"]
+    if leads:
+        return sorted(leads, key=lambda at: not _is_voltage(channels[at]))
+    unknown = [at for at, kind in enumerate(kinds) if kind == "unknown"]
+    voltages = [at for at in unknown if _is_voltage(channels[at])]
+    if len(voltages or unknown) == 1 or (voltages and contents.millivolts_are_leads):
+        return voltages or unknown
+    if unknown:
+        raise InputError(f"cannot tell which is the ECG; choose with --lead: {_listed(channels)}")
+    if not channels:
+        raise InputError("it has no ECG channel, only times")
+    raise InputError(f"it has no ECG channel; --lead takes one all the same: {_listed(channels)}")
 
 
-class Label(NamedTuple):
-    name: str
-    unit: str
+def _named(channels: list[Channel], wanted: str) -> int:
+    for at, each in enumerate(channels):
+        if letters(wanted) in map(letters, (each.name, each.name + each.unit, *each.aliases)):
+            return at
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(channels):
+        return int(wanted) - 1
+    raise InputError(f"it has no channel {wanted}, only {_listed(channels)}")
 
 
-@dataclass
-class Roles:
-    """Channels by number, each with the factor that gives the firmware's unit."""
+def _listed(channels: list[Channel]) -> str:
+    """By the numbers that --lead takes."""
+    entries = [
+        f"{number}" if _is_unnamed(channel) else f"{number} ({channel.name[:_LONGEST_NAME]})"
+        for number, channel in enumerate(channels, 1)
+    ]
+    if len(entries) > _MOST_LISTED:
+        entries[_MOST_LISTED - 1 : -1] = ["..."]
+    return ", ".join(entries)
 
-    leads: dict[int, float]  # the one to analyse comes first
-    references: dict[str, tuple[int, float]]
-    warnings: list[str]
 
-    def used(self) -> list[int]:
-        return [*self.leads, *(number for number, _ in self.references.values())]
+def _is_unnamed(channel: Channel) -> bool:
+    return channel.name.startswith("channel ") and channel.name[8:].isdecimal()
 
-    def recording(self, channels: Sequence[Channel] | dict[int, Channel]) -> Recording:
-        leads = [channels[number].scaled(factor) for number, factor in self.leads.items()]
-        leads = [lead for lead in leads if lead.rate_hz == leads[0].rate_hz]
-        matrix, directions = choose_leads([lead.name for lead in leads])
-        recording = Recording.from_channels(
-            [_mixed(leads, weights, row) for row, weights in enumerate(matrix)],
-            {
-                role: channels[number].scaled(factor)
-                for role, (number, factor) in self.references.items()
-            },
-            directions,
+
+def _is_voltage(channel: Channel) -> bool:
+    return plain(channel.unit) in MILLIVOLTS
+
+
+def _glimpses(channel: Channel) -> list[np.ndarray]:
+    """The samples of a few short stretches, spread over the whole channel."""
+    if channel.fault:
+        raise InputError(channel.fault)
+    size = max(round(_GLIMPSE_S * channel.rate_hz), 1)
+    starts = range(0, channel.length, max(size, -(-channel.length // _GLIMPSES)))
+    read = (channel.read(start, min(start + size, channel.length)) for start in starts)
+    return [kept for samples in read if len(kept := samples[np.isfinite(samples)])]
+
+
+def _blank(glimpses: list[np.ndarray]) -> str:
+    """Why the channel holds no waveform, if it holds none."""
+    if not glimpses:
+        return "has no samples, or next to none"
+    values = len(np.unique(np.concatenate(glimpses)))
+    return {1: "never changes", 2: "takes only two values, like a flag"}.get(values, "")
+
+
+def _guesses(channels: list[Channel], first: int) -> list[str]:
+    chosen = channels[first]
+    if names.kind(chosen.label) == "lead":
+        doubted = any(
+            names.kind(each.label) == "unknown" and _is_voltage(each) for each in channels[:first]
         )
-        recording.warnings += self.warnings
-        return recording
-
-
-def assign(
-    labels: dict[int, Label], lead: str | None, units: str | None, *, by_unit: bool = False
-) -> Roles:
-    """With `by_unit`, as in WFDB, every channel in mV is a lead whatever it is called."""
-    if units is not None and plain(units) not in MILLIVOLTS:
-        raise InputError(f"--units must be V, mV or uV, not {units}")
-    roles = Roles({}, {}, [])
-    for number in _leads(labels, lead, by_unit):
-        roles.leads[number] = _millivolts(labels[number], units, first=not roles.leads)
-    for number, (name, unit) in labels.items():
-        role = _reference(name)
-        if role is None or role in roles.references:
-            continue
-        # Only the shape of an impedance is used, so any unit will do.
-        factor = _REFERENCES[role][1].get(plain(unit), 1.0 if role == "impedance_ohm" else None)
-        if factor is None:
-            cause = f"its unit, {unit}, is not known" if unit else "it has no unit"
-            roles.warnings.append(f"{name} is left out: {cause}")
-        else:
-            roles.references[role] = (number, factor)
-    return roles
-
-
-def _reference(name: str) -> str | None:
-    for role, (pattern, _) in _REFERENCES.items():
-        if re.fullmatch(pattern, letters(name)):
-            return role
-    return None
-
-
-def _leads(labels: dict[int, Label], wanted: str | None, by_unit: bool) -> list[int]:
-    others = [number for number, label in labels.items() if _reference(label.name) is None]
-    voltages = [number for number in others if plain(labels[number].unit) in MILLIVOLTS]
-    leads = [number for number in voltages if by_unit and plain(labels[number].unit) == "mv"]
-    leads = leads or [number for number in others if _LEAD.fullmatch(letters(labels[number].name))]
-    listed = ", ".join(label.name for label in labels.values())
-    if wanted is not None:
-        first = _named(labels, wanted, listed)
-    elif leads:
-        # "ECG quality" is no lead while another column is in volts.
-        first = min(leads, key=lambda number: number not in voltages)
-    elif len(voltages or others) == 1:
-        first = (voltages or others)[0]
-    elif others:
-        raise InputError(f"cannot tell which of {listed} is the ECG; name it with --lead")
     else:
-        raise InputError(f"it has no ECG channel, only {listed or 'times'}")
-    alike = [each for each in leads if each in voltages or labels[each].unit == labels[first].unit]
-    return [first, *(number for number in alike if number != first)]
+        doubted = len(channels) > 1 or not _is_unnamed(chosen)
+    choice = f"; --lead chooses among {_listed(channels)}" if len(channels) > 1 else ""
+    return [f"{chosen.name} is taken for the ECG{choice}"] if doubted else []
 
 
-def _named(labels: dict[int, Label], wanted: str, listed: str) -> int:
-    for number, (name, unit) in labels.items():
-        if letters(wanted) in (letters(name), letters(name + unit)):
-            return number
-    if wanted.isdecimal() and 1 <= int(wanted) <= len(labels):
-        return list(labels)[int(wanted) - 1]
-    raise InputError(f"it has no channel {wanted}, only {listed}")
-
-
-def _millivolts(label: Label, units: str | None, first: bool) -> float:
-    stated = MILLIVOLTS.get(plain(label.unit))
-    given = MILLIVOLTS[plain(units)] if units else None
+def _millivolts(channel: Channel, hints: Hints, *, first: bool) -> float:
+    if hints.gain is not None:
+        return channel.counts / hints.gain
+    stated = MILLIVOLTS.get(plain(channel.unit))
+    given = MILLIVOLTS[plain(hints.units)] if hints.units else None
     if first and stated and given and stated != given:
-        raise InputError(f"it gives {label.name} in {label.unit}, but --units says {units}")
+        raise InputError(
+            f"it gives {channel.name} in {channel.unit}, but --units says {hints.units}; "
+            f"if the file is wrong, give --gain {channel.counts / given:g} instead"
+        )
     factor = stated or given
     if factor is None:
-        cause = f"is in {label.unit}, which is no voltage" if label.unit else "has no unit"
-        raise InputError(f"{label.name} {cause}; give it with --units V, mV or uV")
+        cause = f"is in {channel.unit}, which is no voltage" if channel.unit else "has no unit"
+        raise InputError(
+            f"{channel.name} {cause}; give --units V, mV or uV, or --gain in counts per mV"
+        )
     return factor
+
+
+def size_notes(ecg_mv: Channel) -> list[str]:
+    glimpses = _glimpses(ecg_mv)
+    spans_mv = [np.ptp(np.quantile(each, (0.01, 0.99))) for each in glimpses]
+    if spans_mv and np.quantile(spans_mv, 0.75) > _LARGEST_MV:
+        return [f"the ECG spans over {_LARGEST_MV} mV; is its unit right?"]
+    if 0 < max(spans_mv, default=0) < _SMALLEST_MV:
+        return [
+            f"the ECG spans only {max(spans_mv):.2g} mV, about 1000 times too small; "
+            "is its unit right?"
+        ]
+    # In white noise the steps from sample to sample are 1.4 times the size; in an ECG, far less.
+    if glimpses and all(np.std(np.ediff1d(each, 0)) > 1.25 * each.std() > 0.1 for each in glimpses):
+        return [
+            "the ECG looks like noise, or like the digits after a decimal comma; is it the ECG?"
+        ]
+    return []
+
+
+def _goes_with(channel: Channel, first: Channel, contents: Contents) -> bool:
+    """Whether it is a further lead of the same ECG."""
+    kind = names.kind(channel.label)
+    unnamed_lead = contents.millivolts_are_leads and plain(channel.unit) == "mv"
+    return (
+        (kind == "lead" or (kind == "unknown" and unnamed_lead))
+        and (_is_voltage(channel) or channel.unit == first.unit)
+        and channel.rate_hz == first.rate_hz
+        and not (channel.fault or contents.one_lead)
+    )
+
+
+def _roles(channels: list[Channel], first: int, notes: list[str]) -> dict[str, tuple[int, float]]:
+    """For each role: its channel, and the factor that gives the firmware's unit."""
+    roles: dict[str, tuple[int, float]] = {}
+    for at, channel in enumerate(channels):
+        role = names.role(channel.name)
+        if role is None or role in roles or at == first:
+            continue
+        if channel.fault and role != "co2_mmhg":
+            raise InputError(channel.fault)
+        # Only the shape of an impedance is used, so any unit will do.
+        any_unit = 1.0 if role == "impedance_ohm" else None
+        factor = names.ROLES[role][1].get(plain(channel.unit), any_unit)
+        if factor is None:
+            cause = f"its unit, {channel.unit}, is not known" if channel.unit else "it has no unit"
+            notes.append(f"{channel.name} is left out: {cause}")
+        elif not channel.fault:
+            roles[role] = (at, factor)
+    return roles
 
 
 def _mixed(leads: list[Channel], weights: np.ndarray, row: int) -> Channel:

@@ -13,6 +13,7 @@ import numpy as np
 
 from aed_host._base.errors import InputError
 from aed_host._base.files import writing
+from aed_host._recordings.names import IN_ASCII
 from aed_host._recordings.recording import Event
 from aed_host._recordings.spool import Spool
 
@@ -29,6 +30,7 @@ Note = tuple[float, str]
 class Signal(NamedTuple):
     name: str
     unit: str
+    lead: bool = False  # of the ECG, whatever it is called
 
 
 def write(
@@ -88,19 +90,19 @@ def _table(
         for index, row in enumerate(rows):
             cells = [f"{index / rate_hz:.3f}", *("" if math.isnan(x) else x for x in row)]
             if notes:
-                cells.append(_inert(" / ".join(texts.get(index, ()))))
+                cells.append(inert(" / ".join(texts.get(index, ()))))
             table.writerow(cells)
 
 
 def _column_name(signal: Signal) -> str:
     name = _TABLE_NAMES.get(signal.name, signal.name)
-    if signal.unit == "mV" and "ecg" not in name.lower():
+    if signal.lead and "ecg" not in name.lower():
         name = f"ecg {name}"
     unit = "" if signal.unit == "NU" else signal.unit
     return "_".join(re.findall(r"[^\W_]+", f"{name} {unit}".lower()))
 
 
-def _inert(text: str) -> str:
+def inert(text: str) -> str:
     """A spreadsheet runs a cell that starts like a formula, and may start a cell at a semicolon."""
     return re.sub(r"(^|;)(?=[\s\"]*[-+=@])", r"\1'", text)
 
@@ -121,7 +123,7 @@ def _codes(batch: np.ndarray, centres: np.ndarray, gains: np.ndarray) -> np.ndar
 
 
 def _ascii(text: str, size: int) -> str:
-    return re.sub(r"[^ -~]", "?", text)[:size]
+    return re.sub(r"[^ -~]", "?", text.translate(IN_ASCII))[:size]
 
 
 def _wfdb(
@@ -147,7 +149,7 @@ def _wfdb(
         fmt=["16"] * count,
         adc_gain=gains.tolist(),
         baseline=[round(-baseline) for baseline in centres * gains],
-        units=[signal.unit for signal in signals],
+        units=[re.sub(r"[^\w^%/-]", "", _ascii(each.unit, 20)) or "NU" for each in signals],
         adc_res=[16] * count,
         adc_zero=[0] * count,
         init_value=_codes(spool.rows(0, 1), centres, gains)[0].tolist(),
@@ -181,12 +183,19 @@ def _edf(
     padding = np.zeros((-spool.length % rate_hz, len(signals)), "<i2")
     codes = np.concatenate([*(_codes(each, centres, gains) for each in spool.batches()), padding])
     marks = [edfio.EdfAnnotation(round(t_s, 3), None, text) for t_s, text in notes]
-    edges = np.flatnonzero(np.diff(codes[:, 0] == _LOST_CODE, prepend=False, append=False))
-    for start, stop in edges.reshape(-1, 2).tolist():
-        marks.append(edfio.EdfAnnotation(start / rate_hz, (stop - start) / rate_hz, LOST))
+    lost = codes == _LOST_CODE
+    everywhere = lost.all(axis=1)
+    gaps = [(LOST, everywhere)] + [
+        (f"{LOST}: {_ascii(each.name, 16).strip()}", there & ~everywhere)
+        for each, there in zip(signals, lost.T, strict=True)
+    ]
+    for text, there in gaps:
+        edges = np.flatnonzero(np.diff(there, prepend=False, append=False))
+        for start, stop in edges.reshape(-1, 2).tolist():
+            marks.append(edfio.EdfAnnotation(start / rate_hz, (stop - start) / rate_hz, text))
     if len(padding):
         marks.append(edfio.EdfAnnotation(spool.length / rate_hz, None, END))
-    codes[codes == _LOST_CODE] = 0
+    codes[lost] = 0
     channels = []
     for signal, column, centre, gain in zip(signals, codes.T, centres, gains, strict=True):
         # The header gives the range in eight letters, so it ends on round values.
@@ -196,7 +205,7 @@ def _edf(
                 np.ascontiguousarray(column),
                 rate_hz,
                 label=_ascii(signal.name, 16),
-                physical_dimension=signal.unit,
+                physical_dimension=_ascii(signal.unit, 8),
                 physical_range=(centre - reach / gain, centre + reach / gain),
                 digital_range=(-reach, reach),
             )

@@ -6,6 +6,7 @@ import edfio
 import numpy as np
 import pytest
 import wfdb
+from scipy import io
 
 from aed_host._base.errors import InputError
 from aed_host._recordings import read
@@ -55,9 +56,11 @@ def test_the_first_lead_is_analysed_unless_another_is_named(tmp_path):
 
 def test_twelve_leads_become_the_first_and_three_derived_ones(tmp_path):
     names = ["I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6"]
-    recording = read(record(tmp_path, [(name, "mV", ECG_MV * (name == "V6")) for name in names]))
+    recording = read(
+        record(tmp_path, [(name, "mV", ECG_MV * (1 if name == "V6" else 0.1)) for name in names])
+    )
     assert recording.lead_names == ("I", "VX", "VY", "VZ")
-    assert ecg(recording, lead=1) == pytest.approx(0.54 * ECG_MV)  # Kors et al. 1990
+    assert ecg(recording, lead=1) == pytest.approx(0.582 * ECG_MV, abs=1e-3)  # Kors et al. 1990
 
 
 def test_a_record_in_segments_or_without_a_length_is_read_whole(tmp_path):
@@ -116,7 +119,7 @@ def test_a_break_in_an_edf_plus_file_is_lost_signal(tmp_path):
     assert ecg(recording)[65 * 250 :] == pytest.approx(ECG_MV[60 * 250 :], abs=1e-4)
 
 
-@pytest.mark.parametrize(("kept", "words"), [(9000, "truncated"), (300, "damaged"), (4, "not an")])
+@pytest.mark.parametrize(("kept", "words"), [(1100, "truncated"), (300, "damaged"), (4, "not an")])
 def test_a_cut_edf_file_is_refused(tmp_path, kept, words):
     path = edf(tmp_path / "a.edf")
     path.write_bytes(path.read_bytes()[:kept])
@@ -165,3 +168,86 @@ def test_a_record_is_not_written_over_the_samples_of_its_input(tmp_path):
         write(tmp_path / "out.hea", SIGNALS, [ROWS], 250, inputs=[source])
     assert list(tmp_path.iterdir()) == [source]
     assert source.read_text() == "precious"
+
+
+def handmade(folder, header, codes, kind="<i2"):
+    np.asarray(codes).astype(kind).tofile(folder / "a.dat")
+    (folder / "a.hea").write_bytes(header)
+    return read(folder / "a.hea")
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "a 1 250 17500\na.dat 16 1/µV 16 0 0 0 0 ECG\n".encode(),
+        "a 1 250 17500\na.dat 16 1/µV 16 0 0 0 0 ECG\n".encode("latin-1"),
+        "a 1 250 17500\r\na.dat 16 1/\u03bcV 16 0 0 0 0 ECG\r\n".encode("utf-8-sig"),
+        b"a 1 250 0\na.dat 16 1000/mV 16 0 0 0 0 ECG\n",
+        b"a.dat 1 250 17500 05-May-2020 09:49:17\na.dat 16 1000/mv 16 0 0 0 0 I\n#Age: 7\n",
+    ],
+)
+def test_headers_that_wfdb_misreads_or_refuses_are_read(tmp_path, header):
+    recording = handmade(tmp_path, header, np.round(1000 * ECG_MV))
+    assert ecg(recording) == pytest.approx(ECG_MV)
+    assert set(recording.files) == {tmp_path / "a.hea", tmp_path / "a.dat"}
+
+
+def test_format_8_keeps_its_level_past_the_first_minute(tmp_path):
+    codes = np.round(50 * ECG_MV + 4 * T_S)
+    header = b"a 1 250 17500\na.dat 8 50/mV 12 0 0 0 0 ECG\n"
+    recording = handmade(tmp_path, header, np.diff(codes, prepend=0), "i1")
+    assert ecg(recording) == pytest.approx(codes / 50)
+
+
+def test_comments_that_may_name_the_patient_are_dropped(tmp_path):
+    header = b"a 1 250\na.dat 16 1000 16 0 0 0 0 ECG\n# Name: A B\n# MRN 17\n# VF at 3 s\n"
+    assert handmade(tmp_path, header, 1000 * ECG_MV).origin.comments == ("VF at 3 s",)
+
+
+def test_the_whole_records_of_a_cut_edf_file_are_read_with_a_note(tmp_path):
+    path = edf(tmp_path / "a.edf")
+    path.write_bytes(path.read_bytes()[:-100])
+    recording = read(path)
+    assert ecg(recording) == pytest.approx(ECG_MV[: 69 * 250], abs=1e-4)
+    assert recording.warnings == ["it is truncated: only 69 of 70 data records are whole"]
+
+
+def test_an_uncalibrated_edf_channel_matters_only_if_it_is_wanted(tmp_path):
+    path = edf(tmp_path / "a.edf")
+    content = bytearray(path.read_bytes())
+    for field in range(4):  # the first signal's physical and digital range
+        content[256 + 3 * (104 + 8 * field) : 264 + 3 * (104 + 8 * field)] = b"0       "
+    path.write_bytes(content)
+    assert ecg(read(path)) == pytest.approx(ECG_MV, abs=1e-4)
+    with pytest.raises(InputError, match="EEG Fpz-Cz has no calibration"):
+        read(path, lead="1")
+
+
+@pytest.mark.parametrize(
+    ("variables", "hints"),
+    [
+        ({"val": ECG_MV[None]}, {"rate": 250, "units": "mV"}),
+        ({"fs": 250, "ecg_uv": 1000 * ECG_MV, "resp": T_S % 4}, {}),
+        ({"case": {"Fs": 250.0, "ECG": ECG_MV, "units": "mV", "who": "A B"}}, {}),
+        ({"x": np.column_stack((T_S, 200 * ECG_MV))}, {"gain": 200}),
+    ],
+)
+def test_a_matlab_file_is_read_in_its_usual_shapes(tmp_path, variables, hints):
+    io.savemat(tmp_path / "a.mat", variables, do_compression=True)
+    assert ecg(read(tmp_path / "a.mat", **hints)) == pytest.approx(ECG_MV)
+
+
+def test_a_numpy_file_is_read_but_never_unpickled(tmp_path):
+    np.save(tmp_path / "a.npy", np.array([T_S % 4, ECG_MV]))
+    assert ecg(read(tmp_path / "a.npy", 250, "2", "mV")) == pytest.approx(ECG_MV)
+    np.save(tmp_path / "a.npy", np.array([{}] * 200))
+    with pytest.raises(InputError, match="more than numbers"):
+        read(tmp_path / "a.npy")
+
+
+@pytest.mark.parametrize("rate_hz", [2048, 10_000])
+def test_fast_rates_lose_what_lies_above_the_band(tmp_path, rate_hz):
+    t_s = np.arange(8 * rate_hz) / rate_hz
+    np.save(tmp_path / "a.npy", np.sin(31 * t_s) + np.sin(2 * np.pi * 745 * t_s))
+    recording = read(tmp_path / "a.npy", rate_hz, units="mV")
+    assert ecg(recording)[20:-20] == pytest.approx(ECG_MV[20:1980], abs=0.002)

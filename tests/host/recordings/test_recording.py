@@ -65,7 +65,7 @@ def test_a_lost_reference_is_absent_and_no_impedance_means_pads_off():
     assert all(block.pads_on for block in blocks)
 
 
-@pytest.mark.parametrize("rate_hz", [0, 99, 2001, np.nan])
+@pytest.mark.parametrize("rate_hz", [0, 99, 10_001, np.nan])
 def test_a_rate_out_of_range_is_refused(rate_hz):
-    with pytest.raises(InputError, match="outside 100 to 2000 Hz"):
+    with pytest.raises(InputError, match="outside 100 to 10000 Hz"):
         Recording.from_arrays(np.zeros(1000), rate_hz)

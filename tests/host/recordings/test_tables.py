@@ -1,4 +1,5 @@
 import contextlib
+import json
 
 import numpy as np
 import pytest
@@ -45,7 +46,6 @@ SAVED = {
     + rows('"{s:.3f}"|"{mv}"').translate({46: 44, 124: 44}),
     "grouped thousands": "Time / ms;ECG / µV\n" + rows("{ms:,};{uv:,}").replace(",", "."),
     "title and units row": "Rescue 7, ward B\n\nTIME\tLead II\n(ms)\t(V)\n\n" + rows("{ms}\t{v}"),
-    "any name beside the time": "time_s,Channel A (mV)\n" + rows("{s},{mv}"),
     "any name for the time": "when (s),ecg_mv\n" + rows("{s},{mv}"),
     "time last": "ecg_mv,time_s\n" + rows("{mv},{s}"),
     "pandas index": ",time_s,ecg_mv\n" + rows("{n},{s},{mv}"),
@@ -65,6 +65,32 @@ SAVED = {
     + rows("'[10:20:{s:06.3f} 01/02/2011]',{mv}"),
     "physionet interval": "'sample interval','V'\n'0.004 sec','mV'\n" + rows("{n},{mv}"),
     "stated rate and unit": "Name,A\nSample Rate,250 hertz\nUnit,µV\n\n" + rows("{uv}"),
+    "labchart": "Interval=\t0.004 s\nExcelDateTime=\t4.38e+04\t01/01/2020 00:00:00.000\n"
+    "DateFormat=\t\nChannelTitle=\tPressure\tECG\nRange=\t2.000 V\t10.000 mV\n"
+    + rows("{s:.3f}\t{v}\t{mv}"),
+    "labchart without times": "Interval=\t4 ms\nChannelTitle=\tFlow\tECG\nRange=\t2 V\t5 V\n"
+    "UnitName=\t*\tµV\n" + rows("{v}\t{uv}"),
+    "biopac": "a.acq\n4 msec/sample\n2 channels\nRSP\nVolts\nECG (.05 - 35 Hz)\nmV\n"
+    "sec\tCH1\tCH2\t\n\t500\t500\t\n" + rows("{s:.3f}\t{v}\t{mv}\t"),
+    "biopac without times": "a.acq\n4 msec/sample\n1 channels\nECG\nmV\nCH1\n500 samples\n"
+    + rows("{mv}"),
+    "a header that starts with a unit": "Bench 2\nms,ecg_mv\n" + rows("{ms},{mv}"),
+    "a watch in German": 'Name,A B\nGeburtsdatum,"1.2.1980"\nMessrate,250 Hertz\n,\n'
+    "Ableitung,Ableitung I\nEinheit,µV\n\n" + rows("{uv},000"),
+    "a watch in Japanese": "名前,A\nサンプルレート,250ヘルツ\n\nリード,リードI\n単位,µV\n\n"
+    + rows("{uv}.0"),
+    "an oscilloscope": "X,ECG,Start,Increment,\nSequence,Volt,-1e+00,4.0e-03\n"
+    + rows("{n},{v:.3e},"),
+    "a counter that wraps": "fs: 250 Hz\nseq,ecg_mv\n"
+    + rows("{ms},{mv}", np.arange(500) % 16 / 1e3),
+    "a flag beside the ECG": "time_s,ECG Lead Off,ECG (mV)\n" + rows("{s},0,{mv}"),
+    "samples in one row": "fs = 250\necg_mv," + rows("{mv},").replace("\n", ""),
+    "times and samples in rows": "time_s;"
+    + rows("{s};").replace("\n", "").replace(".", ",")
+    + "\nECG (mV);"
+    + rows("{mv};").replace("\n", "").replace(".", ","),
+    "a mistake in another column": "time_s,ecg_mv,temp\n"
+    + rows("{s},{mv},37").replace(",37\n", ",3x7\n", 1),
     "one column of decimal commas": "fs = 250\nECG mV\n" + rows("{mv}").replace(".", ","),
 }
 
@@ -113,12 +139,12 @@ def test_a_damaged_table_is_read_or_refused_in_one_line(table, form, length, edi
         text = text[:at] + added + text[at + removed :]
     with contextlib.suppress(InputError):
         recording = table(text)
-        assert 100 <= round(recording.rate_hz) <= 2000
+        assert 100 <= round(recording.rate_hz) <= 10_000
         for _, block in zip(range(5), recording.blocks(), strict=False):
             assert np.isfinite(block.ecg_mv[0]).all()
 
 
-@pytest.mark.parametrize("rate_hz", [100, 128, 360, 512, 750, 1000, 2000])
+@pytest.mark.parametrize("rate_hz", [100, 128, 360, 512, 750, 1000, 2000, 4096])
 def test_times_rounded_to_a_millisecond_give_the_exact_rate(table, rate_hz):
     t_s = np.arange(8 * rate_hz) / rate_hz
     recording = table("time_s,ecg_mv\n" + rows("{s:.3f},{mv:.3f}", t_s + 1.7e9, np.sin(t_s)))
@@ -133,6 +159,49 @@ def test_gaps_in_time_and_empty_cells_are_lost_signal(table):
     recording = table("\n".join(lines))
     assert [block.lost for block in recording.blocks()] == [0, 0, 50, 25, 0, 0, 1, 0, 1, 1]
     assert ecg(recording)[175:300] == pytest.approx(ECG_MV[175:300], abs=1e-6)
+
+
+@pytest.mark.parametrize("filler", ["!", "Leads off", "", "nan"])
+@pytest.mark.parametrize("at", [100, 1])
+def test_with_no_times_a_line_without_a_sample_is_lost_signal(table, filler, at):
+    lines = rows("{uv}").splitlines()
+    lines[at + 1 : at + 151] = [filler] * 150
+    recording = table("\n".join(["ecg_uv", *lines]), rate=250)
+    assert (recording.duration_s, sum(block.lost for block in recording.blocks())) == (2, 150)
+    assert ecg(recording)[300:] == pytest.approx(ECG_MV[300:], abs=1e-6)
+
+
+def test_a_damaged_first_sample_is_not_taken_for_a_header(table):
+    recording = table("about 0,0.25\n" + rows("{s},{mv}"), rate=250, units="mV")
+    assert recording.warnings == ["line 1 is no header and no sample, and is passed over"]
+
+
+def test_leads_that_are_off_at_first_keep_their_time(table):
+    recording = table("!\n" * 1000 + rows("{uv}"), rate=250, units="uV")
+    assert [block.lost for block in recording.blocks()] == [50] * 20 + [0] * 10
+
+
+def test_times_that_lose_digits_as_they_grow_have_no_gaps(table):
+    t_s = 95 + np.arange(25 * 2048) / 2048
+    recording = table("time_s,ecg_mv\n" + rows("{s:.6g},{mv:.3f}", t_s, np.sin(t_s)))
+    assert (recording.rate_hz, recording.duration_s) == (2048, 25)
+
+
+def test_two_columns_of_counts_are_not_one_with_a_decimal_comma(table):
+    counts = rows("{ms},{uv}", 0.5 + 0.1 * np.sin(T_S * 9), 2 + ECG_MV)
+    with pytest.raises(InputError, match="--lead: 1, 2"):
+        table(counts, rate=250, gain=1000)
+    assert ecg(table(counts, rate=250, gain=1000, lead="2")) == pytest.approx(2 + ECG_MV, abs=1e-6)
+
+
+def test_opensignals_counts_are_scaled_by_the_sensors_transfer_function(table):
+    device = {"device": "bitalino_rev", "sampling rate": 250, "column": ["nSeq", "I1", "A1", "A2"]}
+    device |= {"label": ["A1", "A2"], "sensor": ["EDA", "ECGBIT"], "resolution": [4, 1, 10, 10]}
+    counts = np.round(512 + ECG_MV * 1024 * 1100 / 3300)
+    text = "".join(f"{n % 16}\t0\t{n // 3}\t{count:.0f}\t\n" for n, count in enumerate(counts))
+    recording = table(f"# OpenSignals\n# {json.dumps({'00:11': device})}\n# EndOfHeader\n{text}")
+    assert ecg(recording) - 1.5 == pytest.approx(ECG_MV, abs=0.002)
+    assert "341.33 counts per mV" in recording.warnings[0]
 
 
 def test_references_are_found_by_name_and_converted(table):
@@ -155,8 +224,15 @@ def test_options_settle_what_the_file_leaves_open(table):
         ("time_s,ecg_mv,accel\n" + rows("{s},{mv},0.1"), "accel is left out"),
         ("time_s,ecg_mv\n" + rows("{s},{uv}"), "is its unit right"),
         (CLEAN + "End of export\n", "line 502"),
+        (CLEAN.replace("0.200,", "break\n0.200,"), "passed over: 1, from line 52"),
+        ("time_s,Channel A (mV)\n" + rows("{s},{mv}"), "Channel A is taken for the ECG"),
+        ("time_s,ecg_mv\n" + rows("{s},{v}"), "about 1000 times too small"),
+        (
+            "time_s;ecg_uv\n" + rows("{s};{uv}", ecg_mv=np.random.default_rng(1).random(500)),
+            "looks like noise",
+        ),
     ],
-    ids=range(4),
+    ids=range(8),
 )
 def test_what_is_inferred_or_left_out_is_told(table, text, words):
     (warning,) = table(text).warnings
@@ -176,9 +252,9 @@ def test_what_is_inferred_or_left_out_is_told(table, text, words):
         ("time_ms,ecg_mv\n" + rows("{s},{mv}"), {}, "250000 Hz, is outside"),
         ("time_s,ecg_mv\ns,uV\n" + rows("{s},{mv}"), {}, "mv by its heading but in uV"),
         (CLEAN.replace("0.200,", "0.200,x"), {}, "line 52"),
-        (CLEAN.replace("0.200,", "break\n0.200,"), {}, "line 52"),
+        (CLEAN.replace("1.996,", "172800,"), {}, "line 501: the time jumps by 48 hours"),
         (CLEAN.replace("0.200,", "0.100,"), {}, "line 52: the time goes backwards"),
-        (CLEAN.replace("1.996,", "9e6,"), {}, "over 72 hours"),
+        (CLEAN, {"gain": 200, "units": "mV"}, "leave one out"),
         (CLEAN + "2.00", {}, "cut short in line 502"),
         ("time_s,ecg_mv\n" + rows("{s},{mv}").replace(".", ","), {}, "more columns"),
         ("time_s,ecg_mv\n", {}, "no rows of samples"),

@@ -1,5 +1,6 @@
 """`aed data`, against a stand-in for PhysioNet on loopback that holds made-up records."""
 
+import json
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -10,7 +11,7 @@ import wfdb
 
 from aed_host._base.errors import InputError
 from aed_host._cli.commands.data import command
-from aed_host._research.data import download, segments
+from aed_host._research.data import sources
 
 
 def sine(hz, seconds, mv=1.0):
@@ -29,6 +30,7 @@ def record(folder, name, columns, units=("mV",)):
 @pytest.fixture
 def server(tmp_path, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr("aed_host._research.data.download._WAIT_S", 0)
     root = tmp_path / "server"
     vfdb = root / "vfdb/1.0.0"
     rhythms = [
@@ -48,17 +50,33 @@ def server(tmp_path, monkeypatch):
     header.write_text(header.read_text().replace(".dat", ".mat"))
     (alarms / "ALARMS").write_text("v900l,Ventricular_Tachycardia,0\nt901s,Tachycardia,1\n")
 
-    asked = []
+    asked, mishaps, ended = [], {}, threading.Event()
 
     class Handler(SimpleHTTPRequestHandler):
         def log_message(self, *_):
-            asked.append(self.path)
+            pass
+
+        def do_GET(self):
+            """With ranges, and with the mishaps that a test has queued for a file."""
+            wanted = self.headers.get("Range")
+            asked.append(self.path + (f" {wanted}" if wanted else ""))
+            file, mishap = root / self.path[1:], (mishaps.get(self.path) or [None]).pop(0)
+            if not file.is_file():
+                return self.send_error(404)
+            if mishap == "silence":
+                return ended.wait(5)
+            content = file.read_bytes()[int(wanted[6:-1]) if wanted else 0 :]
+            self.send_response(206 if wanted else 200)
+            self.send_header("Content-Length", str(len(content)))
+            self.end_headers()
+            return self.wfile.write(content[:1000] if mishap == "cut" else content)
 
     with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=root)) as running:
         threading.Thread(target=running.serve_forever, args=(0.01,), daemon=True).start()
         running.address = f"http://127.0.0.1:{running.server_port}"
-        running.root, running.asked = root, asked
+        running.root, running.asked, running.mishaps = root, asked, mishaps
         yield running
+        ended.set()
         running.shutdown()
 
 
@@ -79,7 +97,7 @@ def test_fetches_records_and_lists_their_cases_by_the_rules(server, tmp_path, ca
     ]
     alarm = wfdb.rdrecord(str(folder / "alarms/v900l"))
     assert (alarm.sig_name, *alarm.p_signal[[0, -1], 0]) == (["II"], 2.68, 3.0)
-    assert "mixtures.csv" in capsys.readouterr().out
+    assert "also need cudb, mitdb" in capsys.readouterr().out
 
 
 def test_a_broken_download_leaves_no_half_record_and_is_taken_up_again(server, tmp_path):
@@ -101,8 +119,84 @@ def test_a_broken_download_leaves_no_half_record_and_is_taken_up_again(server, t
     assert (folder / "segments.csv").read_text() == before
 
 
-def test_the_real_databases_give_the_published_list(data):
-    names = [f"{each}/{name}" for each in segments.FOLDERS for name in download.published(each)]
-    derived = [",".join(map(str, case)) for name in names for case in segments.derive(data, name)]
-    listed = (data / "segments.csv").read_text().splitlines()[1:]
-    assert derived == [line for line in listed if not line.startswith("cpr/")]
+def test_a_cut_file_goes_on_from_its_last_byte_even_in_another_run(server, tmp_path):
+    path = "/vfdb/1.0.0/900.dat"
+    fetch = partial(command, tmp_path, everything=True, only=["vfdb"], server=server.address)
+    server.mishaps[path] = ["cut", "silence", "silence"]
+    with pytest.raises(InputError, match=r"no answer within 0\.2 s"):
+        fetch(timeout=0.2)
+    server.asked.clear()
+    fetch()
+    assert f"{path} bytes=1000-" in server.asked
+    assert (tmp_path / "vfdb/900.dat").read_bytes() == (server.root / path[1:]).read_bytes()
+    assert not (tmp_path / ".downloads").exists()
+
+
+def test_a_record_that_fails_its_checksum_is_not_kept(server, tmp_path):
+    for file in list((server.root / "vfdb/1.0.0").glob("900.*")):
+        file.rename(file.with_stem("418"))
+    with pytest.raises(InputError, match=r"vfdb/418 from .* fails its checksum"):
+        command(tmp_path / "data", only=["vfdb"], server=server.address)
+    assert list((tmp_path / "data").rglob("*.*")) == []
+
+
+def serve(server, place, file):
+    (server.root / place).parent.mkdir(parents=True, exist_ok=True)
+    (server.root / place).symlink_to(file)
+
+
+def test_made_up_sources_give_their_records_with_a_note(server, tmp_path, monkeypatch, capsys):
+    kept = {name: sources.checksums()[name] for name in ("chapman/JS00001", "ohca/001688")}
+    monkeypatch.setattr(sources, "checksums", lambda: kept | {"cpr/human_d": "0"})
+    chapman = server.root / "ecg-arrhythmia/1.0.0"
+    (folder := chapman / "WFDBRecords/01/010").mkdir(parents=True)
+    wave = np.sin(2 * np.pi * 5 * np.arange(5000) / 500)
+    wfdb.wrsamp(
+        "JS00001", 500, ["mV"] * 4, ["I", "II", "V1", "V5"], np.outer(wave, [1, 2, 3, 4]),
+        fmt=["16"] * 4, adc_gain=[1000] * 4, baseline=[0] * 4, write_dir=str(folder),
+    )  # fmt: skip
+    (folder / "JS00001.dat").rename(folder / "JS00001.mat")
+    (header := folder / "JS00001.hea").write_text(header.read_text().replace(".dat", ".mat"))
+    (chapman / "SHA256SUMS.txt").write_text(f"{'0' * 64} WFDBRecords/01/010/JS00001.hea\n")
+    (clip := tmp_path / "clip").write_text(json.dumps({"voltages": [0, 9]}))
+    serve(server, f"{sources._OHCA}/001688.json", clip)
+    (table := tmp_path / "table").write_text("Time / s,Pads\n0,0\n1000,400\n")
+    serve(server, sources._GITHUB["human_d"][0], table)
+
+    data = tmp_path / "data"
+    command(data, only=["chapman", "ohca", "cpr"], server=server.address, github=server.address)
+    leads = wfdb.rdrecord(str(data / "chapman/JS00001")).p_signal
+    assert leads[50:-50] == pytest.approx(np.outer(wave[100:-100:2], [2, 3, 4]), abs=0.01)
+    assert wfdb.rdrecord(str(data / "ohca/001688")).p_signal[[250, 2000], 0] == pytest.approx(
+        [1, 8]
+    )
+    assert wfdb.rdrecord(str(data / "cpr/human_d")).p_signal[16 * 250, 0] == 0.1
+    assert capsys.readouterr().err.count("not bit for bit") == 3
+    listed = (data / "more_segments.csv").read_text().splitlines()[1:]
+    assert [line.partition(",")[0] for line in listed] == sorted(kept, reverse=True)
+
+
+def test_the_real_sources_give_the_published_folder(server, tmp_path, data, capsys):
+    """Those whose sources are not at hand are put in place first, as by an earlier run."""
+    places = {"handheld": lambda name: f"challenge-2017/1.0.0/training/{name[:3]}"}
+    places["ptbdb"] = lambda _: "ptbdb/1.0.0/patient001"
+    unchanged = ("cudb", "vfdb", "mitdb", "nstdb", "ptbdb", "handheld")
+    for file in (file for name in unchanged for file in (data / name).iterdir()):
+        place = places.get(file.parent.name, lambda _, file=file: f"{file.parent.name}/1.0.0")
+        serve(server, f"{place(file.name)}/{file.name}", file)
+    serve(server, sources._GITHUB["human_a"][0], data / "exports/zoll.json.bz2")
+    serve(server, sources._GITHUB["pig_piston"][0], data / "exports/lifepak.tar.gz")
+    (built := tmp_path / "built" / "cpr").mkdir(parents=True)
+    for file in data.glob("cpr/human_d.*"):
+        (built / file.name).symlink_to(file)
+    for name in ("alarms", "icu", "chapman", "ohca"):
+        (built.parent / name).symlink_to(data / name)
+
+    command(built.parent, server=server.address, github=server.address)
+    assert capsys.readouterr().err == ""
+    for file in [
+        *data.glob("*.csv"),
+        *(f for name in (*unchanged, "cpr") for f in data.glob(f"{name}/*")),
+    ]:
+        if file.name not in ("102-0.atr",):  # an earlier set of annotations, which nothing reads
+            assert (built.parent / file.relative_to(data)).read_bytes() == file.read_bytes(), file

@@ -18,6 +18,7 @@ def command(
     settings: options.SettingsFile = None,
     overrides: options.Overrides = None,
     likelihood: options.Likelihood = None,
+    gain: options.Gain = None,
 ) -> None:
     """Read the rhythm of recordings, second by second.
 
@@ -34,17 +35,18 @@ def command(
     from aed_host._base.errors import InputError
     from aed_host._base.files import load_settings
     from aed_host._recordings import timeline
+    from aed_host._recordings.contents import Hints
     from aed_host._recordings.replay import advised, open_recording, summary
 
     load_settings(settings, overrides)
     failed = False
     for file in files:
         try:
-            recording = open_recording(file, rate, lead, units, likelihood)
+            recording = open_recording(file, Hints(rate, lead, units, gain), likelihood)
             seconds = advised(recording, load_settings(settings, overrides, recording.settings))
             if as_json:
                 for findings in seconds:
-                    print(json.dumps({"file": file} | summary(findings)))
+                    print(json.dumps({"file": file} | summary(findings, recording.warnings)))
             else:
                 timeline.show(recording, seconds)
         except InputError as error:

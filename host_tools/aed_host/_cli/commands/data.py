@@ -5,12 +5,8 @@ from typing import Annotated
 
 import typer
 
-_NOT_FETCHED = """\
-Not on PhysioNet, and so not fetched: the resuscitation records (cpr/) and mixtures.csv, which is
-made from them. Every figure during real compressions needs them: the mixtures, the real
-resuscitation cases, artifact removal, depth on human_a, and AMSA under compressions. They also
-give 8 human and 35 pig cases to the hands-off table, and training uses them, so a model trained
-without them is close to the shipped one but not the same."""
+_PHYSIONET = "https://physionet.org/files"
+_GITHUB = "https://raw.githubusercontent.com"
 
 
 def command(
@@ -20,11 +16,11 @@ def command(
     ] = False,
     only: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME", help="cudb, vfdb, mitdb, nstdb, ptbdb or alarms; repeatable."),
+        typer.Option(metavar="NAME", help="One folder, such as cudb or cpr; may be repeated."),
     ] = None,
     server: Annotated[
         str, typer.Option(metavar="URL", help="PhysioNet, or a mirror of it.")
-    ] = "https://physionet.org/files",
+    ] = _PHYSIONET,
     offline: Annotated[
         bool, typer.Option("--offline", help="Fetch nothing; list the records that are there.")
     ] = False,
@@ -32,53 +28,79 @@ def command(
         Path | None,
         typer.Option("--output", "-o", metavar="FILE", help="In place of FOLDER/segments.csv."),
     ] = None,
+    github: Annotated[
+        str | None,
+        typer.Option(metavar="URL", help="GitHub's raw files, or a mirror of them."),
+    ] = None,
+    timeout: Annotated[
+        float, typer.Option(metavar="S", min=0.1, max=3600, help="How long a server may be silent.")
+    ] = 30,
 ) -> None:
-    """Fetch the PhysioNet recordings and list their cases, for aed train and aed evaluate.
+    """Build the folder of recordings and cases that aed train and aed evaluate read.
 
-    It fetches the records behind the published figures, some 200 MB, and skips those that are
-    already there. The resuscitation records are not on PhysioNet and cannot be fetched.
+    It fetches the records behind the published figures from PhysioNet and GitHub, some 400 MB, and
+    checks each against its checksum. Run again, it goes on where it stopped. With --server alone,
+    only that server is asked. The recordings keep their own licences: see docs/results.md.
 
     \b
     Examples:
       aed data recordings
+      aed data recordings --only cudb --only cpr
       aed data recordings --offline -o segments.csv
     """
-    from collections import Counter
-
     from rich.console import Console
     from rich.progress import track
 
     from aed_host._base.errors import InputError
     from aed_host._base.files import reject_unknown
-    from aed_host._research.data import download, segments
+    from aed_host._research.data import listing, segments, sources
+    from aed_host._research.data.download import Downloads
 
-    reject_unknown(only or (), download.SOURCES, "--only")
-    if not server.startswith(("http://", "https://")):
-        raise InputError(f"--server must start with https:// or http://, unlike {server}")
+    reject_unknown(only or (), sources.FOLDERS, "--only")
+    for option, address in (("--server", server), ("--github", github or _GITHUB)):
+        if not address.startswith(("http://", "https://")):
+            raise InputError(f"{option} must start with https:// or http://, unlike {address}")
     if output and output.suffix.lower() != ".csv":
         raise InputError(f"{output}: name the list .csv")
-    chosen = [name for name in download.SOURCES if name in (only or download.SOURCES)]
+    chosen = [name for name in sources.FOLDERS if name in (only or sources.FOLDERS)]
+    if server != _PHYSIONET and not github and not only:
+        chosen = [name for name in chosen if name not in sources.ON_GITHUB]
     console = Console(stderr=True)
     quiet = not console.is_terminal
+    downloads, failures = Downloads(folder / ".downloads", timeout), []
     for name in [] if offline else chosen:
-        database = download.Database(name, server, folder)
-        records = database.every_record() if everything else download.published(name)
-        for record in track(records, f"Fetching {name}", console=console, disable=quiet):
-            database.fetch(record)
+        source = sources.Source(name, folder, downloads, server, github or _GITHUB)
+        try:
+            records = source.every_record() if everything else sources.published(name)
+            progress = track(records, f"Fetching {name}", console=console, disable=quiet)
+            other = [record for record in progress if not source.fetch(record)]
+        except InputError as error:
+            failures.append(str(error))  # the other folders may still be had
+            continue
+        if other:
+            listed = ", ".join(other[:5]) + ", ..." * (len(other) > 5)
+            note = f"not bit for bit the published records: {len(other)} in {name} ({listed})"
+            typer.echo(f"aed: note: {note}", err=True)
+    downloads.discard()
 
     names = [
         f"{name}/{header.stem}"
         for name in segments.FOLDERS
         for header in sorted((folder / name).glob("*.hea"))
     ]
-    if not names and offline:
+    if any(folder.glob("*/*.hea")):
+        progress = track(names, "Listing cases", console=console, disable=quiet)
+        cases = [case for name in progress for case in segments.derive(folder, name)]
+        target = output or folder / "segments.csv"
+        print(f"Wrote {target}: {listing.save_segments(cases, folder, target)} cases")
+        for name in () if output else listing.CARRIED:
+            if count := listing.save_carried(name, folder):
+                print(f"Wrote {folder / name}: {count} cases")
+    elif offline:
         raise InputError(f"{folder}: it has no records in {', '.join(segments.FOLDERS)}")
-    progress = track(names, "Listing cases", console=console, disable=quiet)
-    cases = [case for name in progress for case in segments.derive(folder, name)]
-    listed = folder / "segments.csv"
-    segments.save(cases, output or listed, listed)
-    print(f"Wrote {output or listed}: {len(cases)} cases from {len(names)} records")
-    for kind, count in Counter(case.kind for case in cases).most_common():
-        print(f"{count:>8} {kind}")
-    if not (folder / "cpr").is_dir():
-        print(_NOT_FETCHED)
+    if failures:
+        more = f" ({len(failures) - 1} more folders failed too)" if failures[1:] else ""
+        raise InputError(failures[0] + more)
+    lacking = [name for name in sources.FOLDERS if not (folder / name).is_dir()]
+    if lacking:
+        print(f"The published figures also need {', '.join(lacking)}.")

@@ -17,10 +17,11 @@ def command(
     rate: options.Rate = None,
     lead: options.Lead = None,
     units: options.Units = None,
+    gain: options.Gain = None,
 ) -> None:
     """Write a device's log, or any recording, as WFDB, EDF+ or CSV.
 
-    The signals are written at 250 Hz. Prompts, buttons, shocks, each change of advice and each
+    Every channel is written, at 250 Hz. Prompts, buttons, shocks, each change of advice and each
     compression become annotations, or a last column in CSV.
 
     \b
@@ -28,8 +29,11 @@ def command(
       aed export 00001.aedlog -o rescue.edf
       aed export 00001.aedlog -o rescue.hea
     """
+    from aed_host._recordings.contents import Hints
     from aed_host._recordings.export import export
     from aed_host._recordings.replay import open_recording
 
-    written = export(open_recording(file, rate, lead, units), output)
+    written, left_out = export(open_recording(file, Hints(rate, lead, units, gain)), output)
+    for note in left_out:
+        typer.echo(f"aed: {file}: note: {note}", err=True)
     print("Wrote", ", ".join(map(str, written)))

@@ -19,6 +19,7 @@ def command(
     units: options.Units = None,
     settings: options.SettingsFile = None,
     overrides: options.Overrides = None,
+    gain: options.Gain = None,
 ) -> None:
     """Write a recording's ECG with the compression artifact taken out.
 
@@ -33,9 +34,10 @@ def command(
     """
     from aed_host._base.files import load_settings
     from aed_host._recordings.cleaning import write_cleaned
+    from aed_host._recordings.contents import Hints
     from aed_host._recordings.replay import open_recording
 
-    recording = open_recording(file, rate, lead, units)
+    recording = open_recording(file, Hints(rate, lead, units, gain))
     chosen = load_settings(settings, overrides, recording.settings)
     inputs = [*recording.files, *([settings] if settings else [])]
     written, seconds = write_cleaned(recording, chosen, output, inputs)

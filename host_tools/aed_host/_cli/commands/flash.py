@@ -31,6 +31,7 @@ def command(
     rate: options.Rate = None,
     lead: options.Lead = None,
     units: options.Units = None,
+    gain: options.Gain = None,
 ) -> None:
     """Put the firmware on a board over USB, and start it.
 
@@ -46,6 +47,7 @@ def command(
     """
     from aed.outcome.likelihood import STORE_NAME
     from aed_host._hardware.board.flash import ECG_FILE, as_file, bench_ecg, flash
+    from aed_host._recordings.contents import Hints
     from aed_host._recordings.curve import read_curve
     from aed_host._recordings.replay import open_recording
 
@@ -53,5 +55,7 @@ def command(
     if likelihood:
         extras[STORE_NAME + ".json"] = as_file(read_curve(likelihood))
     if ecg:
-        extras[ECG_FILE] = bench_ecg(open_recording(ecg, rate, lead, units), ecg_start, ecg_seconds)
+        extras[ECG_FILE] = bench_ecg(
+            open_recording(ecg, Hints(rate, lead, units, gain)), ecg_start, ecg_seconds
+        )
     flash(port, board, settings, overrides or (), extras)

@@ -9,6 +9,7 @@ const colour = (name) => getComputedStyle(document.documentElement).getPropertyV
 
 const CONFIG = { displayModeBar: false, showTips: false };
 const FONT = { family: "system-ui, sans-serif", size: 11, color: colour("soft") };
+const CO2_INK = "#9a7b00";
 const MARKS = {
   charge: { colour: "#b97a0a", symbol: "triangle-up", label: "charge" },
   ready: { colour: "#b97a0a", symbol: "square", label: "ready" },

@@ -6,7 +6,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
@@ -14,7 +14,7 @@ from aed.settings import Settings
 from aed.signals import ANALYSIS_HZ
 from aed_host._base.errors import InputError
 from aed_host._pages.review import card
-from aed_host._pages.review.study import LOST_STEP, STEPS_PER_MV, Study, study
+from aed_host._pages.review.study import LOST_STEP, STEPS_PER_MMHG, STEPS_PER_MV, Study, study
 from aed_host._recordings.recording import Recording
 from aed_host._recordings.timeline import clock
 from aed_host._recordings.writers import describe
@@ -40,35 +40,42 @@ class Stretch(NamedTuple):
     reasons: tuple[str, ...]
 
 
-def write(recording: Recording, settings: Settings, path: Path, *, as_logged: bool) -> None:
+def write(recording: Recording, settings: Settings, path: Path, *, as_logged: bool) -> card.Card:
     if recording.duration_s > _LONGEST_HOURS * 3600:
         raise InputError(f"{recording.name}: a review covers at most {_LONGEST_HOURS} hours")
     events = sorted(recording.events(), key=lambda event: event[0])
     studied = study(recording, settings, as_logged=as_logged)
-    report = card.card(studied, events)
+    report = card.card(studied, events, recording.origin.strokes)
     stretches = list(_stretches(studied))
     told = [(t_s, kind, _words(kind, data)) for t_s, kind, data in events if kind != "state"]
     defaults = Settings().as_dict()
-    environment = Environment(
-        loader=FileSystemLoader(_FOLDER), autoescape=True, undefined=StrictUndefined,
-        trim_blocks=True, lstrip_blocks=True,
-    )  # fmt: skip
-    environment.filters["clock"] = clock
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    environment.get_template("page.html").stream(
+    template("page.html").stream(
         recording=recording,
         title=Path(recording.name).name,
         changed={key: value for key, value in settings.as_dict().items() if value != defaults[key]},
         agreement=studied.agreement,
         card=report,
         targets={"rate": card.RATE_TARGET_CPM, "depth": card.DEPTH_TARGET_MM},
+        long_pause_s=card.LONG_PAUSE_S,
         stretches=stretches,
         events=told,
-        data=_plotted(studied, report, stretches, told),
+        data=_plotted(studied, report, stretches, told, recording),
         raw=Markup(b64encode(studied.raw).decode()),
         filtered=Markup(b64encode(studied.filtered).decode() * (studied.filtered != studied.raw)),
+        co2=Markup(b64encode(studied.co2).decode()),
         plotly=Markup(get_plotlyjs()),
     ).dump(str(path), "utf-8", "replace")
+    return report
+
+
+def template(name: str) -> Template:
+    environment = Environment(
+        loader=FileSystemLoader(_FOLDER), autoescape=True, undefined=StrictUndefined,
+        trim_blocks=True, lstrip_blocks=True,
+    )  # fmt: skip
+    environment.filters["clock"] = clock
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return environment.get_template(name)
 
 
 def _stretches(studied: Study) -> Iterator[Stretch]:
@@ -86,6 +93,9 @@ def _stretches(studied: Study) -> Iterator[Stretch]:
 
 def _words(kind: str, data: dict[str, Any]) -> str:
     """As `aed simulate` tells it; an event from another release is shown as it was logged."""
+    if kind == "shock" and "phase1_us" not in data:  # another maker's
+        energy = f", {data['energy_j']:.0f} J" if isinstance(data.get("energy_j"), float) else ""
+        return f"recorded SHOCK {data.get('number')}{energy}"
     try:
         return narration.describe(kind, data).strip() or describe(kind, data)
     except (LookupError, ValueError, TypeError):
@@ -93,8 +103,13 @@ def _words(kind: str, data: dict[str, Any]) -> str:
 
 
 def _plotted(
-    studied: Study, report: card.Card, stretches: list[Stretch], told: list[tuple[float, str, str]]
+    studied: Study,
+    report: card.Card,
+    stretches: list[Stretch],
+    told: list[tuple[float, str, str]],
+    recording: Recording,
 ) -> dict[str, Any]:
+    recorded = recording.origin.strokes if report.recorded_depth_mm else ()
     return {
         "rate_hz": ANALYSIS_HZ,
         "steps_per_mv": STEPS_PER_MV,
@@ -107,6 +122,10 @@ def _plotted(
         | {"released": [stroke.released for stroke in studied.strokes]},
         "stretches": [(each.start_s, each.end_s, each.advice, each.quality) for each in stretches],
         "spells": report.spells,
+        "recorded_spells": report.recorded_spells,
+        "recorded_depths": [(_tenths(each.t_s), _tenths(each.depth_mm)) for each in recorded],
+        "steps_per_mmhg": STEPS_PER_MMHG,
+        "co2": studied.co2_peaks(),
         "marks": [event for event in told if event[1] in _MARKED],
         "targets": {"rate": card.RATE_TARGET_CPM, "depth": card.DEPTH_TARGET_MM},
     }

@@ -8,17 +8,18 @@ const TRACES = [["raw", "Raw", colour("ink")], ["filtered", "Compression artifac
   .map(([id, name, ink]) => ({ id, name, ink, text: element(id).textContent }))
   .filter((trace) => trace.text);
 const PAPER_MM = TRACES.length > 1 ? 40 : 50;
+const CO2 = { text: element("co2").textContent, px: 64, top: Math.max(50, ...data.co2.mmhg) * 1.05 };
 let view = { centreS: 0, spanS: 0 };
 
 // Base64 holds three 16-bit samples in every eight letters.
-function samples(text, fromS, toS) {
+function samples(text, fromS, toS, stepsPerUnit = data.steps_per_mv) {
   const first = Math.max(Math.floor((fromS * data.rate_hz) / 3), 0);
   const letters = atob(text.slice(8 * first, 8 * Math.ceil((toS * data.rate_hz) / 3)));
   const steps = new Int16Array(Uint8Array.from(letters, (letter) => letter.charCodeAt(0)).buffer);
   return {
     x0: (3 * first) / data.rate_hz,
     dx: 1 / data.rate_hz,
-    y: Array.from(steps, (step) => (step === data.lost_step ? null : step / data.steps_per_mv)),
+    y: Array.from(steps, (step) => (step === data.lost_step ? null : step / stepsPerUnit)),
   };
 }
 
@@ -42,7 +43,8 @@ function show(wantedS) {
   // A screen's width to either side is drawn too, so that dragging uncovers a trace.
   const [before, after] = [from - spanS, from + 2 * spanS];
   const paperPx = PAPER_MM * PX_PER_MM;
-  const heightPx = TRACES.length * (paperPx + ADVICE_BAR_PX);
+  const co2Px = CO2.text ? CO2.px + ADVICE_BAR_PX : 0;
+  const heightPx = TRACES.length * (paperPx + ADVICE_BAR_PX) + co2Px;
   const reachMv = PAPER_MM / 2 / gain;
   const marks = data.marks.filter(([tS]) => tS > before && tS < after);
   // Of marks that crowd each other only the last is named, unless the other is a shock.
@@ -53,7 +55,7 @@ function show(wantedS) {
     width: strip.clientWidth, height: heightPx + STRIP_MARGIN.t + STRIP_MARGIN.b,
     margin: { ...STRIP_MARGIN, autoexpand: false }, font: FONT, showlegend: false, dragmode: "pan",
     xaxis: {
-      range: [from, from + spanS], anchor: "y" + (TRACES.length + 1),
+      range: [from, from + spanS], anchor: "y" + (TRACES.length + (CO2.text ? 2 : 1)),
       ...paper(1 / speed, before, after, (tS) => (tS >= 0 && isMultiple(tS, labelS) ? clock(tS + 1e-6) : "")),
     },
     yaxis: { domain: [1 - ADVICE_BAR_PX / heightPx, 1], range: [0, 1], visible: false, fixedrange: true },
@@ -68,7 +70,7 @@ function show(wantedS) {
   };
   const traces = adviceBands(before, after, 0.25, 1, "y");
   TRACES.forEach((trace, row) => {
-    const bottom = ((TRACES.length - 1 - row) * (paperPx + ADVICE_BAR_PX)) / heightPx;
+    const bottom = ((TRACES.length - 1 - row) * (paperPx + ADVICE_BAR_PX) + co2Px) / heightPx;
     layout["yaxis" + (row + 2)] = {
       domain: [bottom, bottom + paperPx / heightPx], range: [-reachMv, reachMv], fixedrange: true,
       ...paper(1 / gain, -reachMv, reachMv, (mv) => (isMultiple(mv * gain, 10) && Math.abs(mv) < reachMv ? `${mv} mV` : "")),
@@ -82,6 +84,18 @@ function show(wantedS) {
       mode: "lines", line: { color: trace.ink, width: 1.2, simplify: false }, hoverinfo: "none",
     });
   });
+  if (CO2.text) {
+    const number = TRACES.length + 2;
+    layout["yaxis" + number] = { domain: [0, CO2.px / heightPx], range: [-3, CO2.top], fixedrange: true, nticks: 4 };
+    layout.annotations.push({
+      xref: "paper", x: 0, xanchor: "left", yref: "paper", y: CO2.px / heightPx, yanchor: "top",
+      text: "CO₂, mmHg", showarrow: false, bgcolor: "rgba(255,255,255,0.85)", font: { color: CO2_INK },
+    });
+    traces.push({
+      ...samples(CO2.text, before, after, data.steps_per_mmhg), name: "co2", yaxis: "y" + number,
+      mode: "lines", line: { color: CO2_INK, width: 1.2 }, hoverinfo: "none",
+    });
+  }
   view = { centreS: from + spanS / 2, spanS };
   element("readout").textContent = readout(Math.min(Math.max(wantedS, from), endS - 1));
   strip.dispatchEvent(new Event("moved"));

@@ -7,11 +7,14 @@ import numpy as np
 
 from aed.findings import Findings, Stroke
 from aed.settings import Settings
-from aed.signals import BLOCK_INPUT_SAMPLES, BLOCK_SAMPLES, Second
+from aed.signals import ANALYSIS_HZ, BLOCK_INPUT_SAMPLES, BLOCK_SAMPLES, Second
+from aed_host._recordings.channel import resampled
 from aed_host._recordings.recording import Recording
 from aed_host._recordings.replay import replay
 
 STEPS_PER_MV = 400
+STEPS_PER_MMHG = 10
+_BREATH_S = 10  # long enough to hold the end of one, even in CPR
 LOST_STEP = -32768
 _KEPT = (
     "t_s", "advice", "decision", "quality", "reasons", "shock_index", "lower", "upper", "certainty",
@@ -28,6 +31,7 @@ class Study:
     strokes: list[Stroke] = field(default_factory=list)
     raw: bytearray = field(default_factory=bytearray)  # 16-bit steps at the analysis rate
     filtered: bytearray = field(default_factory=bytearray)
+    co2: bytearray = field(default_factory=bytearray)  # likewise, if the file has any
     # For a log: of the seconds that were replayed, how many gave the device's own answer.
     agreement: tuple[int, int] | None = None
 
@@ -36,6 +40,16 @@ class Study:
             value = getattr(findings, name)
             column.append(round(value, 3) if isinstance(value, float) else value)
         self.strokes += findings.strokes
+
+    def co2_peaks(self) -> dict[str, list[float | None]]:
+        """The capnogram's upper envelope, which is near to the end-tidal CO2."""
+        steps = np.frombuffer(self.co2, "<i2")
+        starts = np.arange(0, len(steps), _BREATH_S * ANALYSIS_HZ)
+        peaks = np.maximum.reduceat(steps, starts).tolist() if len(steps) else []
+        return {
+            "t_s": (starts / ANALYSIS_HZ + _BREATH_S / 2).tolist(),
+            "mmhg": [None if peak == LOST_STEP else peak / STEPS_PER_MMHG for peak in peaks],
+        }
 
 
 def study(recording: Recording, settings: Settings, *, as_logged: bool) -> Study:
@@ -51,6 +65,11 @@ def study(recording: Recording, settings: Settings, *, as_logged: bool) -> Study
         elif then := logged.get(findings.t_s):
             compared += 1
             agreed += (then.advice, then.decision) == (findings.advice, findings.decision)
+    if recording.co2_mmhg is not None:
+        blocks = len(result.raw) // (2 * BLOCK_SAMPLES)
+        for mmhg in resampled(recording.co2_mmhg, ANALYSIS_HZ, blocks):
+            steps = np.clip(np.round(mmhg * STEPS_PER_MMHG), LOST_STEP + 1, -LOST_STEP - 1)
+            result.co2 += np.nan_to_num(steps, nan=LOST_STEP).astype("<i2").tobytes()
     for findings in logged.values():
         result.add(findings)
     result.agreement = (agreed, compared) if logged else None

@@ -44,6 +44,9 @@ const lanes = [
   data.marks.length && { name: "Events", px: 14, axis: flat, traces: [markDots] },
   { name: "Advice", px: 14, axis: flat, traces: adviceBands(0, endS, 0, 1) },
   data.spells.length && { name: "CPR", px: 14, axis: flat, traces: [band(data.spells, 0, 1, "#7fa8d4")] },
+  data.recorded_spells.length && {
+    name: "CPR, as recorded", px: 14, axis: flat, traces: [band(data.recorded_spells, 0, 1, "#a9b7c6")],
+  },
   {
     name: "Shock index<br>and thresholds", px: 76, axis: { range: [-0.04, 1.04], tickvals: [0, 0.5, 1] },
     traces: [threshold("lower", "no_shock"), threshold("upper", "shock"), line("shock_index", colour("ink"))],
@@ -57,6 +60,14 @@ const lanes = [
     name: `Depth, mm<br><span style="color:#c97b12">● leaning</span>`, px: 54,
     axis: { range: [10, 85], tickvals: [25, 50, 75] },
     traces: [target(data.targets.depth), depthDots(colour("accent"), true), depthDots("#e08f1f", false)],
+  },
+  data.recorded_depths.length && {
+    name: "Depth, mm, by<br>the defibrillator", px: 54, axis: { range: [10, 85], tickvals: [25, 50, 75] },
+    traces: [target(data.targets.depth), dots(...[0, 1].map((at) => thinned(data.recorded_depths).map((each) => each[at])), colour("soft"))],
+  },
+  data.co2.mmhg.some((mmhg) => mmhg !== null) && {
+    name: "Peak CO₂<br>mmHg", px: 54, axis: { rangemode: "tozero", nticks: 4 },
+    traces: [{ x: data.co2.t_s, y: data.co2.mmhg, mode: "lines", line: { color: CO2_INK, width: 1.2 }, hoverinfo: "none" }],
   },
 ].filter(Boolean);
 

@@ -1,116 +1,159 @@
-"""EDF and EDF+ files, read a stretch at a time through edfio."""
+"""EDF, EDF+ and BDF, a stretch at a time (Kemp et al. 1992; Kemp and Olivan 2003).
+
+edfio writes these files for us, but it loads a BDF file whole, hides when each data record starts,
+and stops at one uncalibrated channel. So they are read here.
+"""
 
 import re
-import warnings
-from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import partial
-from itertools import accumulate
 from pathlib import Path
 
-import edfio
 import numpy as np
 
 from aed_host._base.errors import InputError
 from aed_host._recordings.channel import Channel
-from aed_host._recordings.recording import Event, Recording
-from aed_host._recordings.roles import Label, assign
+from aed_host._recordings.contents import Contents
+from aed_host._recordings.recording import Event, Origin
 
 # EDF has no value for a lost sample and only whole data records, so annotations say both.
-LOST = "Signal lost"
+LOST = "Signal lost"  # in every channel, or with ": " and a label in that one
 END = "Recording ends"
 # A time-stamped annotation list of EDF+: onset, optional duration, and texts.
 _LIST = re.compile(rb"([-+]\d+\.?\d*)(?:\x15(\d+\.?\d*))?\x14([^\0]*)")
+# The header has each of these fields for all signals before the next.
+_FIELD_BYTES = {
+    "label": 16, "transducer": 80, "unit": 8, "physical_min": 8, "physical_max": 8,
+    "digital_min": 8, "digital_max": 8, "filters": 80, "samples": 8,
+}  # fmt: skip
+_READ_RECORDS = 600
+
+Note = tuple[float, float, str]  # start, length, text
 
 
-def read(path: Path, lead: str | None, units: str | None) -> Recording:
+@dataclass
+class _File:
+    path: Path
+    signals: list[dict[str, str]]
+    sample_bytes: int
+    offsets: np.ndarray  # of each signal within a data record, and of its end
+    record_s: float
+    promised: int  # data records; -1 while a recording is still being written
+
+    @property
+    def data_bytes(self) -> int:
+        return self.path.stat().st_size - 256 * (len(self.signals) + 1)
+
+    def bytes_of(self, index: int, first: int, last: int) -> np.ndarray:
+        """One signal's part of these data records, a row for each."""
+        size = int(self.offsets[-1])
+        start = 256 * (len(self.signals) + 1) + first * size
+        records = np.fromfile(self.path, np.uint8, (last - first) * size, offset=start)
+        return records.reshape(-1, size)[:, self.offsets[index] : self.offsets[index + 1]]
+
+    def codes(self, index: int, start: int, stop: int) -> np.ndarray:
+        count, width = int(self.signals[index]["samples"]), self.sample_bytes
+        stored = self.bytes_of(index, start // count, -(-stop // count)).reshape(-1, width)
+        # Laid in the high bytes of a word and shifted down, which keeps the sign.
+        words = np.zeros((len(stored), 4), np.uint8)
+        words[:, 4 - width :] = stored
+        return (words.view("<i4")[:, 0] >> 8 * (4 - width))[start % count :][: stop - start]
+
+
+def read(path: Path) -> Contents:
     try:
-        with path.open("rb") as file:
-            promised = int(file.read(244)[236:])
-        edf = _open(path)
-        signals, records, record_s = edf.signals, edf.num_data_records, edf.data_record_duration
-        channels = [_channel(path, index, each, records) for index, each in enumerate(signals)]
-    except (ValueError, ArithmeticError, LookupError, UnboundLocalError) as error:
+        file = _header(path)
+    except ValueError as error:
         raise InputError("its EDF header is damaged or cut short") from error
-    if records < max(promised, 1):
-        raise InputError(f"it is truncated: it has {records} of {promised} data records")
+    records, spare_bytes = divmod(file.data_bytes, int(file.offsets[-1]))
+    if records < 1:
+        raise InputError("it is truncated: it has no whole data record")
+    warnings = []
+    if records < file.promised or (spare_bytes and file.promised < 0):
+        promised = f" of {file.promised}" if file.promised > 0 else ""
+        warnings.append(f"it is truncated: only {records}{promised} data records are whole")
 
-    onsets, notes = _annotations(path, records, record_s)
-    end_s = min([t_s for t_s, _, text in notes if text == END], default=onsets[-1] + record_s)
-    lost = [(t_s, t_s + length_s) for t_s, length_s, text in notes if text == LOST]
-    spans = _spans(onsets, record_s, lost)
-    labels = {
-        index: Label(each.label, each.physical_dimension) for index, each in enumerate(signals)
-    }
-    roles = assign(labels, lead, units)
-    for index in roles.used():
-        if signals[index].physical_min == signals[index].physical_max:
-            raise InputError(f"{signals[index].label} has no calibration")
-    recording = roles.recording(
-        [
-            each.placed(np.round(spans * each.rate_hz), round(end_s * each.rate_hz))
-            for each in channels
-        ]
-    )
+    texts = [at for at, each in enumerate(file.signals) if each["label"][1:] == "DF Annotations"]
+    onsets, notes = _annotations(file, texts, records)
+    end_s = min([t_s for t_s, _, text in notes if text == END], default=onsets[-1] + file.record_s)
+    channels = []
+    for at in sorted(set(range(len(file.signals))) - set(texts)):
+        channel = _channel(file, at, records)
+        marks = (LOST, f"{LOST}: {channel.name}")
+        lost = [(t_s, t_s + length_s) for t_s, length_s, text in notes if text in marks]
+        runs = np.round(_spans(onsets, file.record_s, lost) * channel.rate_hz)
+        channels.append(channel.placed(runs, round(end_s * channel.rate_hz)))
     events: list[Event] = [
-        (t_s, "note", {"text": text}) for t_s, _, text in sorted(notes) if text not in (LOST, END)
+        (t_s, "note", {"text": text})
+        for t_s, _, text in sorted(notes)
+        if text != END and text.partition(": ")[0] != LOST
     ]
-    recording.events = events.copy
-    return recording
+    return Contents(channels, Origin(events=events.copy), warnings=warnings)
 
 
-def _open(path: Path) -> edfio.Edf:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of a wrong length, which `read` reports itself
-        return edfio.read_edf(path, lazy_load_data=True, header_encoding="latin-1")
+def _number(text: str) -> float:
+    return float(text.replace(",", "."))
 
 
-def _samples(path: Path, index: int, start: int, stop: int) -> np.ndarray:
-    # Opened each time: edfio maps the file, and the pages it has read stay while it is open.
-    signal = _open(path).signals[index]
-    rate_hz = signal.sampling_frequency
-    return signal.get_data_slice(start / rate_hz, stop / rate_hz)
+def _text(field: bytes) -> str:
+    """The standard asks for ASCII, but a µ comes in either of two encodings."""
+    try:
+        return field.decode().strip(" \0")
+    except UnicodeDecodeError:
+        return field.decode("latin-1").strip(" \0")
 
 
-def _channel(path: Path, index: int, signal: edfio.EdfSignal, records: int) -> Channel:
-    low, high = sorted(signal.physical_range)
-    half_step = (high - low) / (signal.digital_max - signal.digital_min) / 2
-    length = signal.samples_per_data_record * records
-    rails = (low + half_step, high - half_step)
-    read = partial(_samples, path, index)
-    return Channel(signal.label, signal.sampling_frequency, length, read, rails)
-
-
-def _annotation_bytes(path: Path, records: int) -> Iterator[bytes]:
-    """Of each data record. edfio gives no record's start time, without which a gap is unseen."""
+def _header(path: Path) -> _File:
     with path.open("rb") as file:
-        count = int(file.read(256)[252:])
-        fields = file.read(256 * count)
-        labels = [fields[16 * index :][:16].strip() for index in range(count)]
-        sizes = [2 * int(fields[216 * count + 8 * index :][:8]) for index in range(count)]
-        offsets = [0, *accumulate(sizes)]
-        wanted = [index for index, label in enumerate(labels) if label == b"EDF Annotations"]
-        for record in range(records if wanted else 0):
-            parts = []
-            for index in wanted:
-                file.seek(256 * (count + 1) + record * offsets[-1] + offsets[index])
-                parts.append(file.read(sizes[index]))
-            yield b"\0".join(parts)
+        fixed = file.read(256)
+        count = int(_text(fixed[252:]))
+        signals: list[dict[str, str]] = [{} for _ in range(count)]
+        for name, size in _FIELD_BYTES.items():
+            for signal in signals:
+                signal[name] = _text(file.read(size))
+    sample_bytes, record_s = 3 if fixed[0] == 0xFF else 2, _number(_text(fixed[244:252]))
+    sizes = [int(signal["samples"]) * sample_bytes for signal in signals]
+    if min(sizes) < 0 or not sum(sizes) or not 0 < record_s < np.inf:
+        raise ValueError
+    promised = int(_text(fixed[236:244]))
+    return _File(path, signals, sample_bytes, np.cumsum([0, *sizes]), record_s, promised)
 
 
-def _annotations(
-    path: Path, records: int, record_s: float
-) -> tuple[np.ndarray, list[tuple[float, float, str]]]:
-    """When each data record starts, and each note's start, length and text."""
+def _channel(file: _File, index: int, records: int) -> Channel:
+    signal, count = file.signals[index], int(file.signals[index]["samples"])
+    codes = partial(file.codes, index)
+    raw = Channel(
+        signal["label"], count / file.record_s, count * records, codes, unit=signal["unit"]
+    )
+    ends = ("physical_min", "physical_max", "digital_min", "digital_max")
+    try:
+        low, high, low_code, high_code = (_number(signal[name]) for name in ends)
+        counts = (high_code - low_code) / (high - low)
+        half_step = 0.5 / abs(counts)
+    except (ValueError, ZeroDivisionError):
+        return replace(raw, fault=f"{raw.name or 'a channel'} has no calibration")
+    return replace(
+        raw,
+        read=lambda start, stop: (codes(start, stop) - low_code) / counts + low,
+        rails=(min(low, high) + half_step, max(low, high) - half_step),
+        counts=abs(counts),
+    )
+
+
+def _annotations(file: _File, signals: list[int], records: int) -> tuple[np.ndarray, list[Note]]:
+    """When each data record starts, and the notes."""
     onsets, notes = [], []
-    for raw in _annotation_bytes(path, records):
-        lists = _LIST.findall(raw)
-        if not lists:
-            raise InputError("a data record lacks its start time")
-        onsets.append(float(lists[0][0]))
-        for onset, length, texts in lists:
-            for text in filter(None, texts.decode(errors="replace").split("\x14")):
-                notes.append((float(onset) - onsets[0], float(length or 0), text))
-    return np.array(onsets) - onsets[0] if onsets else np.arange(records) * record_s, notes
+    for first in range(0, records if signals else 0, _READ_RECORDS):
+        last = min(first + _READ_RECORDS, records)
+        for parts in zip(*(file.bytes_of(at, first, last) for at in signals), strict=True):
+            lists = _LIST.findall(b"\0".join(part.tobytes() for part in parts))
+            if not lists:
+                raise InputError("a data record lacks its start time")
+            onsets.append(float(lists[0][0]))
+            for onset, length, texts in lists:
+                for text in filter(None, texts.decode(errors="replace").split("\x14")):
+                    notes.append((float(onset) - onsets[0], float(length or 0), text))
+    return np.array(onsets) - onsets[0] if onsets else np.arange(records) * file.record_s, notes
 
 
 def _spans(onsets: np.ndarray, record_s: float, lost: list[tuple[float, float]]) -> np.ndarray:

@@ -1,8 +1,9 @@
 """WFDB records, read a stretch at a time through the wfdb package."""
 
 import re
+import shutil
 from collections import Counter
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -10,19 +11,23 @@ import numpy as np
 import wfdb
 
 from aed_host._base.errors import InputError
+from aed_host._base.text import open_text
 from aed_host._recordings.channel import Channel
-from aed_host._recordings.recording import Event, Recording
-from aed_host._recordings.roles import Label, assign
+from aed_host._recordings.contents import Contents
+from aed_host._recordings.formats.packed import scratch_folder
+from aed_host._recordings.names import IN_ASCII
+from aed_host._recordings.recording import Event, Origin
 
 # Bits that a sample takes on disk, by format (signal(5) in the WFDB Applications Guide).
 _BITS = {"8": 8, "16": 16, "24": 24, "32": 32, "61": 16, "80": 8, "160": 16, "212": 12}
 _FLUTTER_MARKS = {"[": "VF or flutter starts", "]": "VF or flutter ends"}
+_LARGEST_HEADER_BYTES = 5_000_000
+_PERSONAL = re.compile(r"name|patient|subject|birth|\b(id|dob|mrn|pid|serial)\b", re.IGNORECASE)
 
 
-def read(header_path: Path, lead: str | None, units: str | None) -> Recording:
-    # An absolute path, so that wfdb never takes a name for a web address.
-    record = str(header_path.absolute().with_suffix(""))
+def read(header_path: Path) -> Contents:
     try:
+        record, sources = _readable(header_path)
         header = wfdb.rdheader(record, rd_segments=True)
     except OSError:
         raise
@@ -39,43 +44,101 @@ def read(header_path: Path, lead: str | None, units: str | None) -> Recording:
     @lru_cache(maxsize=1)
     def frames(start: int, stop: int) -> list[np.ndarray]:
         try:
-            if header.sig_len is None:
-                # wfdb reads such a record only to its end.
-                whole = wfdb.rdrecord(record, start, smooth_frames=False)
-            else:
-                whole = wfdb.rdrecord(record, start, stop, smooth_frames=False)
+            # wfdb reads a record of no stated length only to its end.
+            whole = wfdb.rdrecord(record, start, header.sig_len and stop, smooth_frames=False)
         except Exception as error:
             raise InputError(f"{header_path}: its samples cannot be read ({error})") from error
         return whole.e_p_signal
 
+    # Format 8 stores differences, so a sample's value rests on all those before it.
+    whole_only = header.sig_len is None or any("8" in part.fmt for part in parts)
+    everything = cache(partial(frames, 0, length))
+
     def samples(index: int, per_frame: int, start: int, stop: int) -> np.ndarray:
+        if whole_only:
+            return everything()[index][start:stop]
         signal = frames(start // per_frame, -(-stop // per_frame))[index]
         return signal[start % per_frame :][: stop - start]
 
-    layout = parts[0]
-    channels = [
-        Channel(
-            layout.sig_name[index] or f"signal {index + 1}",
-            float(header.fs) * per_frame,
-            length * per_frame,
-            partial(samples, index, per_frame),
-            _rails(layout, index) if len(parts) == 1 else None,
+    layout, single = parts[0], len(parts) == 1
+    uncalibrated = _uncalibrated(Path(f"{record}.hea")) if single else []
+    channels = []
+    for index, per_frame in enumerate(layout.samps_per_frame):
+        name = layout.sig_name[index] or ""
+        assumed = f"{name or 'the ECG'} has no gain; WFDB's 200 steps a mV is assumed"
+        channels.append(
+            Channel(
+                name,
+                float(header.fs) * per_frame,
+                length * per_frame,
+                partial(samples, index, per_frame),
+                _rails(layout, index) if single else None,
+                unit=layout.units[index],
+                counts=abs(layout.adc_gain[index]),
+                doubt=assumed if index in uncalibrated else "",
+                aliases=(f"signal {index + 1}",),
+            )
         )
-        for index, per_frame in enumerate(layout.samps_per_frame)
-    ]
-    uncalibrated = _uncalibrated(header_path) if len(parts) == 1 else []
-    labels = {
-        index: Label(channel.name, layout.units[index]) for index, channel in enumerate(channels)
-    }
-    roles = assign(labels, lead, units, by_unit=True)
-    if (first := roles.used()[0]) in uncalibrated:
-        roles.warnings.append(f"{labels[first].name} has no gain; WFDB's 200 steps a mV is assumed")
-    recording = roles.recording(channels)
-    recording.events = partial(_notes, record, float(header.fs))
-    names = {name for part in parts for name in (*part.file_name, f"{part.record_name}.hea")}
-    recording.files = (header_path, *(header_path.parent / name for name in sorted(names)))
-    recording.comments = tuple(header.comments or ())
-    return recording
+    origin = Origin(
+        events=partial(_notes, str(header_path.absolute().with_suffix("")), float(header.fs)),
+        comments=tuple(line for line in header.comments or () if not _PERSONAL.search(line)),
+    )
+    return Contents(channels, origin, sources, millivolts_are_leads=True)
+
+
+def _readable(header_path: Path) -> tuple[str, tuple[Path, ...]]:
+    """The record as wfdb reads it rightly, and its files.
+
+    A header that must be mended is written to a scratch folder, among links to the rest.
+    """
+    folder, main = header_path.parent, header_path.with_suffix(".hea").name
+    texts = {main: _mended(header_path)}
+    if re.match(r"\S*/", "".join(_lines(texts[main])[:1])):  # a record in segments
+        for name in _first_words(texts[main]):
+            texts[f"{name}.hea"] = _mended(folder / f"{name}.hea")
+    signals = {name for text in texts.values() for name in _first_words(text)}
+    signals = {name for name in signals if (folder / name).is_file() and Path(name).name == name}
+    sources = (header_path, *(folder / name for name in sorted({*texts, *signals} - {main})))
+    as_written = header_path.name == main and all(
+        (folder / name).read_bytes().split() == text.encode().split()
+        for name, text in texts.items()
+    )
+    if not as_written:
+        scratch = scratch_folder()
+        for name in signals - set(texts):
+            try:
+                (scratch / name).symlink_to((folder / name).absolute())
+            except OSError:  # as on Windows
+                shutil.copyfile(folder / name, scratch / name)
+        for name, text in texts.items():
+            (scratch / name).write_text(text, "ascii")
+        folder = scratch
+    # An absolute path, so that wfdb never takes a name for a web address.
+    return str((folder / main).absolute().with_suffix("")), sources
+
+
+def _lines(text: str) -> list[str]:
+    return [line for line in map(str.strip, text.splitlines()) if line and line[0] != "#"]
+
+
+def _first_words(text: str) -> list[str]:
+    """The segments or signal files that a header names."""
+    return [word for line in _lines(text)[1:] if (word := line.split()[0]) != "~"]
+
+
+def _mended(header_path: Path) -> str:
+    """wfdb drops what is not ASCII, which makes V of µV, and refuses some usual record lines."""
+    if header_path.stat().st_size > _LARGEST_HEADER_BYTES:
+        raise ValueError
+    with open_text(header_path) as file:
+        text = file.read().translate(IN_ASCII).encode("ascii", "ignore").decode()
+    line = _lines(text)[0]
+    name, *fields = line.split()
+    if fields[2:3] == ["0"] and not all(each.startswith("~") for each in _lines(text)[1:]):
+        del fields[2:]  # a length of 0 is one that is not stated
+    if not re.fullmatch(r"([\d:.]+( \d+/\d+/\d{4})?)?", " ".join(fields[3:])):
+        del fields[3:]  # the start, which is not used
+    return text.replace(line, " ".join((re.sub(r"\.\w+$", "", name), *fields)), 1)
 
 
 def _length_on_disk(header: Any, folder: Path) -> int:
@@ -101,8 +164,7 @@ def _length_on_disk(header: Any, folder: Path) -> int:
 
 def _uncalibrated(header_path: Path) -> list[int]:
     """The signals for which wfdb fills in a gain without saying so."""
-    lines = [line.split() for line in header_path.read_text("latin-1").splitlines()]
-    signals = [fields for fields in lines if fields and not fields[0].startswith("#")][1:]
+    signals = [line.split() for line in _lines(header_path.read_text("latin-1"))[1:]]
     gains = [fields[2] if len(fields) > 2 else "0" for fields in signals]
     return [index for index, gain in enumerate(gains) if re.match(r"0(\.0*)?($|[(/])", gain)]
 

@@ -8,15 +8,8 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from aed_host._recordings.roles import UNITS, Label, plain
+from aed_host._recordings.names import SECONDS, UNITS, Label, plain
 
-SECONDS = {
-    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
-    **dict.fromkeys(("ms", "msec", "millis", "millisecond", "milliseconds"), 1e-3),
-    **dict.fromkeys(("us", "usec", "micros", "microseconds"), 1e-6),
-    **dict.fromkeys(("ns", "nanoseconds"), 1e-9),
-    **dict.fromkeys(("min", "minutes"), 60.0),
-}
 _MISSING = {"", "-", "--", "\u2013", "\u2014", "?", "na", "n/a", "#n/a", "#nv", "null", "none"}
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
 _DATE = r"(?:[\d./-]{8,10}|\d\d?[ -][a-z]{3,9}[ -]\d{2,4}|[a-z]{3,9} \d\d?,? \d{4}|\d+ days?)"

@@ -1,113 +1,73 @@
-"""The PhysioNet databases, fetched a file at a time so that a broken run can be taken up again."""
+"""One file from a server, taken up where a broken run left it."""
 
-import re
-import tempfile
+import http.client
+import time
+import urllib.error
+import urllib.request
+from hashlib import sha256
 from pathlib import Path
 
-import numpy as np
-import wfdb
-from wfdb.io.download import dl_full_file
-
 from aed_host._base.errors import InputError
-from aed_host._base.files import writing
-from aed_host._research.data.segments import ALARM_CLASSES
 
-# For each folder: its place on the server, and the files of a record. The header comes last, so a
-# record that has one is whole.
-SOURCES = {
-    "cudb": ("cudb/1.0.0", (".dat", ".atr", ".hea")),
-    "vfdb": ("vfdb/1.0.0", (".dat", ".atr", ".hea")),
-    "mitdb": ("mitdb/1.0.0", (".dat", ".atr", ".hea")),
-    "nstdb": ("nstdb/1.0.0", (".dat", ".hea")),
-    "ptbdb": ("ptbdb/1.0.0/patient001", (".dat", ".xyz", ".hea")),
-    "alarms": ("challenge-2015/1.0.0/training", (".mat", ".hea")),
-}
-_ALARM_AT_S = 300
-_BEFORE_ALARM_S = 32
-_ALARM_GAIN = 1000
+TIMEOUT_S = 30
+_TRIES = 3
+_WAIT_S = 0.5
+_LARGEST_BYTES = 100_000_000  # ten times any file that is asked for
+_PIECE_BYTES = 1 << 16
 
 
-def published(database: str) -> list[str]:
-    lines = (Path(__file__).parent / "published.txt").read_text().splitlines()
-    return [name for line in lines if line.split()[0] == database for name in line.split()[1:]]
+class Downloads:
+    """Files wait in `folder` until their record is made, so that no byte is fetched twice."""
 
+    def __init__(self, folder: Path, timeout_s: float = TIMEOUT_S) -> None:
+        self._folder, self._timeout_s = folder, timeout_s
+        self._used: list[Path] = []
 
-class Database:
-    def __init__(self, name: str, server: str, folder: Path) -> None:
-        place, self._suffixes = SOURCES[name]
-        self._name, self._address = name, f"{server.rstrip('/')}/{place}"
-        self._folder = folder / name
-        self._alarms: dict[str, str] = {}
-
-    def every_record(self) -> list[str]:
-        """All that can give cases; of the noises and the 15-lead records, only those in use."""
-        if self._name == "alarms":
-            return [name for name, kind in self._alarm_kinds().items() if kind in ALARM_CLASSES]
-        if self._name in ("nstdb", "ptbdb"):
-            return published(self._name)
-        return [name for (name,) in self._listing("RECORDS", r"(\w+)")]
-
-    def fetch(self, record: str) -> None:
-        if (self._folder / f"{record}.hea").is_file():
-            return
-        self._folder.mkdir(parents=True, exist_ok=True)
-        with writing(self._folder / f"{record}.hea") as header:
-            if self._name == "alarms":
-                self._excerpt(record, header.parent)
-            else:
-                for suffix in self._suffixes:
-                    self._get(record + suffix, header.parent)
-
-    def _get(self, file: str, folder: Path) -> Path:
-        # wfdb's functions for whole databases ask physionet.org for the version, even of a mirror.
-        try:
-            dl_full_file(f"{self._address}/{file}", str(folder / file))
-        except Exception as error:
-            cause = "the server does not have it" if isinstance(error, FileNotFoundError) else ""
-            cause = cause or getattr(error, "strerror", None) or "the connection failed"
-            raise InputError(
-                f"{self._address}/{file}: {cause}; run the command again to go on from here"
-            ) from error
-        return folder / file
-
-    def _listing(self, file: str, pattern: str) -> list[tuple[str, ...]]:
-        with tempfile.TemporaryDirectory() as scratch:
-            lines = self._get(file, Path(scratch)).read_text("latin-1").split()
-        matches = [re.fullmatch(pattern, line) for line in lines]
-        if not lines or not all(matches):
-            raise InputError(f"{self._address}/{file}: it is not a list of records")
-        return [match.groups() for match in matches if match]
-
-    def _alarm_kinds(self) -> dict[str, str]:
-        self._alarms = self._alarms or {
-            name: f"{'true' if real == '1' else 'false'} {kind}"
-            for name, kind, real in self._listing("ALARMS", r"(\w+),(\w+),([01])")
-        }
-        return self._alarms
-
-    def _excerpt(self, record: str, folder: Path) -> None:
-        """Only the ECG leads of the half minute before the alarm are kept."""
-        kinds = self._alarm_kinds()
-        with tempfile.TemporaryDirectory() as scratch:
-            for suffix in self._suffixes:
-                self._get(record + suffix, Path(scratch))
+    def get(self, address: str) -> Path:
+        whole = self._folder / sha256(address.encode()).hexdigest()[:16]
+        self._used.append(whole)
+        part = whole.with_suffix(".part")
+        for tried in range(_TRIES):
+            if whole.is_file():
+                return whole
+            time.sleep(_WAIT_S * tried)
+            self._folder.mkdir(parents=True, exist_ok=True)
             try:
-                whole, kind = wfdb.rdrecord(str(Path(scratch) / record)), kinds[record]
-            except (ValueError, LookupError) as error:
-                raise InputError(f"{self._address}/{record}: it is not an alarm record") from error
-        leads = [index for index, unit in enumerate(whole.units) if unit == "mV"]
-        stop = round(_ALARM_AT_S * whole.fs)
-        ecg_mv = whole.p_signal[stop - round(_BEFORE_ALARM_S * whole.fs) : stop, leads]
-        codes = np.round(ecg_mv * _ALARM_GAIN).clip(-32767, 32767)
-        wfdb.wrsamp(
-            record,
-            whole.fs,
-            ["mV"] * len(leads),
-            [whole.sig_name[index] for index in leads],
-            d_signal=np.nan_to_num(codes, nan=-32768).astype(int),
-            fmt=["16"] * len(leads),
-            adc_gain=[_ALARM_GAIN] * len(leads),
-            baseline=[0] * len(leads),
-            comments=[f"The {_BEFORE_ALARM_S} s before a {kind} alarm"],
-            write_dir=str(folder),
-        )
+                self._append(address, part)
+                return part.replace(whole)
+            except urllib.error.HTTPError as error:
+                missing = error.code in (404, 410)
+                cause = (
+                    "the server does not have it" if missing else f"the server says {error.code}"
+                )
+                if error.code == 416:  # what was kept is no start of this file
+                    part.unlink(missing_ok=True)
+                elif error.code < 500:
+                    break
+            except (OSError, http.client.HTTPException) as error:
+                reason = getattr(error, "reason", error)
+                late = isinstance(reason, TimeoutError)
+                cause = getattr(reason, "strerror", None) or "the connection failed"
+                cause = f"no answer within {self._timeout_s:g} s" if late else cause
+        raise InputError(f"{address}: {cause}; run the command again to go on from here")
+
+    def _append(self, address: str, part: Path) -> None:
+        had = part.stat().st_size if part.exists() else 0
+        request = urllib.request.Request(address, headers={"Range": f"bytes={had}-"} if had else {})
+        with urllib.request.urlopen(request, timeout=self._timeout_s) as answer:
+            # A server that knows no ranges sends the whole file again.
+            with part.open("ab" if answer.status == 206 else "wb") as file:
+                while piece := answer.read1(_PIECE_BYTES):
+                    file.write(piece)
+                    if file.tell() > _LARGEST_BYTES:
+                        raise InputError(f"{address}: it is far larger than the file that is meant")
+            if answer.length:
+                raise http.client.IncompleteRead(b"")
+
+    def discard(self) -> None:
+        """Those that were handed out have served, or are wrong."""
+        for file in self._used:
+            file.unlink(missing_ok=True)
+        self._used.clear()
+        if self._folder.is_dir() and not any(self._folder.iterdir()):
+            self._folder.rmdir()

@@ -1,6 +1,5 @@
 """segments.csv from the databases' own annotations. docs/methods.md states the rules."""
 
-import csv
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,8 +9,6 @@ import wfdb
 from scipy import signal
 
 from aed_host._base.errors import InputError
-from aed_host._base.files import writing
-from aed_host._base.text import open_text
 from aed_host._recordings import read
 
 FOLDERS = ("cudb", "vfdb", "mitdb", "alarms")
@@ -21,7 +18,6 @@ ALARM_CLASSES = {
     "true Asystole": "other",
     "true Bradycardia": "other",
 }
-_HEADER = ["record", "start_s", "end_s", "class", "cpr"]
 _LENGTH_S = 8
 _BAND_HZ = (1, 30)
 _BEATS = set("NLRBAaJSVrFejnE/fQ?")
@@ -135,17 +131,3 @@ def _repeat_rate_bpm(ecg_mv: np.ndarray, rate_hz: int) -> float:
     least = max(_CLEAR_PEAK * likeness[0], _NEAR_TALLEST * searched.max())
     peaks, _ = signal.find_peaks(searched, height=least)
     return 60 * rate_hz / (shortest + peaks[0]) if len(peaks) else 0.0
-
-
-def save(segments: list[Segment], path: Path, earlier: Path) -> None:
-    """Rows of an earlier list that come from other folders, such as cpr/, are kept."""
-    derived = {segment.record.partition("/")[0] for segment in segments}
-    kept = []
-    if earlier.is_file():
-        with open_text(earlier) as file:
-            header, *rows = list(csv.reader(file)) or [_HEADER]
-        if header != _HEADER:
-            raise InputError(f"{earlier}: it is not a list of segments, so it is left as it is")
-        kept = [row for row in rows if row and row[0].partition("/")[0] not in derived]
-    with writing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows([_HEADER, *segments, *kept])

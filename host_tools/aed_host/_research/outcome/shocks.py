@@ -11,11 +11,20 @@ import numpy as np
 from aed_host._base.errors import InputError
 from aed_host._base.files import reject_unknown
 from aed_host._base.text import open_text
-from aed_host._recordings import read
-from aed_host._recordings.replay import replay
+from aed_host._recordings.contents import Hints
+from aed_host._recordings.replay import open_recording, replay
 
 _NEEDED = ("record", "success")
-_OPTIONAL = ("shock_s", "patient", "impedance_ohm", "earlier_success", "rate", "lead", "units")
+_OPTIONAL = (
+    "shock_s",
+    "patient",
+    "impedance_ohm",
+    "earlier_success",
+    "rate",
+    "lead",
+    "units",
+    "gain",
+)
 _ANSWERS = {"1": True, "yes": True, "true": True, "0": False, "no": False, "false": False}
 
 # As in US 9907477, the window ends at least this long before the shock.
@@ -27,7 +36,7 @@ _FIRST_AMSA_S = 3
 @dataclass
 class Shock:
     line: int
-    source: tuple[Path, float | None, str | None, str | None]  # the arguments of `read`
+    source: tuple[Path, Hints]
     patient: str
     success: bool
     shock_s: float | None  # None for just after the recording's end
@@ -89,9 +98,10 @@ def _shock(line: int, row: dict[str, str], folder: Path) -> Shock:
     for name in _NEEDED:
         if not row.get(name):
             raise InputError(f"line {line}: {name} is empty")
+    hints = Hints(number("rate"), row.get("lead") or None, row.get("units") or None, number("gain"))
     return Shock(
         line,
-        (folder / row["record"], number("rate"), row.get("lead") or None, row.get("units") or None),
+        (folder / row["record"], hints),
         row.get("patient") or row["record"],
         bool(answer("success")),
         number("shock_s"),
@@ -102,7 +112,7 @@ def _shock(line: int, row: dict[str, str], folder: Path) -> Shock:
 
 def measure(shocks: list[Shock]) -> tuple[Path, ...]:
     """Fill in what one recording says of the shocks in it, and return the files that were read."""
-    recording = read(*shocks[0].source)
+    recording = open_recording(str(shocks[0].source[0]), shocks[0].source[1])
     due: dict[int, list[Shock]] = {}
     for shock in shocks:
         t_s = int(recording.duration_s if shock.shock_s is None else shock.shock_s - _GUARD_S)

@@ -42,6 +42,38 @@ def test_gives_medians_and_the_shares_on_target():
     assert report.sources == [("piston", 0.6), ("manual", 0.4)]
 
 
+def test_a_long_pause_in_an_organised_rhythm_is_no_part_of_the_arrest():
+    def with_a_break(heart_rate_bpm):
+        study = Study()
+        for t_s in range(1, 201):
+            findings = Findings(t_s)
+            findings.compressions = not 50 < t_s <= 150
+            findings.heart_rate_bpm = None if findings.compressions else heart_rate_bpm
+            study.add(findings)
+        return card(study, [])
+
+    assert (with_a_break(70).share, with_a_break(70).longest_pause) == (1, None)
+    assert (with_a_break(None).share, with_a_break(None).longest_pause) == (0.5, (50, 150))
+
+
+def test_a_shock_and_its_pause_get_the_last_reading_before_them():
+    study = rescue(measured=True)
+    for at, t_s in enumerate(study.seconds["t_s"]):
+        study.seconds["quality"][at] = "motion" if t_s in (31, 32) else "good"
+        study.seconds["decision"][at] = "arm" if 20 < t_s <= 30 else "pause_cpr"
+        study.seconds["amsa"][at] = t_s
+    report = card(study, SHOCKS)
+    before = report.shocks[0].before
+    assert (before.decision, before.amsa, before.shock_for_s) == ("arm", 30, 12)
+    (pause,) = report.pauses
+    assert (pause.start_s, pause.end_s, pause.shocked, pause.before.decision) == (
+        30,
+        35,
+        True,
+        "arm",
+    )
+
+
 def test_claims_nothing_that_was_not_measured():
     report = card(rescue(measured=False), [])
     assert (report.depth_mm, report.released) == (None, None)

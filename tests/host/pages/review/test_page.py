@@ -25,7 +25,7 @@ def browser():
 
 def opened(browser, recording):
     report = recording.with_name("report.html")
-    command(str(recording), report)
+    command([str(recording)], report)
     page = browser.new_page(viewport={"width": 1280, "height": 1000}, offline=True)
     troubles = []
     page.on("pageerror", lambda error: troubles.append(error))

@@ -1,0 +1,162 @@
+"""Where each record comes from, and the check that it is the one behind the published figures."""
+
+import re
+import shutil
+import tempfile
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
+
+from aed_host._base.errors import InputError
+from aed_host._base.files import writing
+from aed_host._research.data import recipes
+from aed_host._research.data.download import Downloads
+from aed_host._research.data.segments import ALARM_CLASSES
+
+LISTS = Path(__file__).parent / "lists"
+# On PhysioNet: each folder's place, and the files of a record.
+_PHYSIONET = {
+    "cudb": ("cudb/1.0.0", (".dat", ".atr", ".hea")),
+    "vfdb": ("vfdb/1.0.0", (".dat", ".atr", ".hea")),
+    "mitdb": ("mitdb/1.0.0", (".dat", ".atr", ".hea")),
+    "nstdb": ("nstdb/1.0.0", (".dat", ".hea")),
+    "ptbdb": ("ptbdb/1.0.0/patient001", (".dat", ".xyz", ".hea")),
+    "alarms": ("challenge-2015/1.0.0/training", (".mat", ".hea")),
+    "icu": ("challenge-2015/1.0.0/training", (".mat", ".hea")),
+    "handheld": ("challenge-2017/1.0.0/training", (".mat", ".hea")),
+    "chapman": ("ecg-arrhythmia/1.0.0", (".mat", ".hea")),
+}
+# On GitHub, as owner/repository/commit/path.
+_VITABEL = "UniGrazMath/vitabel/51033b02237a235dd34bb97de8b5c52c122227c1"
+_GITHUB = {
+    "human_a": (f"{_VITABEL}/examples/data/ZOLL_test_case.json.bz2", recipes.human_a),
+    "pig_piston": (f"{_VITABEL}/tests/data/LP15.tar.gz", recipes.pig_piston),
+    "human_d": (
+        "WolfgangKe/CPRDAT/11ccd97ddbc1632607e25f45d723c46b1ad24b44"
+        "/cc-periods_cases/Case_4/ShockElectrodes.csv",
+        recipes.human_d,
+    ),
+}
+_OHCA = (
+    "lukhsaankumar/CardioVision/ec80a6b84da27e7841e24e09224b2de0393289c7"
+    "/data/mockhealthkit/high_risk"
+)
+ON_GITHUB = ("ohca", "cpr")
+FOLDERS = (*_PHYSIONET, *ON_GITHUB)
+# Their recipes have not been run on the real sources, so a last bit may differ for no fault.
+_UNPROVEN = ("alarms/", "icu/", "chapman/", "ohca/", "cpr/human_d")
+_SIGNAL_SUFFIXES = (".dat", ".mat", ".xyz", ".atr")
+
+
+@cache
+def checksums() -> dict[str, str]:
+    lines = (LISTS / "records.txt").read_text().splitlines()
+    return dict(line.split() for line in lines if not line.startswith("#"))
+
+
+def checksum(record: Path) -> str:
+    """Of its samples and annotations, and of what its header says of them."""
+    lines = (line.split() for line in Path(f"{record}.hea").read_text("latin-1").splitlines())
+    stated = [" ".join(fields[:4]) for fields in lines if fields and fields[0][0] != "#"]
+    digest = sha256("\n".join(stated).encode())
+    for file in (Path(f"{record}{suffix}") for suffix in _SIGNAL_SUFFIXES):
+        digest.update(file.read_bytes() if file.is_file() else b"")
+    return digest.hexdigest()[:16]
+
+
+def published(folder: str) -> list[str]:
+    return [name.partition("/")[2] for name in checksums() if name.startswith(f"{folder}/")]
+
+
+class Source:
+    """The records of one folder."""
+
+    def __init__(
+        self, name: str, data: Path, downloads: Downloads, physionet: str, github: str
+    ) -> None:
+        self._name, self._folder, self._downloads = name, data / name, downloads
+        place, self._suffixes = _PHYSIONET.get(name, ("", ()))
+        self._address = f"{physionet.rstrip('/')}/{place}" if place else github.rstrip("/")
+        self._listings: dict[str, list[tuple[str, ...]]] = {}
+
+    def every_record(self) -> list[str]:
+        """All from which cases can be derived; of the other folders, only those in use."""
+        if self._name == "alarms":
+            return [name for name, kind in self._alarm_kinds().items() if kind in ALARM_CLASSES]
+        if self._name in ("cudb", "vfdb", "mitdb"):
+            return [name for (name,) in self._listing("RECORDS", r"(\w+)")]
+        return published(self._name)
+
+    def fetch(self, record: str) -> bool:
+        """Whether it is now as published. One that is there is kept, whatever it holds."""
+        name = f"{self._name}/{record}"
+        expected = checksums().get(name)
+        if not (self._folder / f"{record}.hea").is_file():
+            self._folder.mkdir(parents=True, exist_ok=True)
+            # The header goes into place last, so a record that has one is whole.
+            with writing(self._folder / f"{record}.hea") as header:
+                made = header.with_suffix("")
+                self._make(record, made)
+                self._downloads.discard()
+                if expected and checksum(made) != expected and not name.startswith(_UNPROVEN):
+                    raise InputError(
+                        f"{name} from {self._address} fails its checksum and is not kept; "
+                        "run the command again, or try another server"
+                    )
+        return expected in (None, checksum(self._folder / record))
+
+    def _make(self, record: str, target: Path) -> None:
+        with tempfile.TemporaryDirectory() as scratch:
+            source = Path(scratch) / record
+            if self._suffixes:
+                place = self._place(record)
+                for suffix in self._suffixes:
+                    shutil.copyfile(self._get(place + suffix), f"{source}{suffix}")
+            kinds = self._alarm_kinds() if self._name in ("alarms", "icu") else {}
+            if self._name in ON_GITHUB:
+                path, recipe = _GITHUB.get(record) or (f"{_OHCA}/{record}.json", recipes.ohca)
+                source = self._get(path)
+            try:
+                if self._name in ON_GITHUB:
+                    recipe(source, target)
+                elif kinds:
+                    comment = f"The {recipes.BEFORE_ALARM_S} s before a {kinds[record]} alarm"
+                    recipes.alarm(source, target, comment)
+                elif self._name == "chapman":
+                    recipes.chapman(source, target)
+                else:
+                    shutil.copytree(scratch, target.parent, dirs_exist_ok=True)
+            except Exception as error:  # parsers raise whatever they happen to meet
+                self._downloads.discard()
+                raise InputError(
+                    f"{self._name}/{record}: {self._address} gave another file than was expected"
+                ) from error
+
+    def _place(self, record: str) -> str:
+        if self._name == "handheld":
+            return f"{record[:3]}/{record}"
+        if self._name == "chapman":  # its numbers have gaps, so they do not tell the folder
+            listed = self._listing("SHA256SUMS.txt", r"\w{64} +\*?(\S.*)")
+            places = (path for (path,) in listed if path.endswith(f"/{record}.hea"))
+            return next(places, record).removesuffix(".hea")
+        return record
+
+    def _get(self, file: str) -> Path:
+        return self._downloads.get(f"{self._address}/{file}")
+
+    def _listing(self, file: str, pattern: str) -> list[tuple[str, ...]]:
+        if file not in self._listings:
+            fetched = self._get(file)
+            lines = list(filter(None, map(str.strip, fetched.read_text("latin-1").splitlines())))
+            fetched.unlink()
+            matches = [re.fullmatch(pattern, line) for line in lines]
+            if not lines or not all(matches):
+                raise InputError(f"{self._address}/{file}: it is not a list of records")
+            self._listings[file] = [match.groups() for match in matches if match]
+        return self._listings[file]
+
+    def _alarm_kinds(self) -> dict[str, str]:
+        return {
+            name: f"{'true' if real == '1' else 'false'} {kind}"
+            for name, kind, real in self._listing("ALARMS", r"(\w+),(\w+),([01])")
+        }
