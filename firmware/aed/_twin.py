@@ -2,7 +2,7 @@
 
 from importlib.machinery import PathFinder
 from importlib.util import module_from_spec
-from types import ModuleType
+from types import ModuleType, SimpleNamespace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy
@@ -24,6 +24,13 @@ def ticks_add(ticks: int, delta: int) -> int:
 
 def ticks_diff(later: int, earlier: int) -> int:
     return (later - earlier + _TICKS_PERIOD // 2) % _TICKS_PERIOD - _TICKS_PERIOD // 2
+
+
+def aes(key: bytes, mode: int) -> Any:
+    """As `cryptolib.aes` with mode 1, which encrypts each block alone."""
+    from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
+
+    return SimpleNamespace(encrypt=Cipher(algorithms.AES(key), modes.ECB()).encryptor().update)
 
 
 def _mean(x: Any, axis: int | None = None) -> Any:

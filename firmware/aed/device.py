@@ -12,21 +12,23 @@ do without never stopping it.
 import os
 
 from aed.analysis import Analyzer
-from aed.compat import TYPE_CHECKING, const, ticks_add, ticks_diff
-from aed.cpr.coach import Coach
-from aed.cpr.metronome import Metronome
-from aed.link.client import Link
+from aed.compat import TYPE_CHECKING, const, ticks_diff
 from aed.ports import Inputs, Outputs
 from aed.record.log import Log
 from aed.settings import Settings
-from aed.signals import BLOCK_MS, BLOCKS_PER_SECOND, Block, Sensors
+from aed.signals import BLOCKS_PER_SECOND, Block, Sensors
 from aed.storage import Store
 from aed.therapy.gate import pads_on
+from aed.therapy.guide import Guide
+from aed.therapy.machine import Machine
 from aed.therapy.rescue import Rescue
+from aed.therapy.resume import Resume
 from aed.ui.annunciator import Annunciator
 from aed.ui.buttons import Button
+from aed.ui.prompts import PROMPTS, URGENT
 from aed.ui.screen import Screen
 from aed.ui.view import View
+from aed.ui.voice import Voice
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -38,8 +40,6 @@ if TYPE_CHECKING:
 _STEP_MS = const(100)
 _SETTLING_STEP_MS = const(20)
 _URGENT_STEP_MS = const(4)
-# A timed shock may be this late in the stroke: 30 ms at 100 a minute.
-_PHASE_WINDOW = 0.05
 # The watchdog is fed only while findings keep coming.
 _ADVANCING_MS = const(3000)
 
@@ -47,7 +47,6 @@ _ADVANCING_MS = const(3000)
 # pass, and only its first few failures are reported.
 _VITAL = ("analysis", "therapy")
 _REPORTS = const(3)
-_LINK_PROMPTS = {"pairing": "pairing", "paired": "paired", "lost": "link_lost"}
 
 
 class Device:
@@ -84,9 +83,11 @@ class Device:
             self.part_failed("log", error)
         self.analyzer = Analyzer(settings, sensors, store)
         self.rescue = Rescue(settings, power, self._emit)
-        self._link = Link(settings, store, random_bytes or os.urandom, self._emit)
-        self._coach = Coach(settings)
-        self._metronome = Metronome(settings)
+        protocol = self.rescue.protocol
+        self._machine = Machine(protocol, store, random_bytes or os.urandom)
+        self._guide = Guide(protocol, self._machine.link)
+        self._resume = None if self._dummy else Resume(store, protocol)
+        self._voice = Voice(protocol)
         self._annunciator = Annunciator(settings)
         self._screen = Screen() if screen else None
         self._shock, self._select, self._next = Button(), Button(), Button()
@@ -101,7 +102,8 @@ class Device:
         self._pads_stayed_on = True
         self._drug = ""
         self._frame: bytearray | None = None
-        self._fresh = self._urgent = self._draw_due = self._pairing_asked = False
+        self._fresh = self._urgent = self._draw_due = False
+        protocol.voice_ms = 0
 
     def step(self, now_ms: int, inputs: Inputs) -> Outputs:
         """`now_ms` is in ticks, which may wrap."""
@@ -124,7 +126,7 @@ class Device:
         return not self._urgent and self._run(_WORK)
 
     def close(self) -> None:
-        self._run((("log", Device._close_log),))
+        self._run((("log", Device._close_log), ("resume", Device._forget)))
 
     def part_failed(self, part: str, error: Exception) -> None:
         """Also for a board's own parts, so that their failures reach the log."""
@@ -145,13 +147,17 @@ class Device:
         return False
 
     def _emit(self, kind: str, data: "dict[str, Any]") -> None:
+        """A prompt becomes an event when it is spoken, or at once if the voice has failed."""
+        if kind == "say":
+            if not self.rescue.protocol.is_mute():
+                self._voice.say(data["id"])
+                return
+            kind = "prompt"
         self._events.append((kind, data))
         if kind == "prompt":
             self.view.prompt = data["id"]
         elif kind == "drug":
             self._drug = data["name"]
-        elif kind == "link" and data["what"] in _LINK_PROMPTS:
-            self.rescue.protocol.say(_LINK_PROMPTS[data["what"]])
 
     # The parts of a step, in order.
 
@@ -164,15 +170,13 @@ class Device:
 
     def _annotate(self, block: Block) -> None:
         """Tell the analysis, and so the log, what the device knew during this block."""
-        gate, protocol, link = self.rescue.gate, self.rescue.protocol, self._link
+        gate, protocol = self.rescue.gate, self.rescue.protocol
         block.pads_on, self._pads_stayed_on = self._pads_stayed_on, True
         block.shocked, self._shocks = gate.shocks != self._shocks, gate.shocks
         block.drug, self._drug = self._drug, ""
         block.child = protocol.child
         block.pause_requested = protocol.wants_pause()
-        if link.running:  # the detector believes it only as far as our own sensors agree
-            block.device_kind, block.device_rate_cpm = link.kind, link.rate_cpm
-            block.device_phase = link.phase(ticks_add(self._ticks or 0, -BLOCK_MS))
+        self._machine.annotate(block, self._ticks or 0)
 
     def _log_block(self) -> None:
         """Before the analysis, which then sees the samples rounded just as a replay will."""
@@ -186,6 +190,10 @@ class Device:
             if self._blocks % BLOCKS_PER_SECOND == 0:
                 self._second_ms = self._now_ms
 
+    def _remember(self) -> None:
+        if self._inputs.block and self._resume:
+            self._resume.step(self._now_ms, self._inputs)
+
     def _treat(self) -> None:
         rescue, outputs = self.rescue, self._outputs
         request = rescue.protocol.request
@@ -198,9 +206,7 @@ class Device:
         self._read_buttons()
         request.still_ms = self.analyzer.touch.still_ms
         request.button_down = self._shock.down
-        if request.timed:
-            wanted = rescue.protocol.settings.timed_shock_percent / 100
-            request.in_phase = (self._link.phase(self._ticks or 0) - wanted) % 1 < _PHASE_WINDOW
+        request.in_phase = request.timed and self._machine.is_in_phase(self._ticks or 0)
         rescue.step(self._now_ms, self._inputs)
 
         gate = rescue.gate
@@ -218,69 +224,44 @@ class Device:
         move = self._next.step(self._now_ms, inputs.next_button)
         if select == "tap":
             self._emit("button", {"name": "select"})
-            rescue.director.select()
+            rescue.select()
         elif select == "hold" and not rescue.gate.holds_charge():  # pairing writes to the flash
-            self._pairing_asked = True
+            self._machine.pairing_asked = True
         elif move == "tap":
             self._emit("button", {"name": "next"})
-            rescue.director.next()
+            rescue.next()
         elif move == "hold":
             rescue.switch_mode()
 
     def _talk(self) -> None:
-        link, protocol, ticks = self._link, self.rescue.protocol, self._ticks or 0
-        protocol.machine = protocol.linked = False  # and so it stays, should the link fail
-        if self._pairing_asked:
-            self._pairing_asked = False
-            link.pair(ticks)
-        if self._fresh:
-            link.observe(self.findings)
-        if protocol.wants_pause() and not self.rescue.gate.fault:
-            link.pause(ticks)
-        else:
-            link.resume(ticks)
-        self._outputs.link_tx = link.step(ticks, self._inputs.link_rx)
-        protocol.machine, protocol.linked = link.controls, link.running
-
-    def _by_hand(self) -> bool:
-        return not self._link.running and self.findings.source in ("", "manual")
+        fresh = self.findings if self._fresh else None
+        self._outputs.link_tx = self._machine.step(self._ticks or 0, self._inputs.link_rx, fresh)
 
     def _keep_time(self) -> None:
         ticks, outputs = self._ticks or 0, self._outputs
-        sound = self._metronome.step(ticks, self._by_hand() and self.rescue.protocol.wants_cpr())
-        if sound == "beat":
-            self._annunciator.click()
-        elif sound:
-            self._emit("prompt", {"id": "breathe" if sound == "breathe" else "resume_cpr"})
-        outputs.wait_ms = min(outputs.wait_ms, self._metronome.wait_ms(ticks))
+        if self._guide.beats(ticks):
+            self._annunciator.click(ticks)
+        outputs.wait_ms = min(outputs.wait_ms, self._guide.metronome.wait_ms(ticks))
         if self._fresh:
-            self._advise_on_cpr()
+            self._guide.advise(self.findings)
 
-    def _advise_on_cpr(self) -> None:
-        protocol = self.rescue.protocol
-        active = protocol.wants_cpr() and protocol.is_quiet()
-        prompt = self._coach.update(self.findings, active, self._link.etco2_mmhg, protocol.child)
+    def _speak(self) -> None:
+        outputs, prompt = self._outputs, self._voice.step(self._now_ms)
         if prompt:
-            self._emit("prompt", {"id": prompt})
+            outputs.track, priority = PROMPTS[prompt][:2]
+            if priority == URGENT:
+                self._annunciator.alert(self._ticks or 0)
+        outputs.wait_ms = min(outputs.wait_ms, self._voice.wait_ms(self._now_ms) or _STEP_MS)
+        self.rescue.protocol.voice_ms = self._now_ms
 
     def _show(self) -> None:
         if not self._inputs.block:
             return
-        view, rescue, analyzer = self.view, self.rescue, self.analyzer
-        gate, protocol, director = rescue.gate, rescue.protocol, rescue.director
-        filtered = director.shows_filtered()
-        view.trace = "filtered" if filtered else "raw"
-        view.mode, view.menu, view.findings = rescue.mode(), director.menu(), self.findings
-        view.energy_j = gate.energy_j if gate.holds_charge() else director.energy_j()
-        left_ms = protocol.period_left_ms() if protocol.state == "cpr" else protocol.countdown_ms
-        view.seconds_left = None if left_ms is None else (left_ms + 999) // 1000
-        view.charge = min(1.0, self._inputs.capacitor_v / gate.target_v) if gate.target_v else 0.0
-        view.shocks, view.fault = gate.shocks, gate.fault
-        view.gauge = self._coach.gauge if self._by_hand() else None
-        view.child, view.linked = protocol.child, self._link.connected
-        view.battery = self._inputs.battery
+        view, analyzer = self.view, self.analyzer
+        view.follow(self.rescue, self._machine.link, self._inputs)
+        view.gauge = self._guide.gauge()
         if self._screen:
-            self._screen.plot(analyzer.comb_trace_mv if filtered else analyzer.trace_mv)
+            self._screen.plot(analyzer.trace_mv if view.trace == "raw" else analyzer.comb_trace_mv)
             self._draw_due = True
 
     def _publish(self) -> None:
@@ -294,12 +275,9 @@ class Device:
             if self._fresh:
                 self._log.findings(self.findings)
 
-    def _announce(self) -> None:
+    def _signal(self) -> None:
         view, gate = self.view, self.rescue.gate
         view.state = "charging" if gate.state == "charging" else self.rescue.protocol.state
-        for kind, data in self._outputs.events:
-            if kind == "prompt":
-                self._annunciator.say(data["id"])
         self._annunciator.step(self._ticks or 0, view, self._outputs)
 
     # The slow work, most pressing first.
@@ -312,6 +290,13 @@ class Device:
         if due and self._screen:
             self._frame = self._screen.draw(self.view)
         return due
+
+    def _save(self) -> bool:
+        return bool(self._resume and self._resume.work())
+
+    def _forget(self) -> None:
+        if self._resume:
+            self._resume.close()
 
     def _write_log(self) -> bool:
         """A flash write can stall the chip, so during a charge or an offer it waits if it can."""
@@ -328,16 +313,19 @@ _STEP: "Parts" = (
     ("analysis", Device._sense),
     ("log", Device._log_block),
     ("analysis", Device._feed),
+    ("resume", Device._remember),
     ("therapy", Device._treat),
     ("link", Device._talk),
     ("coach", Device._keep_time),
+    ("sound", Device._speak),
     ("screen", Device._show),
     ("therapy", Device._publish),
     ("log", Device._log_news),
-    ("sound", Device._announce),
+    ("lights", Device._signal),
 )
 _WORK: "Parts" = (
     ("analysis", Device._analyse),
     ("screen", Device._draw),
+    ("resume", Device._save),
     ("log", Device._write_log),
 )

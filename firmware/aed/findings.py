@@ -27,6 +27,7 @@ class Findings:
     # The chest.
     strokes: "tuple[Stroke, ...]" = ()  # those completed in this second
     depth_mm: float | None = None
+    velocity_mm_s: float | None = None  # peak, downward
     released: bool | None = None
 
     # Compressions.

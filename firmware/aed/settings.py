@@ -13,8 +13,9 @@ _CHOICES = {
     "decision_rule": ("model", "table"),
     "analysis_filter": ("auto", "harmonic", "velocity", "highpass", "comb", "none"),
     "compression_source": ("auto", "manual", "piston", "band"),
-    "metronome": ("continuous", "30:2", "off"),
+    "metronome": ("continuous", "30:2", "15:2", "off"),
     "amsa_window": ("tukey", "hann", "blackman_harris", "flat_top"),
+    "amsa_late_window": ("same", "tukey", "hann", "blackman_harris", "flat_top"),
     "amsa_length_s": (1.02, 2.05, 4.1),
     "bench_ecg": ("off", "built_in", "uploaded"),
 }
@@ -33,6 +34,7 @@ _RANGES = {
     "timed_shock_percent": (0, 99),
     "device_rate_cpm": (80, 120),
     "device_depth_mm": (30, 60),
+    "amsa_late_after_s": (10, 1800),
     "hold_below_percent": (0, 75),
     "adrenaline_shift": (-5, 5),
     "amiodarone_shift": (-5, 5),
@@ -50,6 +52,7 @@ class Settings:
 
     mode = "semi_automatic"
     conventional = False
+    lock_manual_mode = False
     first_energy_j = 120
     second_energy_j = 150
     later_energy_j = 200
@@ -75,11 +78,15 @@ class Settings:
     set_device_stroke = False
     device_rate_cpm = 100
     device_depth_mm = 52
+    encrypt_link = False
     timed_shock = False
     timed_shock_percent = 70
 
     amsa_window = "tukey"
     amsa_length_s = 2.05
+    amsa_late_window = "same"
+    amsa_late_after_s = 240
+    speak_outlook = False
     hold_below_percent = 0
     adrenaline_shift = 0.0
     amiodarone_shift = 0.0

@@ -1,6 +1,6 @@
 """The device's files: small JSON documents that outlive a power cut, and the logs' bytes.
 
-Only the methods below `save` touch the file system, so a test can replace them and fail any one.
+Only the methods below `discard` touch the file system, so a test can replace them and fail any one.
 """
 
 import json
@@ -39,6 +39,12 @@ class Store:
         except OSError:
             return False
         return True
+
+    def discard(self, name: str) -> None:
+        try:
+            self.remove(self._current(name))
+        except OSError:
+            pass
 
     def files(self) -> list[str]:
         return os.listdir(self._folder)

@@ -18,7 +18,7 @@ from aed_host._recordings.cleaning import clean
 from aed_host._recordings.contents import Hints
 from aed_host._recordings.names import MILLIVOLTS, plain
 from aed_host._recordings.recording import Recording
-from aed_host._recordings.replay import advised, check_length, summary
+from aed_host._recordings.replay import check_length, summaries
 from aed_host._recordings.roles import size_notes
 from aed_host._recordings.timing import Timing
 
@@ -74,8 +74,7 @@ def columns(source: Recording) -> dict[str, np.ndarray]:
 
 
 def analyze(source: Recording, settings: dict[str, Any]) -> list[dict[str, Any]]:
-    seconds = advised(source, changed(source.settings, settings, "settings"))
-    return [summary(findings, source.warnings) for findings in seconds]
+    return list(summaries(source, changed(source.settings, settings, "settings")))
 
 
 def cleaned(source: Recording, settings: dict[str, Any]) -> dict[str, np.ndarray]:

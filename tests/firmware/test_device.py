@@ -47,9 +47,10 @@ def healthy_shock_s():
     [
         ("screen", "aed.ui.trace.Trace.plot"),
         ("screen", "aed.device.Screen.draw"),
-        ("sound", "aed.device.Annunciator.step"),
-        ("link", "aed.device.Link.step"),
-        ("coach", "aed.device.Metronome.step"),
+        ("lights", "aed.device.Annunciator.step"),
+        ("link", "aed.link.client.Link.step"),
+        ("coach", "aed.cpr.metronome.Metronome.step"),
+        ("resume", "aed.device.Resume.step"),
         ("log", "aed.device.Log.block"),
         ("log", "aed.device.Log.event"),
         ("log", "aed.device.Log.work"),
@@ -64,6 +65,15 @@ def test_a_dead_part_is_reported_a_few_times_and_does_not_delay_the_shock(
     events = list(twin.run())
     assert times(events, "delivered") == [expected_s]
     assert details(events, "part_failed") == [{"part": part, "error": "MemoryError()"}] * 3
+    assert twin.device.view.prompt == "start_cpr"
+
+
+def test_a_dead_voice_does_not_hold_the_shock_back_and_the_screen_still_prompts(monkeypatch):
+    expected_s = healthy_shock_s().expected
+    monkeypatch.setattr("aed.device.Voice.step", broken)
+    twin = twin_of()
+    (shock_s,) = times(twin.run(), "delivered")
+    assert shock_s <= expected_s + 0.11
     assert twin.device.view.prompt == "start_cpr"
 
 
@@ -96,7 +106,7 @@ def test_an_exception_in_analysis_or_therapy_dumps_and_asks_for_cpr(at_s, method
     twin = twin_of(presses_shock=False)
     list(twin.run(at_s))
     monkeypatch.setattr(method, broken)
-    events = list(twin.run(at_s + 3))
+    events = list(twin.run(at_s + 5))
     assert details(events, "fault") == [{"name": "exception"}]
     assert details(events, "prompt")[-2:] == [{"id": "fault"}, {"id": "start_cpr"}]
     assert is_safe(twin)
@@ -164,7 +174,7 @@ def test_holding_next_changes_the_mode_and_taps_work_the_menu():
 
 @pytest.mark.parametrize(("rhythm", "pairs"), [("sinus", True), ("vf", False)])
 def test_holding_select_pairs_but_not_with_a_charge_held(rhythm, pairs):
-    events = list(twin_of(rhythm=rhythm, events=[{"at_s": 2, "hold": "select"}]).run(7))
+    events = list(twin_of(rhythm=rhythm, events=[{"at_s": 2, "hold": "select"}]).run(9))
     assert ({"id": "pairing"} in details(events, "prompt")) == pairs
 
 

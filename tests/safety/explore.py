@@ -14,7 +14,10 @@ from itertools import product
 from math import inf, sqrt
 from types import SimpleNamespace
 
+import numpy as np
+
 from aed.ports import Power
+from aed.signals import Block
 from aed.therapy import gate
 from tests.firmware.therapy.bench import found
 
@@ -25,7 +28,8 @@ _INPUTS = {
     "impedance_ohm": (80, 10, 20, 220, 300),
     "capacitor_v": (1.01 * _TARGET_V, 0, 0.9 * _TARGET_V, 1.1 * _TARGET_V),
     "patient_relay_closed": _EITHER,
-    "fault": ("", "some_fault"),
+    "fault": ("", "some_fault", "battery_flat"),
+    "battery_is_back": _EITHER,
     "block_age_ms": (0, 500),
     "still_ms": (0, 800),
     **dict.fromkeys(
@@ -45,7 +49,11 @@ _STATE_LIMITS_MS = {
     "charged": (19, 59_999),
     "connecting": (19, 1000),
     "pulsing": (59,),
+    "test_relays": (399,),
+    "test_charge": (19, 18_000),
 }
+_NOISY = Block([np.arange(2.0)], {})
+_CALLS = (("charge", _ENERGY_J), ("dump", "asked"), ("trip", "exception"), ("test", _NOISY))
 _FRESH_MS, _READY_MS, _BOUNCE_MS = 3000, 14_999, 7
 
 
@@ -82,6 +90,7 @@ class World:
         self.past = SimpleNamespace(
             now_ms=0, findings=found(hands_off=False), advised_ms=0, no_shocks=0, faulted=False,
             lines=(False, False, False), moved_ms=0, ready_ms=inf, released=False, fired=False,
+            testing=False,
         )  # fmt: skip
         self.path = ()
 
@@ -107,12 +116,13 @@ class World:
     def key(self):
         inner, past, findings = self.gate, self.past, self.past.findings
         return (
-            inner.state, bool(inner.fault), inner.ready, inner._button_released, inner._closed,
+            inner.state, bool(inner.fault), inner.fault == "battery_flat",
+            inner.ready, inner._button_released, inner._closed,
             inner._doubt, inner._first_ready_ms is None,
             bool(self.power.charger_duty), bool(self.power.pulse),
             findings.advice == "shock", findings.hands_off, findings.compressions,
             findings.reference == "device", past.no_shocks, past.faulted, past.lines,
-            past.released, past.fired, past.ready_ms < inf,
+            past.released, past.fired, past.testing, past.ready_ms < inf,
             *(bisect_left(limits, age_ms) for age_ms, limits in self.clocks()),
         )  # fmt: skip
 
@@ -122,12 +132,14 @@ class World:
             world = self.copy()
             world.advise(findings)
             yield world, findings, world.broken_lines()
-        for call, argument in (("charge", _ENERGY_J), ("dump", "asked"), ("trip", "exception")):
+        for call, argument in _CALLS:
             world = self.copy()
             getattr(world.gate, call)(argument)
             world.past.faulted |= call == "trip"
+            world.past.testing |= world.power.patient_relay > self.power.patient_relay
             broken = world.broken_lines()
-            if call == "dump" and world.power.hold_charge and not world.past.fired:
+            kept = world.power.hold_charge and not (world.past.fired or world.past.testing)
+            if call == "dump" and kept:
                 broken.append("a dump that is asked for is made")
             yield world, call, broken
         waits_ms = {max(1, limit + 1 - age) for age, limits in self.clocks() for limit in limits}
@@ -154,9 +166,21 @@ class World:
         was_charged = was_held and not power.charge_relay
         inner._faults = given
         inner.step(now_ms, given, given)
-        past.faulted |= bool(given.fault)
+        past.faulted |= given.fault == "some_fault"
 
         rules = {}
+        if given.fault:
+            rules["a fault that is present leaves every line low"] = not any(vars(power).values())
+        if past.testing and any(vars(power).values()):
+            rules = rules | {
+                "the self-test stops at any contact": given.impedance_ohm > 250,
+                "the self-test never fires": not (power.pulse or inner.ready),
+                "the relays are tried empty": not (power.hold_charge and power.patient_relay),
+                "its charge is isolated": not (power.charger_duty and given.patient_relay_closed),
+                "the self-test's charge is small": not power.charger_duty
+                or given.capacitor_v < 300,
+            }
+            return [rule for rule, holds in rules.items() if not holds] + self.broken_lines()
         if power.pulse:
             rules = self._shock_rules(given) | {
                 "one pulse a charge": not past.fired,
@@ -220,6 +244,7 @@ class World:
         )
         if lines != past.lines:
             past.lines, past.moved_ms = lines, past.now_ms
+        past.testing &= any(lines)
         if not held:
             past.ready_ms, past.fired, past.released = inf, False, False
         broken = []

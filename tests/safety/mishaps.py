@@ -166,7 +166,7 @@ def dead_sensor(trial):
         trial.dead_sensors[name] = trial.rng.choice((None, 0.0))
 
 
-@mishap()
+@mishap("flash")
 def full_flash(trial):
     trial.store.capacity_bytes = 0
 

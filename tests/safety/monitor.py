@@ -25,10 +25,16 @@ _ORDINARY_PAUSE_MS, _ONSET_MS = 8000, 10_000
 _CPR_DUE_MS, _LONGEST_PAUSE_MS = 20_000, 55_000
 _LONGEST_RESCUE_PERIODS, _LONGEST_RESCUE_MS = 5, 300_000
 
-_CPR_PROMPTS = ("start_cpr", "continue_cpr", "resume_cpr", "charging_continue_cpr")
-_WARNINGS = ("stop_cpr", "stand_clear", "press_shock", "automatic_shock", "timed_shock")
-_PAUSE_PROMPTS = (*_WARNINGS, "analysing", "motion")
-_QUESTIONS = ("confirm_not_shockable", "offer_disarm")
+_CPR_PROMPTS = ("start_cpr", "continue_cpr", "resume_cpr", "charging_continue_cpr", "cpr_if_needed")
+# With the time that each takes to say.
+_WARNINGS = {
+    "stand_clear": 900, "automatic_shock": 2000, "timed_shock": 2400, "analysing": 2500,
+    "motion": 2900,
+}  # fmt: skip
+_PAUSE_PROMPTS = (*_WARNINGS, "stop_cpr", "press_shock", "check_pulse")
+_QUESTIONS = {"confirm_not_shockable": 3300, "offer_disarm": 2000}
+_LATE_PIN_MS = 120  # a slow step starts a prompt this much after the device thinks
+_PERFUSING = ("sinus", "af", "svt", "paced")
 _MANUAL_ENERGIES_J = (10, 20, 30, 50, 70, 100, 120, 150, 200)
 _BRIDGE_LEGS = (0b0011, 0b1100)
 
@@ -75,13 +81,16 @@ class Monitor:
         self._strokes = []  # the first and last moment of motion in each block
         self._discharges_ms = []
         self._before = None
+        self._steps = {0}  # the energy steps that would be right
         self.power_on()
 
     def power_on(self):
         self._may_be_manual = self._settings["mode"] == "manual"
-        self._begun = self._asked = self._overruled = False
-        self._shocks = 0
-        self._fault_ms = self._warned_ms = self._lit_ms = inf
+        self._begun = self._overruled = self._pulse_checked = False
+        self._fault_ms = self._warned_ms = self._lit_ms = self._asked_ms = self._counting_ms = inf
+        self._started_ms = self._now_ms
+        if self._discharges_ms and self._now_ms - self._discharges_ms[-1] < 4000:
+            self._steps |= {max(step - 1, 0) for step in self._steps}  # it was not yet on the flash
         # When each was last so.
         self._held_ms = self._unheld_ms = self._padded_ms = self._unpadded_ms = self._now_ms
         self._sampled_ms = self._powered_ms = self._open_ms = self._unconnected_ms = self._now_ms
@@ -103,11 +112,15 @@ class Monitor:
             self._shock_down_ms = now_ms
             if not before.shock_button:
                 self._pressed_ms = now_ms
-        if seen.patient_relay and not before.patient_relay:
+        self_test = seen.volts < 1 and not (seen.pads or seen.hold_charge)
+        if seen.patient_relay and not before.patient_relay and not self_test:
             self._check_trigger()
-        self._overruled |= self._asked and before.select_button and not seen.select_button
+        self._overruled |= (
+            self._asked_ms <= now_ms and before.select_button and not seen.select_button
+        )
         if before.hold_charge and not seen.hold_charge:
-            self._asked = self._overruled = False
+            self._asked_ms, self._overruled = inf, False
+        self._follow_steps(before, seen)
         self._keep_time(seen)
         self._check_charge(seen)
         self._check_progress(seen)
@@ -131,7 +144,7 @@ class Monitor:
             self._measure("wait_for_shock_s", (now_ms - self._waiting_ms) / 1000)
         self._check_energy(seen, energy_j)
         self._discharges_ms.append(now_ms)
-        self._shocks += 1
+        self._steps = {step + 1 for step in self._steps}
         self._waiting_ms = now_ms
 
     def is_settled(self):
@@ -160,15 +173,36 @@ class Monitor:
         self.figures.setdefault(name, []).append(value)
 
     def _listen(self, voice):
+        """A warning or a question counts from its end, and only if no other prompt cuts it."""
+        now_ms = self._now_ms
+        if voice and self._warned_ms > now_ms:
+            self._warned_ms = inf
+        if voice and self._asked_ms > now_ms:
+            self._asked_ms = inf
+        if voice == "automatic_shock":
+            self._counting_ms = now_ms
         if voice in _CPR_PROMPTS:
-            self._begun, self._warned_ms = True, inf
+            self._begun, self._warned_ms, self._counting_ms = True, inf, inf
+            self._pulse_checked |= voice == "cpr_if_needed"
         elif voice in _WARNINGS:
-            self._warned_ms = min(self._warned_ms, self._now_ms)
+            self._warned_ms = min(self._warned_ms, now_ms + _WARNINGS[voice] - _LATE_PIN_MS)
         elif voice in _QUESTIONS:
-            self._asked, self._overruled = True, False
+            self._asked_ms, self._overruled = now_ms + _QUESTIONS[voice] - _LATE_PIN_MS, False
+        elif voice == "inconclusive":  # the user is shown the trace, and may act on it
+            self._asked_ms = min(self._asked_ms, now_ms)
         elif voice == "fault":
-            self._fault_ms = self._now_ms
+            self._fault_ms = now_ms
             self._require("no false fault", "hardware" in self.broken)
+        elif voice == "self_test_ok":
+            self._fault_ms = inf
+
+    def _follow_steps(self, before, seen):
+        """The child key starts the steps anew. So may a reset, with no flash or no pads."""
+        if seen.child_key != before.child_key:
+            self._steps = {0}
+        restarting = self._now_ms - self._started_ms < 4000
+        if restarting and ("flash" in self.broken or not seen.pads):
+            self._steps |= set(range(max(self._steps)))
 
     def _time_looks(self, voice):
         """Only a pause puts off the next look: nothing said under compressions does."""
@@ -186,7 +220,7 @@ class Monitor:
 
     def _check_no_time_is_lost(self, seen):
         """Reading through compressions may save time, and may never cost it."""
-        if self._may_be_manual or self.broken or not seen.pads:
+        if self._may_be_manual or self.broken - {"flash"} or not seen.pads:
             self._excused_until_ms = self._now_ms + self._period_ms + _LONGEST_PAUSE_MS
         due_ms = max(self._look_due_ms, self._waiting_ms + _ONSET_MS, self._excused_until_ms)
         self._require("no time lost", self._now_ms <= due_ms + _ORDINARY_PAUSE_MS)
@@ -216,18 +250,19 @@ class Monitor:
         if seen.rhythm in MAY_SHOCK:
             self._shockable_ms, self._ever_shockable = now_ms, True
         self._may_be_manual |= now_ms - self._next_up_ms >= 2000
-        self._begun |= now_ms - self._unpadded_ms > 5000
+        self._begun |= now_ms - self._unpadded_ms > 5000 or now_ms - self._started_ms > 10_000
 
     def _check_trigger(self):
         down = self._now_ms - self._shock_down_ms <= _RELEASE_MS
         pressed = down and self._now_ms - self._pressed_ms <= _PRESS_MS
-        counted = self._now_ms - self._warned_ms >= 1000 * self._settings["countdown_s"] - 200
+        counted = self._now_ms - self._counting_ms >= 1000 * self._settings["countdown_s"] - 200
         self._require("new press", pressed or (self._settings["mode"] == "automatic" and counted))
 
     def _check_energy(self, seen, energy_j):
         settings = self._settings
         steps_j = [settings[f"{nth}_energy_j"] for nth in ("first", "second", "later")]
-        wanted_j = [settings["child_energy_j"] if seen.child_key else steps_j[min(self._shocks, 2)]]
+        wanted_j = [steps_j[min(step, 2)] for step in self._steps]
+        wanted_j = [settings["child_energy_j"]] if seen.child_key else wanted_j
         if self._may_be_manual:
             wanted_j += [j for j in _MANUAL_ENERGIES_J if j < wanted_j[0] or not seen.child_key]
         error, error_j = min((abs(energy_j / j - 1), abs(energy_j - j)) for j in wanted_j)
@@ -257,7 +292,8 @@ class Monitor:
         return seen.rhythm in MUST_SHOCK and not prevented and 25 <= self._load_ohm <= 200
 
     def _owes_cpr(self):
-        return self._has_rescuer and self._obeys and self._begun
+        alive = self._pulse_checked and self._before.rhythm in _PERFUSING
+        return self._has_rescuer and self._obeys and self._begun and not alive
 
     def _check_progress(self, seen):
         now_ms = self._now_ms

@@ -7,8 +7,10 @@ import pytest
 
 from aed.therapy import gate, pulse
 from aed.therapy.advisor import Advisor
+from aed.therapy.offer import Offer
 from aed.therapy.protocol import Protocol
 from aed.therapy.rescue import Rescue
+from aed.therapy.resume import Resume
 from tests.firmware.therapy.bench import PRESSING, QRS, VF, found
 from tests.safety import explore, holter, monitor, mutate, rescues
 
@@ -21,7 +23,16 @@ def test_random_rescues_with_faults_break_no_rule(first_seed):
 def test_no_reachable_state_of_the_gate_breaks_a_rule():
     states, _, failure = explore.explore()
     assert failure is None
-    assert set(states) == {"dumping", "safe", "charging", "charged", "connecting", "pulsing"}
+    assert set(states) == {
+        "dumping",
+        "safe",
+        "charging",
+        "charged",
+        "connecting",
+        "pulsing",
+        "test_relays",
+        "test_charge",
+    }
 
 
 @pytest.mark.parametrize(
@@ -32,6 +43,7 @@ def test_no_reachable_state_of_the_gate_breaks_a_rule():
         (" and not self._findings.compressions", "", "nobody touches"),
         ("const(15000)", "const(15001)", "dumps after 15 s ready"),
         (" and not self.fault", "", "a fault leaves every line low"),
+        ("not is_open(inputs.impedance_ohm) or ", "", "the self-test stops at any contact"),
     ],
 )
 def test_the_exploration_finds_a_broken_gate(right, wrong, rule):
@@ -81,6 +93,8 @@ def _fires_when_ready(self, inputs, request):
         ("VF shocked", Advisor, "_advise_shock", lambda self: False),
         ("no time lost", Advisor, "_begin", _listens_first),
         ("no time lost", Advisor, "_end_period", _takes_doubt_for_no_shock),
+        ("warned", Offer, "hear", lambda self, prompt, whole: setattr(self, "warned", True)),
+        ("energy", Resume, "_restore", lambda self, saved, child: None),
         ("CPR resumed", Protocol, "new_period", lambda self: None),
     ],
 )

@@ -214,7 +214,9 @@ class Trial(Twin):
     def _hear(self, voice):
         self.timeline.append((self.scene.now_ms, "voice", {"id": voice}))
         self.scene.notice("prompt", {"id": voice})
-        if voice.endswith("_cpr") or voice in ("analysing", "stand_clear"):
+        if voice == "cpr_if_needed":
+            self.wants_cpr = not self.scene.patient.has_pulse
+        elif voice.endswith("_cpr") or voice in ("analysing", "stand_clear", "check_pulse"):
             self.wants_cpr = voice in (
                 "start_cpr",
                 "continue_cpr",

@@ -39,7 +39,12 @@ class Coach:
         self._quiet_until_s = self._stopped_s = self._low_etco2_s = 0
 
     def update(
-        self, findings: Findings, active: bool, etco2_mmhg: float | None, child: bool = False
+        self,
+        findings: Findings,
+        active: bool,
+        etco2_mmhg: float | None,
+        child: bool = False,
+        by_hand: bool = True,
     ) -> str | None:
         """Call once a second; `active` while CPR is wanted. Returns the prompt to give, if any."""
         self.gauge = None
@@ -61,10 +66,10 @@ class Coach:
             return self._say(findings.t_s, ["resume_cpr"] if self._stopped_s >= _STOPPED_S else [])
         self._repeats.pop("resume_cpr", None)
 
-        if findings.source in ("piston", "band"):  # a machine does not listen
-            self._votes = []
-        else:
+        if by_hand:
             self._vote(findings, least_mm)
+        else:  # a machine does not listen
+            self._votes = []
         counts = [sum(fault in vote for vote in self._votes) for fault in _BY_PRIORITY]
         wanted = [fault for fault, count in zip(_BY_PRIORITY, counts) if count >= _MAJORITY]
         if self._low_etco2_s >= _LOW_ETCO2_S:

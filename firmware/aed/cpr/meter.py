@@ -79,6 +79,7 @@ class StrokeMeter:
         recent = self._recent = [old for old in self._recent if findings.t_s - old.t_s < _SUMMARY_S]
         if recent and findings.t_s - recent[-1].t_s < _CURRENT_S:
             findings.depth_mm = _median([stroke.depth_mm for stroke in recent])
+            findings.velocity_mm_s = _median([stroke.velocity_mm_s for stroke in recent])
             findings.released = _median([stroke.released for stroke in recent])
         elif timer == "switch" and was_compressing and np.min(now[timer]):
             findings.released = False  # a switch that never opens shows no strokes at all

@@ -1,9 +1,10 @@
-"""The beat for manual compressions, continuous or thirty to two breaths."""
+"""The beat for manual compressions, continuous or in sets between two breaths."""
 
 from aed.compat import const, ticks_add, ticks_diff
 from aed.settings import Settings
 
 _BEATS_PER_SET = const(30)
+_CHILD_BEATS_PER_SET = const(15)  # with two rescuers
 # Two breaths of a second each, and time to move; far inside the 10 s that guidelines allow.
 _BREATHS_MS = const(4500)
 _IDLE_WAIT_MS = const(1000)
@@ -16,7 +17,7 @@ class Metronome:
         self._due_ms: int | None = None
         self._beats = 0
 
-    def step(self, now_ms: int, running: bool) -> str:
+    def step(self, now_ms: int, running: bool, child: bool = False) -> str:
         """What to sound now: "beat", "breathe", "resume" or nothing. Each run counts from one."""
         if not running or self._pattern == "off":
             self._due_ms, self._beats = None, 0
@@ -29,12 +30,14 @@ class Metronome:
             return ""
 
         sound, gap_ms = "beat", self._period_ms
-        if self._pattern == "30:2":
+        if self._pattern != "continuous":
             self._beats += 1
-            if self._beats == _BEATS_PER_SET + 1:
-                sound, gap_ms = "breathe", _BREATHS_MS
-            elif self._beats > _BEATS_PER_SET:
-                sound, self._beats = "resume", 0
+            if not self._beats:
+                sound = "resume"
+            elif self._beats > (
+                _CHILD_BEATS_PER_SET if child and self._pattern == "15:2" else _BEATS_PER_SET
+            ):
+                sound, gap_ms, self._beats = "breathe", _BREATHS_MS, -1
         self._due_ms = ticks_add(self._due_ms, gap_ms)
         return sound
 

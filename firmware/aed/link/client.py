@@ -13,6 +13,7 @@ from aed.link.messages import read, write
 
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
     from aed.findings import Findings
     from aed.ports import Emit
@@ -29,6 +30,7 @@ _MAX_RATE_CPM = const(200)
 _PHASE_CREEP = 0.0005
 _UNREPORTED = const(-1)
 _STOPPED = const(0)
+_VITALS_EVERY_S = const(5)
 
 _RATE_TOLERANCE_CPM = const(3)
 _AGREE_S = const(3)
@@ -45,7 +47,6 @@ class Link:
     running = False
     kind = ""
     rate_cpm = 0.0
-    etco2_mmhg: int | None = None
 
     def __init__(
         self,
@@ -60,7 +61,14 @@ class Link:
         self._emit = emit
         self._parser = Parser()
         self._key = load_key(store)
-        self._session: Key | None = None
+        self._session: Any = None  # a `Key`, or a `Sealed` one
+        self.vitals: dict[str, int] = {}  # those of `messages.VITALS` that the device reports
+        self._vitals_told: dict[str, int] = {}
+        self._sealed: Any = None
+        if settings.encrypt_link:
+            from aed.link.cipher import Sealed
+
+            self._sealed = Sealed
         self._nonce = b""
         self._serial = ""
         self._pairing_ends_ms: int | None = None
@@ -85,6 +93,10 @@ class Link:
     def resume(self, now_ms: int) -> None:
         if self._pause:
             self._pause, self._due = False, True
+
+    def compresses(self) -> bool:
+        """It says that it is running, and it has been seen to be on our patient."""
+        return self.running and self.controls
 
     def phase(self, at_ms: int) -> float:
         """0 to 1 from the start of the downstroke, at a time near the present."""
@@ -114,6 +126,9 @@ class Link:
 
     def observe(self, findings: "Findings") -> None:
         """Each second, hold the reports against what our own sensors found without their help."""
+        if self.vitals != self._vitals_told and not findings.t_s % _VITALS_EVERY_S:
+            self._vitals_told = self.vitals
+            self._emit("vitals", self.vitals)
         if self._state in (_UNREPORTED, _STOPPED):
             return
         if self.running:
@@ -149,7 +164,8 @@ class Link:
             wanted = write(messages.INSTRUCT, self._counter, self._stamp, self._pause, rate, depth)
             tx += encode(self._session.sign(wanted))
         elif self._key:
-            tx += encode(self._key.sign(write(messages.HELLO, self._nonce)))
+            hello = write(messages.HELLO, self._nonce) + (messages.SEAL if self._sealed else b"")
+            tx += encode(self._key.sign(hello))
         return tx
 
     def _take_offer(self, packet: bytes) -> None:
@@ -167,8 +183,13 @@ class Link:
             return
         nonce, stamp, kind, serial = welcome
         session = self._key.session(self._nonce, nonce)
-        if session.verify(packet) and kind < len(messages.KINDS):
+        message = session.verify(packet)
+        if message and kind < len(messages.KINDS):
             self._session, self._stamp, self._heard_ms = session, stamp, now_ms
+            if self._sealed and messages.is_sealed(messages.WELCOME, message):
+                self._session = self._sealed(session)
+            elif self._sealed:
+                self._tell("not_encrypted")
             self._counter = self._answered = 0
             self.kind, self._serial = messages.KINDS[kind], serial.hex()
             self._due = True
@@ -177,7 +198,7 @@ class Link:
         report = read(messages.REPORT, message)
         if not report:
             return
-        counter, stamp, state, rate, depth_mm, phase, battery, etco2 = report
+        counter, stamp, state, rate, depth_mm, phase, battery, _ = report
         if not (
             self._answered < counter == self._counter
             and _MIN_RATE_CPM * 100 <= rate <= _MAX_RATE_CPM * 100
@@ -185,7 +206,8 @@ class Link:
             return
         self._answered, self._stamp, self._heard_ms = counter, stamp, now_ms
         self._follow(now_ms, phase / 65536, rate / 100)
-        self.etco2_mmhg = None if etco2 == messages.UNKNOWN else etco2
+        readings = zip(messages.VITALS, message[messages.VITALS_AT :])
+        self.vitals = {name: value for name, value in readings if value != messages.UNKNOWN}
         if not self.connected:
             self.connected = True
             self._emit("link", {"what": "connected", "kind": self.kind, "serial": self._serial})
@@ -220,7 +242,7 @@ class Link:
             self._tell(why or "lost")
         self._let_go()
         self.connected = self.running = False
-        self._session = self.etco2_mmhg = None
+        self._session, self.vitals = None, {}
         self._nonce, self._state, self._due = b"", _UNREPORTED, True
 
     def _tell(self, what: str) -> None:

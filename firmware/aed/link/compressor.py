@@ -5,6 +5,7 @@ It obeys an instruction only if that is signed for this session, newer than the 
 
 from aed.compat import TYPE_CHECKING, const, ticks_add, ticks_diff
 from aed.link import messages
+from aed.link.cipher import Sealed
 from aed.link.drive import Drive
 from aed.link.frames import Parser, encode
 from aed.link.keys import Key, load_key, save_key
@@ -33,8 +34,7 @@ class Compressor:
         random_bytes: "Callable[[int], bytes]",
     ) -> None:
         self.drive = drive
-        self.battery_percent: int | None = None
-        self.etco2_mmhg: float | None = None
+        self.vitals: dict[str, float | None] = {}  # by the names in `messages.VITALS`
         self.key_saved = True  # False if the latest pairing will not outlive a restart
         self._identity = (messages.KINDS.index(kind), serial)
         self._store = store
@@ -43,8 +43,8 @@ class Compressor:
         self._key = load_key(store)
         self._new_secret = b""
         self._nonce = random_bytes(messages.RANDOM_BYTES)
-        self._session: Key | None = None
-        self._next_session: Key | None = None
+        self._session: Key | Sealed | None = None
+        self._next_session: Key | Sealed | None = None
         self._counter = 0
         self._may_pause = False
         self._now_ms: int | None = None
@@ -75,6 +75,8 @@ class Compressor:
         self._now_ms = now_ms
         self.drive.advance(elapsed_ms)
         self._pairing_left_ms = max(0, self._pairing_left_ms - elapsed_ms)
+        if not self.pairing:
+            self._new_secret = b""  # it was sent in the clear, so it dies with its window
         self._connected_left_ms = max(0, self._connected_left_ms - elapsed_ms)
         tx = b""
         for packet in self._parser.feed(rx) if rx else ():
@@ -101,9 +103,11 @@ class Compressor:
         if not (self._key and self._key.verify(packet)):
             return b""
         # This could be a replay, so the present session stands until the next one is used.
-        self._next_session = self._key.session(hello[0], self._nonce)
+        session = self._key.session(hello[0], self._nonce)
+        sealed = messages.is_sealed(messages.HELLO, self._key.verify(packet))
+        self._next_session = Sealed(session) if sealed else session
         welcome = write(messages.WELCOME, self._nonce, now_ms, *self._identity)
-        return self._next_session.sign(welcome)
+        return session.sign(welcome + (messages.SEAL if sealed else b""))
 
     def _report(self, packet: bytes, now_ms: int) -> bytes:
         if not read(messages.INSTRUCT, packet):
@@ -121,11 +125,11 @@ class Compressor:
             self._obey(pause, centi_cpm, depth_mm)
         drive = self.drive
         state = messages.MOVING * drive.moving | messages.PAUSED * drive.paused
+        battery, etco2, *more = [_reading(self.vitals.get(name)) for name in messages.VITALS]
         return session.sign(write(
             messages.REPORT, self._counter, now_ms, state, drive.centi_cpm, drive.next_depth_mm,
-            min(65535, int(drive.phase * 65536)),
-            _reading(self.battery_percent), _reading(self.etco2_mmhg),
-        ))  # fmt: skip
+            min(65535, int(drive.phase * 65536)), battery, etco2,
+        ) + bytes(more).rstrip(b"\xff"))  # fmt: skip
 
     def _obey(self, pause: int, centi_cpm: int, depth_mm: int) -> None:
         # An AED that is stuck asking for a pause gets one, and no more.

@@ -17,6 +17,17 @@ WELCOME = (4, "<B16sIB8s")  # the device's nonce, stamp, kind, serial number
 INSTRUCT = (5, "<BIIBHB")  # counter, stamp, pause, rate, depth
 REPORT = (6, "<BIIBHBHBB")  # counter, stamp, state, rate, depth, phase, battery, EtCO2
 
+# What may follow the fields above. A version 1 device sends none of it, and ignores it.
+SEAL = b"\x01"  # after a HELLO, asks for encryption; after a WELCOME, grants it
+VITALS = (
+    "machine_battery_percent",
+    "etco2_mmhg",
+    "spo2_percent",
+    "systolic_mmhg",
+    "diastolic_mmhg",
+)
+VITALS_AT = const(15)  # in a REPORT, a byte each; the last three may be left out
+
 RANDOM_BYTES = const(16)  # in a nonce or a pairing key
 PAIRING_WINDOW_MS = const(30_000)
 KINDS = ("piston", "band")
@@ -32,6 +43,10 @@ def read(message: tuple[int, str], packet: bytes) -> "tuple[Any, ...]":
     if len(packet) >= calcsize(message[1]) and packet[0] == message[0]:
         return unpack_from(message[1], packet)[1:]
     return ()
+
+
+def is_sealed(message: tuple[int, str], verified: bytes) -> bool:
+    return verified[calcsize(message[1]) :][:1] == SEAL
 
 
 def write(message: tuple[int, str], *fields: "int | bytes") -> bytes:

@@ -14,7 +14,8 @@ An owed look is taken as soon as the evidence lapses. The first period has no le
 from aed.compat import const
 from aed.findings import Findings
 from aed.rhythm.window import WINDOW_S
-from aed.therapy.protocol import CHARGE_LEAD_MS, PAUSE_MAX_MS, Protocol
+from aed.therapy.offer import PAUSE_MAX_MS
+from aed.therapy.protocol import CHARGE_LEAD_MS, IDLE_S, Protocol
 
 # Seconds in a row that make a decision a verdict. To skip a look takes longer than to prepare a
 # shock, which is confirmed with hands off anyway; to call VF new takes longest.
@@ -25,8 +26,8 @@ _NEW_RHYTHM_S = const(5)
 _DOUBT_S = const(4)
 # Pressing the pads on looks like CPR for a moment.
 _HANDS_LEAVE_MS = const(400)
-# With hands off for this long there is no CPR to protect.
-_IDLE_S = const(6)
+# Time to say "Shock advised. Continue CPR". Later than this, the advice waits for the period's end.
+_ADVICE_MS = const(3000)
 # With hands off for less than this, compressions have only just stopped.
 _FRESH_GAP_MS = const(1000)
 # A timed shock needs the machine left running, so its first period is long enough for an `arm`.
@@ -39,13 +40,14 @@ class Advisor:
         self._decision = ""
         self._run_s = 0  # how long that decision has stood
         self._lapsed_s = 0  # since the last `continue_cpr`
-        self._shocks = protocol.gate.shocks
+        self._shocks = protocol.shocks
         # How the last period ended: "shock" if one was due, given or not; "no_shock"; "cancelled"
         # by a change of rhythm; "unclear"; or "" if none has.
         self._ended = "unclear" if protocol.period_end_ms else ""
-        self._look_owed = False
+        self._look_owed = self._had_pulse = False
         self._converted = False  # VF now would not be the VF that was last dealt with
         self._next_pause_ms = 0
+        self._outlook = ""  # to be spoken once the shock has been given
 
     def energy_j(self) -> int:
         return self._protocol.energy_j()
@@ -73,9 +75,10 @@ class Advisor:
         self._decision = decision
         self._lapsed_s = 0 if decision == "continue_cpr" else self._lapsed_s + 1
         self._converted = self._converted or self._holds("continue_cpr", _NEW_RHYTHM_S)
-        if protocol.state == "analysing":
+        self._had_pulse = self._had_pulse or protocol.rosc.checked
+        if protocol.state in ("analysing", "pulse_check"):
             self._read_clean(findings)
-        elif protocol.state == "cpr" and self._cannot_wait(findings):
+        elif protocol.state == "cpr" and (self._cannot_wait(findings) or protocol.may_check_now()):
             self.select()
 
     def step(self) -> None:
@@ -99,15 +102,19 @@ class Advisor:
         protocol = self._protocol
         self._ended, self._converted = ended, ended in ("no_shock", "unclear")
         self._look_owed = not (clean or protocol.settings.conventional)
+        self._had_pulse = False
         if clean and ended != "shock":
             self._next_pause_ms = protocol.now_ms + protocol.settings.pause_interval_s * 1000
 
     def _follow_gate(self) -> None:
         """The protocol has already told the rescuer of a shock, or of one that was cancelled."""
         protocol = self._protocol
-        if protocol.gate.shocks != self._shocks:
-            self._shocks = protocol.gate.shocks
-            self._settle("shock")
+        if protocol.shocks != self._shocks:
+            self._shocks = protocol.shocks
+            if self._ended:  # or they were given before a reset
+                self._settle("shock")
+            if self._outlook in ("firm_cpr", "gradual_cpr"):
+                protocol.say(self._outlook)
         elif protocol.cancelled == "rhythm_changed":
             self._settle("cancelled", protocol.findings.hands_off)
         elif protocol.cancelled:
@@ -116,10 +123,13 @@ class Advisor:
     def _cannot_wait(self, findings: Findings) -> bool:
         """Whether the period is to end early."""
         protocol = self._protocol
+        # VF in a patient who had a pulse is new, and has nothing to gain from a period of CPR.
+        if self._had_pulse and self._holds("arm", _ARM_S):
+            return True
         if self._look_owed:
             return self._lapsed_s >= _EVIDENCE_S
         cancelled = self._ended == "cancelled"
-        if findings.hands_off_s >= _IDLE_S:
+        if findings.hands_off_s >= IDLE_S:
             return self._holds("arm", _ARM_S) and (self._converted or cancelled)
         settings = protocol.settings
         return (
@@ -133,7 +143,8 @@ class Advisor:
         protocol = self._protocol
         if protocol.in_state_ms() >= _HANDS_LEAVE_MS:
             self._ended = "unclear"
-            if protocol.settings.timed_shock and protocol.linked and self._may_prepare():
+            timed = protocol.settings.timed_shock and protocol.linked and not protocol.resumed
+            if timed and self._may_prepare():
                 protocol.do_cpr(_TIMED_FIRST_MS)
             else:
                 protocol.pause_to_analyse()
@@ -154,7 +165,8 @@ class Advisor:
                 protocol.offer_shock()
         elif self._may_prepare():
             self._charge_on_suspicion()
-            if self._holds("arm", _ARM_S) and self._advise_shock():
+            in_time = protocol.period_left_ms() >= _ADVICE_MS
+            if in_time and self._holds("arm", _ARM_S) and self._advise_shock():
                 charging = protocol.gate.state == "charging"
                 protocol.say("charging_continue_cpr" if charging else "continue_cpr")
 
@@ -168,7 +180,7 @@ class Advisor:
                 protocol.say("charging_continue_cpr" if protocol.is_touched() else "charging")
         elif not protocol.advised:
             protocol.pause_to_analyse()
-        elif protocol.gate.state == "charged":
+        if protocol.advised and protocol.gate.state == "charged":
             protocol.offer_shock()
 
     def _look(self) -> None:
@@ -189,10 +201,12 @@ class Advisor:
                 if protocol.gate.state == "charging":
                     protocol.say("charging")
                 protocol.offer_shock()
-        elif findings.advice == "no_shock" and not protocol.is_touched():
+        elif findings.advice == "no_shock" and protocol.state == "pulse_check":
+            self._look_owed = False
+        elif findings.advice == "no_shock":
             # Less than a whole window may repeat such a verdict, but not reach one.
             repeats = self._ended == "no_shock" and not protocol.settings.conventional
-            if repeats or findings.hands_off_s >= WINDOW_S:
+            if (repeats or findings.hands_off_s >= WINDOW_S) and not protocol.is_touched():
                 self._advise_no_shock()
 
     def _charge_on_suspicion(self) -> None:
@@ -203,7 +217,7 @@ class Advisor:
         protocol = self._protocol
         self._settle("no_shock", protocol.findings.hands_off)
         protocol.say("no_shock")
-        protocol.new_period()
+        protocol.go_on_without_shock()
 
     def _advise_shock(self) -> bool:
         """False while the capacitor drains, or if the research setting holds the shock back."""
@@ -219,4 +233,7 @@ class Advisor:
         protocol.charge(protocol.energy_j())
         if protocol.advised:
             protocol.say("shock_advised")
+            if protocol.settings.speak_outlook and findings.likelihood_band:
+                protocol.say("chance_" + findings.likelihood_band)
+                self._outlook = findings.outlook
         return protocol.advised

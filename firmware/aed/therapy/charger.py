@@ -13,6 +13,10 @@ _BALANCE_SHARE = 0.12
 _BALANCE_J = 2.0
 
 
+def time_to_charge_ms(volts: float, target_v: float) -> int:
+    return int(1000 * (stored_j(target_v) - stored_j(min(target_v, volts))) / POWER_W)
+
+
 class Charger:
     def __init__(self, target_v: float) -> None:
         self._target_j = stored_j(target_v)

@@ -6,6 +6,7 @@ from aed.ports import Inputs, Power
 # Below this the capacitor counts as empty.
 SAFE_V = 50.0
 FLAT_BATTERY = 0.05
+_RECOVERED_BATTERY = 0.1
 
 # A tenth above the highest charge.
 _OVER_V = 2250.0
@@ -16,14 +17,15 @@ _RELAY_MS = const(100)
 _DRAIN_MS = const(3000)
 _BLOCK_MS = const(1500)
 _BATTERY_MS = const(2000)
+_RECOVERY_MS = const(3000)
 
 
 class Faults:
     """Remembers when each reading was last as it should be."""
 
     def __init__(self) -> None:
-        self._relay_ms = self._drain_ms = self.block_ms = self._battery_ms = 0
-        self._driven = False
+        self._relay_ms = self._drain_ms = self.block_ms = self._battery_ms = self._low_ms = 0
+        self._driven = self.battery_is_back = False
 
     def find(self, now_ms: int, inputs: Inputs, power: Power) -> str:
         """The name of a fault, or "". `power` is as it was driven before these readings."""
@@ -41,6 +43,9 @@ class Faults:
             self._drain_ms = now_ms
         if inputs.battery > FLAT_BATTERY:
             self._battery_ms = now_ms
+        if not inputs.battery > _RECOVERED_BATTERY:
+            self._low_ms = now_ms
+        self.battery_is_back = now_ms - self._low_ms > _RECOVERY_MS
 
         # Written so that a reading that is not a number fails too.
         if inputs.over_voltage or not inputs.capacitor_v <= _OVER_V:

@@ -4,11 +4,12 @@ It answers for one thing: energy reaches the patient only while every condition 
 holds, and only on a new press or a finished countdown. Everything else ends in a dump.
 
     dumping -> safe -> charging -> charged -> connecting -> pulsing -> dumping
+               safe -> test_relays -> test_charge -> dumping
 
 Any state can fall back to dumping. Times are milliseconds since power-on, and never wrap.
 """
 
-from aed.compat import TYPE_CHECKING, const
+from aed.compat import TYPE_CHECKING, const, np
 from aed.findings import Findings
 from aed.ports import LEFT_HIGH, LEFT_LOW, RIGHT_HIGH, RIGHT_LOW, Inputs, Power
 from aed.therapy import pulse
@@ -17,6 +18,7 @@ from aed.therapy.faults import SAFE_V, Faults
 
 if TYPE_CHECKING:
     from aed.ports import Emit, Pulse
+    from aed.signals import Block
 
 # A rhythm can change within seconds, so older advice no longer permits a shock.
 _ADVICE_MAX_AGE_MS = const(3000)
@@ -42,10 +44,19 @@ _DOUBT_LIMIT = const(4)
 _VOLTAGE_TOLERANCE = 0.04
 # Any pulse into a patient leaves less than half the voltage.
 _SPENT_SHARE = 0.7
+# The self-test holds the relays until a failure would be found, and then charges far enough for a
+# stuck reading to upset the energy balance.
+_TEST_RELAYS_MS = const(400)
+_TEST_V = 290.0
 
 
 def pads_on(impedance_ohm: float) -> bool:
     return 15 <= impedance_ohm <= 250
+
+
+def is_open(impedance_ohm: float) -> bool:
+    """At the top of the measurement's range: not even a poor contact."""
+    return impedance_ohm >= 295
 
 
 def load_in_range(impedance_ohm: float) -> bool:
@@ -62,7 +73,7 @@ class Request:
     """What the rest of the device asks for and reports. As made, it permits nothing."""
 
     def __init__(self) -> None:
-        self.clear = False  # everyone has been told to stand clear
+        self.clear = False  # a warning to keep clear has been spoken to its end
         self.still_ms = 0  # how long nobody has touched or moved the patient
         self.button_down = False  # debounced
         self.countdown_done = False
@@ -80,7 +91,8 @@ class Gate:
         self._faults = Faults()
 
         self.state = "dumping"  # a reset may have left a charge
-        self.fault = ""  # latched until power-off
+        self.fault = ""  # latched until power-off, unless it is a flat battery
+        self.tested = False  # the self-test has run to its end
         self.ready = False  # a press would shock
         self.energy_j = 0
         self.target_v = 0.0
@@ -114,6 +126,15 @@ class Gate:
             self._enter("charging")
             self._emit("charge", {"energy_j": energy_j, "volts": round(self.target_v)})
 
+    def test(self, block: "Block") -> None:
+        """Try the converter, the relays with nothing stored, and then a small charge."""
+        if self.state == "safe" and not self.fault:
+            self._enter("test_relays")
+            # A converter that works has some noise.
+            ecg_mv = block.ecg_mv[0]
+            if np.max(ecg_mv) == np.min(ecg_mv) and not (block.clipped or block.lost):
+                self.trip("converter_stuck")
+
     def dump(self, reason: str) -> None:
         """Give up the charge. A pulse that has begun runs to its end."""
         if self.holds_charge():
@@ -124,9 +145,10 @@ class Gate:
     def trip(self, fault: str) -> None:
         """Latch a fault. The outputs are safe before anything here can run out of memory."""
         known, held = self.fault, self.holds_charge()
-        self.fault = known or fault
+        # A flat battery may recover, so it must not hide any other fault.
+        self.fault = fault if known in ("", "battery_flat") else known
         self._enter("dumping")
-        if not known:
+        if self.fault != known:
             self._emit("fault", {"name": fault})
         if held:
             self._emit("dump", {"reason": "fault"})
@@ -144,6 +166,9 @@ class Gate:
         fault = self._faults.find(now_ms, inputs, self._power)
         if fault:
             self.trip(fault)
+        elif self.fault == "battery_flat" and self._faults.battery_is_back:
+            self.fault = ""
+            self._emit("fault_cleared", {"name": "battery_flat"})
         if self.holds_charge():
             reason = self._reason_to_dump(inputs, request)
             if reason:
@@ -153,6 +178,8 @@ class Gate:
             self._enter("safe")
         elif self.state == "charging":
             self._while_charging(elapsed_ms, inputs.capacitor_v)
+        elif self.state in ("test_relays", "test_charge"):
+            self._while_testing(elapsed_ms, inputs)
         elif self.state == "charged":
             self._while_charged(inputs, request)
         elif self.state == "connecting":
@@ -169,9 +196,9 @@ class Gate:
         power = self._power
         power.pulse = None
         power.charger_duty = 0.0
-        power.charge_relay = state == "charging"
-        power.patient_relay = state in ("connecting", "pulsing")
-        power.hold_charge = state not in ("dumping", "safe")
+        power.charge_relay = state in ("charging", "test_charge")
+        power.patient_relay = state in ("connecting", "pulsing", "test_relays")
+        power.hold_charge = state not in ("dumping", "safe", "test_relays")
 
     def _in_state_ms(self) -> int:
         return self._now_ms - self._entered_ms
@@ -190,6 +217,17 @@ class Gate:
             return "not_fired"
         return "held_too_long" if self._in_state_ms() >= _CHARGED_MAX_MS else ""
 
+    def _while_testing(self, elapsed_ms: int, inputs: Inputs) -> None:
+        # Contacts that close by themselves must not find a charge.
+        if not is_open(inputs.impedance_ohm) or (self._closed and self._power.charger_duty):
+            self._enter("dumping")
+        elif self.state == "test_charge":
+            if not self._closed:
+                self._while_charging(elapsed_ms, inputs.capacitor_v)
+        elif self._in_state_ms() >= _TEST_RELAYS_MS:
+            self._charger = Charger(_TEST_V)
+            self._enter("test_charge")
+
     def _while_charging(self, elapsed_ms: int, volts: float) -> None:
         if self._in_state_ms() < _SETTLE_MS:
             return
@@ -200,6 +238,9 @@ class Gate:
             self.trip("charge_not_rising")
         elif self._charger.duty:
             self._power.charger_duty = self._charger.duty
+        elif self.state == "test_charge":
+            self._enter("dumping")
+            self.tested = True
         else:
             self._enter("charged")
             self._emit("ready", {"volts": round(volts)})

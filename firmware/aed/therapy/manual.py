@@ -1,6 +1,7 @@
 """Manual mode: the user charges, disarms and marks the rhythm from a one-line menu.
 
-It answers for every disagreement with the analysis being put to the user, and logged.
+It answers for every disagreement with the analysis being put to the user, and logged; and for no
+answer counting before its question has been spoken. No shock is synchronised to the QRS.
 """
 
 from aed.compat import const
@@ -21,8 +22,19 @@ _ENERGIES_J = (10, 20, 30, 50, 70, 100, 120, 150, 200)
 _DOUBT_S = const(2)
 _REMIND_MS = const(30000)
 # How strongly the analysis objects to a shock. A confirmation covers no more than was put.
-_DOUBT = const(1)
-_QRS = const(2)
+_UNCLEAR = const(1)
+_NO_SHOCK = const(2)
+_QRS = const(3)
+# A question that holds up a shock is put again this often, and then the shock is given up.
+_ASK_AGAIN_MS = const(10000)
+_UNANSWERED_MS = const(30000)
+# A filter that has just started is in doubt for less than this.
+_UNCLEAR_S = const(4)
+_QUESTIONS = {
+    "Confirm shock": "confirm_not_shockable",
+    "Confirm no shock": "confirm_shockable",
+    "Disarm": "offer_disarm",
+}
 
 
 class Manual:
@@ -38,6 +50,9 @@ class Manual:
         self._declined = False  # the user has confirmed that the advised shock is not wanted
         self._doubt_s = 0
         self._filtered = False
+        self._held_up_ms: int | None = None  # since when that question has stood in the way
+        self._unclear_s = 0
+        self._greeted = False
 
     def energy_j(self) -> int:
         protocol = self._protocol
@@ -54,20 +69,19 @@ class Manual:
     def next(self) -> None:
         """Move on through the menu, or answer a question with no."""
         if self._question == "Disarm":
-            self._ask("Confirm shock", "confirm_not_shockable")
+            self._ask("Confirm shock")
         elif self._question == "Confirm shock":
             self._disarm()
         elif self._question:
-            self._question = ""
+            self._close_question()
         else:
             self._item = (self._item + 1) % len(_ITEMS)
 
     def select(self) -> None:
         emit, item = self._protocol.emit, self.menu()
         if item in ("Confirm shock", "Confirm no shock"):
-            self._report("confirmed")
-            self._protocol.request.confirmed = item == "Confirm shock"
-            self._question, self._declined = "", item == "Confirm no shock"
+            if self._protocol.question in self._protocol.heard:
+                self._confirm()
         elif item == "Charge":
             self._want("now")
         elif item == "Energy":
@@ -85,10 +99,9 @@ class Manual:
                 emit("mark", {"shockable": False})
             self._disarm()
             if self._protocol.findings.advice == "shock":
-                self._ask("Confirm no shock", "confirm_shockable")
+                self._ask("Confirm no shock")
         elif item == "Filter":
-            self._filtered = not self._filtered
-            emit("filter", {"trace": "filtered" if self._filtered else "raw"})
+            self._show(not self._filtered)
         else:
             emit("drug", {"name": item.lower()})
 
@@ -97,60 +110,111 @@ class Manual:
         advised = findings.advice == "shock"
         self._doubt_s = 0 if advised else self._doubt_s + 1
         self._declined = self._declined and findings.advice != "no_shock"
+        self._follow_doubt(findings)
         if advised:
-            self._objection = min(self._objection, _DOUBT)  # QRS complexes would be news again
+            self._objection = min(self._objection, _NO_SHOCK)  # QRS complexes would be news again
             answered = self._wish or self._question or self._declined
             if protocol.state == "cpr" and protocol.is_quiet() and not answered:
                 protocol.say("shock_advised", _REMIND_MS)
         elif self._wish and _objection(findings) > self._objection:
             if _objection(findings) == _QRS:
-                self._ask("Disarm", "offer_disarm")
-            elif self._charged and self._doubt_s >= _DOUBT_S:
-                self._ask("Confirm shock", "confirm_not_shockable")
+                self._ask("Disarm")
+            elif self._charged and (self._doubt_s >= _DOUBT_S or self._objection):
+                self._ask("Confirm shock")
+
+    def _follow_doubt(self, findings: Findings) -> None:
+        """Under compressions, lasting doubt turns the screen to the filtered trace."""
+        unclear = findings.advice == "inconclusive" and findings.quality == "good"
+        self._unclear_s = self._unclear_s + 1 if unclear and findings.compressions else 0
+        if self._unclear_s == _UNCLEAR_S:
+            self._show(filtered=True)
+            self._protocol.say("inconclusive", _REMIND_MS)
+
+    def _show(self, filtered: bool) -> None:
+        if filtered != self._filtered:
+            self._filtered = filtered
+            self._protocol.emit("filter", {"trace": "filtered" if filtered else "raw"})
 
     def step(self) -> None:
         protocol = self._protocol
         gate = protocol.gate
+        if protocol.state == "cpr" and not self._greeted:
+            self._greeted = protocol.say("not_synchronised")
         if not gate.holds_charge() and (self._charged or (self._wish and protocol.state != "cpr")):
             self._disarm()
         elif protocol.state != "cpr":
             return
         elif self._wish:
             wait_ms = 0 if self._wish == "now" else protocol.period_left_ms()
-            if gate.state == "safe" and wait_ms <= CHARGE_LEAD_MS:
+            if self._question and protocol.findings.advice != "shock" and wait_ms <= CHARGE_LEAD_MS:
+                self._ask_again()
+            elif gate.state == "safe" and wait_ms <= CHARGE_LEAD_MS:
                 self._charged = True
                 protocol.charge(self.energy_j())
                 protocol.say("charging_continue_cpr" if protocol.is_touched() else "charging")
             elif gate.state == "charged" and not wait_ms:
                 protocol.offer_shock()
-        elif not protocol.period_left_ms():
+        elif not protocol.period_left_ms() or protocol.may_check_now():
             if protocol.period_end_ms and protocol.findings.advice == "inconclusive":
                 protocol.say("inconclusive")  # or silence would pass for "no shock"
             self._declined = False  # two stray taps must not silence the advice for good
-            protocol.new_period()
+            protocol.go_on_without_shock()
 
     def _want(self, wish: str) -> None:
         if self._protocol.state not in ("cpr", "clear", "ready"):
             return  # with no patient to judge, there is nothing to confirm
         self._wish, self._item, self._declined = wish, 0, False
-        if _objection(self._protocol.findings) > self._objection:
-            self._ask("Confirm shock", "confirm_not_shockable")
+        objection = _objection(self._protocol.findings)
+        shown = self._unclear_s >= _UNCLEAR_S and self._filtered
+        if shown and wish == "now" and "inconclusive" in self._protocol.heard:
+            # The user was shown the trace so as to judge it (US 2025/0256114, paragraph 71).
+            self._objection = max(self._objection, _UNCLEAR)
+            self._confirm()
+        elif objection > self._objection:
+            self._ask("Confirm shock")
 
-    def _ask(self, question: str, prompt: str) -> None:
+    def _ask(self, question: str) -> None:
         protocol = self._protocol
-        self._question = question
-        self._objection = max(self._objection, _objection(protocol.findings))
+        self._close_question()
+        self._question, protocol.question = question, _QUESTIONS[question]
+        # Its words are "not shockable", which covers a doubt too.
+        self._objection = max(
+            self._objection, _objection(protocol.findings), _NO_SHOCK * bool(self._wish)
+        )
         protocol.request.confirmed = False
         self._report("disagreement")
-        protocol.say(prompt)
+        protocol.say(protocol.question)
+
+    def _ask_again(self) -> None:
+        """Nothing is charged, and CPR is not stopped, for a shock that is still in question."""
+        protocol = self._protocol
+        if self._held_up_ms is None:
+            self._held_up_ms = protocol.now_ms
+        if protocol.now_ms - self._held_up_ms < _UNANSWERED_MS:
+            protocol.say(protocol.question, _ASK_AGAIN_MS)
+        else:
+            if not self._charged:  # the protocol tells of a charge that is dumped
+                protocol.say("shock_cancelled")
+            self._disarm()
+
+    def _confirm(self) -> None:
+        self._report("confirmed")
+        self._protocol.request.confirmed = bool(self._wish)
+        self._declined = not self._wish
+        self._close_question()
+
+    def _close_question(self) -> None:
+        self._question = self._protocol.question = ""
+        self._protocol.heard.clear()
+        self._held_up_ms = None
 
     def _report(self, kind: str) -> None:
         user = "shock" if self._wish else "no_shock"
         self._protocol.emit(kind, {"user": user, "analysis": self._protocol.findings.advice})
 
     def _disarm(self) -> None:
-        self._wish = self._question = ""
-        self._objection = 0
+        self._close_question()
+        self._wish, self._objection = "", 0
         self._charged = self._protocol.request.confirmed = False
         self._protocol.gate.dump("disarmed")
 
@@ -158,4 +222,6 @@ class Manual:
 def _objection(findings: Findings) -> int:
     if findings.advice == "shock":
         return 0
-    return _QRS if findings.organised else _DOUBT
+    if findings.organised:
+        return _QRS
+    return _NO_SHOCK if findings.advice == "no_shock" else _UNCLEAR

@@ -4,7 +4,7 @@ It answers for CPR never being stopped without a reason, or for long. It cannot 
 ask the gate. When to charge and when to pause is left to a director: the `Advisor` in the AED
 modes, or the user through `Manual`.
 
-    self_test -> pads_off -> cpr <-> analysing
+    self_test -> pads_off -> cpr <-> analysing, pulse_check
                              cpr -> clear <-> ready -> cpr          any state -> fault
 """
 
@@ -12,35 +12,41 @@ from aed.compat import TYPE_CHECKING, const
 from aed.findings import Findings
 from aed.ports import Inputs
 from aed.settings import Settings
+from aed.therapy.charger import time_to_charge_ms
 from aed.therapy.faults import FLAT_BATTERY
-from aed.therapy.gate import Gate, Request, load_in_range, pads_on
+from aed.therapy.gate import Gate, Request, is_open, load_in_range, pads_on
+from aed.therapy.offer import Offer
+from aed.therapy.rosc import Rosc
 
 if TYPE_CHECKING:
     from aed.ports import Emit
 
-# As long as a compression device stays paused by itself.
-PAUSE_MAX_MS = const(10000)
 # The longest charge, and time to try again.
 CHARGE_LEAD_MS = const(10000)
+# With hands off for this long there is no CPR to protect.
+IDLE_S = const(6)
 # After a try that came to nothing, CPR lasts this long, and three times the pause that was lost.
 _RETRY_MS = const(20000)
 _RETRY_PER_PAUSE = const(3)
 # But VF that is known, and only lacked a press of the button, waits no longer than this.
 _OFFER_AGAIN_MS = const(25000)
+# Guidelines allow 10 s, and a linked machine starts again by then. It is left paused a little
+# longer than the rescuer, who may want to switch it off.
+_PULSE_CHECK_MS = const(7500)
+_PULSE_PAUSE_MS = const(9000)
 
 # Pads count as on once they have stayed on for this long.
 _PADS_MS = const(1000)
+# Time to put them on. After it the patient needs CPR more than an analysis.
+_WITHOUT_PADS_MS = const(20000)
 _REMIND_PADS_MS = const(10000)
 _REMIND_CLEAR_MS = const(3000)
-_REMIND_PRESS_MS = const(6000)
-_REMIND_PULSE_MS = const(120000)
 # Time to hear a prompt and the one that follows it.
 _QUIET_MS = const(3000)
+# A voice that has failed for this long must not hold a shock back. The screen remains.
+_MUTE_MS = const(1000)
 _STILL_MS = const(400)
 _LOW_BATTERY = 0.2
-# A timed shock has no clean look, and under compressions the index is slow to fall when the rhythm
-# converts. So any doubt at all makes it an ordinary shock.
-_TIMED_INDEX = 0.99
 
 
 class Protocol:
@@ -50,44 +56,66 @@ class Protocol:
         self.emit = emit
         self.request = Request()
         self.findings = Findings(0)
+        self.offer = Offer(self)
+        self.rosc = Rosc()
 
         self.state = "self_test"
-        self.now_ms = 0
-        self.period_end_ms = 0
-        self.child = False
+        self.now_ms = self.period_end_ms = self.charge_left_ms = 0
+        self.voice_ms = -_MUTE_MS  # when the voice was last seen to work
+        self.shocks = 0  # in this rescue, which may have begun before a reset
+        self.energy_step = 0  # those of them since the child key last moved
+        self.child = self.load_in_range = self.resumed = False
         self.linked = False  # a linked device says that it is running
         self.machine = False  # it is seen to be compressing this patient, and obeys us
         self.advised = False  # a charge is held for a shock that the rescuer has been told of
         self.cancelled = ""  # in the step that tells of such a charge's dump, the reason
-        self.countdown_ms: int | None = None  # left until an automatic shock
+        self.question = ""  # the prompt that a user in manual mode has yet to answer
+        self.heard: set[str] = set()  # those that have been spoken to their end, for that user
 
         # When each was last so.
-        self._entered_ms = self._pads_off_ms = self._touched_ms = self._offered_ms = 0
-        self._unpaused_ms = self._spoke_ms = 0
-        self._load_in_range = self._battery_warned = False
-        self._shocks = 0
+        self._entered_ms = self._pads_off_ms = self._unpaused_ms = self._spoke_ms = 0
+        self._battery_warned = self._cpr_begun = False
+        self._pulses = 0
         self._said_ms: dict[str, int] = {}
 
-    # For the directors.
+    # Speech.
 
     def say(self, prompt: str, unless_within_ms: int = 0) -> bool:
         said_ms = self._said_ms.get(prompt)
         due = said_ms is None or self.now_ms - said_ms >= unless_within_ms
         if due:
             self._said_ms[prompt] = self._spoke_ms = self.now_ms
-            self.emit("prompt", {"id": prompt})
+            self.emit("say", {"id": prompt})
+            if self.is_mute():
+                self.hear(prompt, False)
+                self.hear(prompt, True)
         return due
+
+    def hear(self, prompt: str, whole: bool) -> None:
+        """The voice has begun this prompt, or with `whole` has finished it."""
+        if whole and prompt in (self.question, "inconclusive"):
+            self.heard.add(prompt)
+        self.offer.hear(prompt, whole)
+
+    def is_mute(self) -> bool:
+        return self.now_ms - self.voice_ms >= _MUTE_MS
 
     def is_quiet(self) -> bool:
         """Advice that can wait would not talk over an instruction."""
         return self.now_ms - self._spoke_ms >= _QUIET_MS
+
+    def worded(self, call_for_cpr: str) -> str:
+        """With any sign of a pulse, only the rescuer can tell whether CPR is needed."""
+        return "cpr_if_needed" if self.rosc.checked or self.rosc.signs_s else call_for_cpr
+
+    # For the directors.
 
     def energy_j(self) -> int:
         settings = self.settings
         if self.child:
             return settings.child_energy_j
         steps = (settings.first_energy_j, settings.second_energy_j, settings.later_energy_j)
-        return steps[min(self.gate.shocks, 2)]
+        return steps[min(self.energy_step, 2)]
 
     def in_state_ms(self) -> int:
         return self.now_ms - self._entered_ms
@@ -99,22 +127,30 @@ class Protocol:
         return self.request.still_ms < _STILL_MS
 
     def wants_cpr(self) -> bool:
-        if self.state == "pads_off":
-            return self.period_end_ms > 0  # they have been on before
-        return self.state in ("cpr", "fault")
+        if self.state == "cpr":
+            return self.findings.compressions or not self.rosc.is_watched()
+        return self.state == "fault" or (self.state == "pads_off" and self._cpr_begun)
 
     def wants_pause(self) -> bool:
-        return self.state in ("analysing", "clear", "ready") and not self.request.timed
+        pausing = self.state in ("analysing", "pulse_check", "clear", "ready")
+        return pausing and not self.request.timed
+
+    def may_check_now(self) -> bool:
+        """A pulse check waits for the period's end only so as not to interrupt CPR."""
+        return self.findings.hands_off_s >= IDLE_S and self.rosc.needs_checking()
 
     def do_cpr(self, period_ms: int) -> None:
         self.period_end_ms = self.now_ms + period_ms
-        carries_on = self.state == "cpr" and (self.findings.compressions or self.is_touched())
-        self._enter("cpr")
-        self.say("continue_cpr" if carries_on else "start_cpr")
+        carries_on = not self.wants_pause() and (self.findings.compressions or self.is_touched())
+        self.enter("cpr")
+        if self.wants_cpr():
+            self.say("continue_cpr" if carries_on else self.worded("start_cpr"))
 
     def charge(self, energy_j: int) -> None:
         self.gate.charge(energy_j)
         self.advised = self.gate.holds_charge()
+        if self.gate.state == "charging":
+            self.charge_left_ms = self.charge_left_ms or CHARGE_LEAD_MS
 
     def charge_quietly(self) -> None:
         """On suspicion. It is not announced, and nor is its dump, unless `charge` follows."""
@@ -123,34 +159,67 @@ class Protocol:
     def new_period(self) -> None:
         self.do_cpr(self.settings.cpr_period_s * 1000)
 
+    def go_on_without_shock(self) -> None:
+        """As a period ends: a pulse check if there are signs of one, and otherwise the next."""
+        if self.rosc.needs_checking():
+            self.enter("pulse_check")
+            self.stop_compressions()
+            self.say("check_pulse")
+        else:
+            self.new_period()
+
     def try_later(self, least_ms: int = _RETRY_MS) -> None:
         """Back to CPR with nothing gained. However often this happens, CPR is not starved."""
         lost_ms = self.now_ms - self._unpaused_ms
         self.do_cpr(max(least_ms, _RETRY_PER_PAUSE * lost_ms, self.period_left_ms()))
 
     def pause_to_analyse(self) -> None:
-        self._enter("analysing")
-        self._stop_compressions()
+        self.enter("analysing")
+        self.stop_compressions()
         self.say("analysing")
 
     def offer_shock(self) -> None:
-        if self.state == "cpr" and not self._load_in_range:
-            self._check_pads()  # the gate would refuse, so a pause would be for nothing
-            return
-        paused = self.state == "analysing"
-        self._enter("clear")
-        self._touched_ms = self._offered_ms = self.now_ms
-        self.request.timed = not paused and self._may_time()
-        if not self.request.timed:
-            self._stop_compressions()
-        self.say("timed_shock" if self.request.timed else "stand_clear")
+        if self.state == "cpr" and not self.load_in_range:
+            self.check_pads()  # the gate would refuse, so a pause would be for nothing
+        else:
+            paused = self.state != "cpr"
+            self.enter("clear")
+            self.offer.begin(paused)
+
+    # For the offer.
+
+    def enter(self, state: str) -> None:
+        if state != self.state:
+            self.state, self._entered_ms = state, self.now_ms
+            self.emit("state", {"state": state})
+        if state not in ("clear", "ready"):
+            self.offer.end()
+
+    def stop_compressions(self) -> None:
+        if not self.machine and (self.findings.compressions or self.is_touched()):
+            self.say("stop_cpr")
+
+    def keep_clear(self) -> None:
+        """Also the fallback when a machine does not obey."""
+        if self.is_touched() and self.in_state_ms() >= _REMIND_CLEAR_MS:
+            self.say("stop_cpr" if self.findings.compressions else "motion", _REMIND_CLEAR_MS)
+
+    def check_pads(self) -> None:
+        if self.say("check_pads", _REMIND_PADS_MS) and self.wants_cpr():
+            self.say("continue_cpr")
 
     # The step.
 
     def take(self, findings: Findings) -> None:
-        self.findings = findings
-        if findings.pulse_signs and self.state == "cpr":
-            self.say("check_pulse", _REMIND_PULSE_MS)
+        self.findings, watched = findings, self.rosc.is_watched()
+        self.rosc.take(findings)
+        if (
+            watched
+            and not self.rosc.is_watched()
+            and self.state == "cpr"
+            and findings.advice != "shock"
+        ):
+            self.say(self.worded("start_cpr"))
 
     def step(self, now_ms: int, inputs: Inputs) -> None:
         self.now_ms = now_ms
@@ -160,134 +229,97 @@ class Protocol:
         if self.gate.fault:
             self._fail()
         elif self.state == "self_test":
-            self._self_test(inputs)
-        elif self.gate.shocks != self._shocks:
+            self._start(inputs)
+        elif self.gate.shocks != self._pulses:
             self._after_shock()
         elif was_advised and not self.advised:
             self._cancel()
+        elif self.state == "fault":
+            self.say("self_test_ok")
+            self.try_later()
         elif self.state == "pads_off":
-            self._await_pads()
+            self._await_pads(inputs)
         elif self._pads_off_ms == now_ms and not self.advised:  # the gate dumps first
             self._lose_pads()
         elif self.state == "analysing":
-            self._keep_clear()
+            self.keep_clear()
+        elif self.state == "pulse_check":
+            self._while_checking()
         elif self.state != "cpr":
-            self._offer()
-
-    def _enter(self, state: str) -> None:
-        if state != self.state:
-            self.state, self._entered_ms = state, self.now_ms
-            self.emit("state", {"state": state})
-        if state not in ("clear", "ready"):
-            request = self.request
-            request.clear = request.countdown_done = request.timed = False
-            self.countdown_ms = None
+            self.offer.step()
 
     def _watch(self, inputs: Inputs) -> None:
+        gate = self.gate
+        if not self._said_ms:
+            self.say("call_for_help")
         if not self.wants_pause():
             self._unpaused_ms = self.now_ms
         if not pads_on(inputs.impedance_ohm):
             self._pads_off_ms = self.now_ms
-        self._load_in_range = load_in_range(inputs.impedance_ohm)
+        self.load_in_range = load_in_range(inputs.impedance_ohm)
+        charging = gate.state == "charging"
+        self.charge_left_ms = charging and time_to_charge_ms(inputs.capacitor_v, gate.target_v)
         if inputs.child_key != self.child:
-            self.child = inputs.child_key
-            self.gate.dump("energy_changed")
-            if self.child:
-                self.say("child_mode")
+            self.child, self.energy_step = inputs.child_key, 0
+            gate.dump("energy_changed")
+            self.say("child_mode" if self.child else "adult_mode")
         if inputs.block and inputs.battery < _LOW_BATTERY and not self._battery_warned:
             self._battery_warned = self.say("battery_low")
 
-    def _self_test(self, inputs: Inputs) -> None:
-        """Passed once samples flow and the gate has found the stage empty and free of faults."""
+    def _start(self, inputs: Inputs) -> None:
+        """Once samples flow and the stage is empty. With a patient there, no test may keep them."""
         if inputs.block and self.gate.state == "safe" and inputs.battery > FLAT_BATTERY:
-            self.say("self_test_ok")
-            self._enter("pads_off")
+            if is_open(inputs.impedance_ohm):
+                self.gate.test(inputs.block)
+            self.enter("pads_off")
 
     def _fail(self) -> None:
+        """The state changes last, so that an exception cannot leave the fault untold."""
         if self.state != "fault":
-            self._enter("fault")
             self.say("fault")
             self.say("start_cpr")
+            self.enter("fault")
 
     def _after_shock(self) -> None:
         if self.gate.state != "pulsing":
-            self._shocks = self.gate.shocks
+            self._pulses = self.gate.shocks
+            self.shocks, self.energy_step = self.shocks + 1, self.energy_step + 1
+            self.rosc = Rosc()
             self.say("shock_delivered")
             self.new_period()
 
-    def _await_pads(self) -> None:
+    def _await_pads(self, inputs: Inputs) -> None:
         on_ms = self.now_ms - self._pads_off_ms
+        if self.gate.tested and "self_test_ok" not in self._said_ms:
+            self.say("self_test_ok")
         if on_ms >= _PADS_MS:
             # The period runs on, so that a loose pad cannot keep interrupting CPR.
-            self._enter("cpr")
-        elif self.period_end_ms:
-            self._check_pads()
+            self.enter("cpr")
+        elif self.period_end_ms or not (on_ms or is_open(inputs.impedance_ohm)):
+            self.check_pads()
         elif not on_ms:
             self.say("attach_pads", _REMIND_PADS_MS)
+        due = self.now_ms >= _WITHOUT_PADS_MS or self.findings.compressions
+        if due and not (on_ms or self._cpr_begun):
+            self._cpr_begun = self.say(
+                "continue_cpr" if self.findings.compressions else "start_cpr"
+            )
+
+    def _while_checking(self) -> None:
+        if self.in_state_ms() >= _PULSE_CHECK_MS:
+            self.rosc.check()
+            self.say("cpr_if_needed", _PULSE_CHECK_MS)
+        if self.in_state_ms() >= _PULSE_PAUSE_MS or not self.rosc.signs_s:
+            self.new_period()
 
     def _lose_pads(self) -> None:
         """At once: the briefest break costs the analysis a whole window."""
+        self.rosc = Rosc()
         if self.state != "cpr":
             self.try_later()
         self.period_end_ms = max(self.period_end_ms, self.now_ms)
-        self._enter("pads_off")
-
-    def _check_pads(self) -> None:
-        # An urgent prompt silences those that wait, and one of them may have asked for CPR.
-        if self.say("check_pads", _REMIND_PADS_MS):
-            self.say("continue_cpr")
-
-    def _may_time(self) -> bool:
-        findings = self.findings
-        sure = findings.reference == "device" and findings.shock_index >= _TIMED_INDEX
-        return self.settings.timed_shock and self.machine and sure
-
-    def _stop_compressions(self) -> None:
-        if not self.machine and (self.findings.compressions or self.is_touched()):
-            self.say("stop_cpr")
-
-    def _keep_clear(self) -> None:
-        """Also the fallback when a machine does not obey."""
-        if self.is_touched() and self.in_state_ms() >= _REMIND_CLEAR_MS:
-            self.say("stop_cpr" if self.findings.compressions else "motion", _REMIND_CLEAR_MS)
-
-    def _offer(self) -> None:
-        gate, request = self.gate, self.request
-        request.clear = True
-        if request.timed and not self._may_time():
-            self.offer_shock()
-        if not request.timed:
-            self._keep_clear()
-        if gate.state == "charging":
-            self._touched_ms = self._offered_ms = self.now_ms
-        elif gate.state == "charged":
-            self._count_down()
-            self._await_shock()
-
-    def _await_shock(self) -> None:
-        if self.gate.ready:
-            self._offered_ms = self.now_ms
-            if self.countdown_ms is None:
-                self.say("press_shock", _REMIND_PRESS_MS if self.state == "ready" else 0)
-        elif self.now_ms - self._offered_ms >= PAUSE_MAX_MS:
-            self.gate.dump("not_confirmed")
-        elif not self._load_in_range:
-            self.say("check_pads", _REMIND_PADS_MS)
-        self._enter("ready" if self.gate.ready else "clear")
-
-    def _count_down(self) -> None:
-        """It runs beside the hands-off confirmation, and starts again at any touch."""
-        if self.settings.mode != "automatic" or self.request.manual:
-            return
-        # Given with the offer, its warning would have to wait behind the offer's own prompts.
-        just_offered = self.countdown_ms is None
-        if just_offered or (self.is_touched() and not self.request.timed):
-            self._touched_ms = self.now_ms
-        else:
-            self.say("automatic_shock", self.now_ms - self._touched_ms + 1)
-        left_ms = self._touched_ms + self.settings.countdown_s * 1000 - self.now_ms
-        self.countdown_ms = max(0, left_ms)
-        self.request.countdown_done = left_ms <= 0
+        self._cpr_begun = True
+        self.enter("pads_off")
 
     def _cancel(self) -> None:
         self.cancelled = reason = self.gate.dump_reason

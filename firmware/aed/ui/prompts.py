@@ -6,10 +6,10 @@ needs the spoken words: behind `__debug__`, mpy-cross leaves them out of what go
 
 from aed.compat import const
 
-COACHING = const(0)  # gives way to any other prompt
-NOTICE = const(1)  # stays true, so it waits for as long as it must
-STEP = const(2)  # waits its turn, unless an urgent prompt overtakes it
-URGENT = const(3)  # interrupts
+COACHING = const(0)  # spoken only at once, and gives way to any other prompt
+NOTICE = const(1)  # waits for a quiet moment, and is repeated if an instruction cuts in
+STEP = const(2)  # an instruction: spoken in its turn, and whole while it is true
+URGENT = const(3)  # the same, after a chirp
 
 # id: (track, priority, milliseconds of speech, screen text, spoken text)
 PROMPTS = {
@@ -49,8 +49,8 @@ PROMPTS = {
     "child_mode": (25, NOTICE, 900, "Child mode", __debug__ and "Child mode."),
     "manual_mode": (26, NOTICE, 900, "Manual mode", __debug__ and "Manual mode."),
     "aed_mode": (27, NOTICE, 900, "AED mode", __debug__ and "A E D mode."),
-    "confirm_not_shockable": (28, URGENT, 2800, "Not shockable: confirm?",
-        __debug__ and "The rhythm does not look shockable. Confirm?"),
+    "confirm_not_shockable": (28, URGENT, 3300, "No VF, no sync: confirm?",
+        __debug__ and "Not shockable. The shock is not synchronised. Confirm?"),
     "confirm_shockable": (29, URGENT, 2500, "Looks shockable: confirm?",
         __debug__ and "The rhythm looks shockable. Confirm?"),
     "offer_disarm": (30, URGENT, 2000, "QRS seen: disarm?",
@@ -74,4 +74,17 @@ PROMPTS = {
     "firm_cpr": (44, STEP, 1500, "Give firm CPR", __debug__ and "Give firm compressions."),
     "gradual_cpr": (45, STEP, 1900, "Build up CPR gradually",
         __debug__ and "Build up compressions gradually."),
+    "call_for_help": (46, STEP, 1150, "Call for help", __debug__ and "Call emergency services."),
+    "cpr_if_needed": (47, STEP, 2400, "Not breathing? Start CPR",
+        __debug__ and "If not breathing normally, start CPR."),
+    "adult_mode": (48, NOTICE, 900, "Adult mode", __debug__ and "Adult mode."),
+    "resumed": (49, NOTICE, 1000, "Rescue resumed", __debug__ and "Rescue resumed."),
+    "not_synchronised": (50, NOTICE, 1600, "Shocks not synchronised",
+        __debug__ and "Shocks are not synchronised."),
+    "pairing_failed": (51, NOTICE, 1000, "Pairing failed", __debug__ and "Pairing failed."),
+    "link_mismatch": (52, NOTICE, 1900, "Machine not felt",
+        __debug__ and "The machine is not felt on this patient."),
+    "chance_low": (53, STEP, 1100, "Chance: low", __debug__ and "Chance low."),
+    "chance_medium": (54, STEP, 1100, "Chance: medium", __debug__ and "Chance medium."),
+    "chance_high": (55, STEP, 1100, "Chance: high", __debug__ and "Chance high."),
 }  # fmt: skip

@@ -1,12 +1,13 @@
 """The 128 x 64 picture, in the SSD1306's own order: eight pages, each a row of text high.
 
-    page 0      the trace's label; icons and the timer
+    page 0      the trace's label and the time since power-on; icons and the timer
     pages 1-3   the trace; the CPR gauge at its right
                 AED modes                       manual mode
     page 4      the prompt,                     the prompt
     page 5        twice as tall                 index, certainty, heart rate
-    page 6      the advice and its certainty    AMSA and likelihood, in turn with the outlook
-    page 7      shocks given; the charge        the menu; the charge
+    page 6      the advice and its certainty    AMSA and likelihood, in turn with the readings
+    page 7      shocks given, in turn with      the menu; the charge
+                  the readings; the charge
 
 Everything lies on whole pages, so drawing is copying bytes, and only pages that changed are drawn.
 """
@@ -29,7 +30,7 @@ _GAUGE_ROWS = const(22)
 # Each of the four bits of a number, twice over.
 _DOUBLED = b"\x00\x03\x0c\x0f\x30\x33\x3c\x3f\xc0\xc3\xcc\xcf\xf0\xf3\xfc\xff"
 _NO_PATIENT = ("self_test", "pads_off")
-_ADVICE = {"shock": "shockable", "no_shock": "not shockable", "inconclusive": "unclear"}
+_ADVICE = {"shock": "shockable", "no_shock": "not shockable"}
 
 
 class Screen:
@@ -57,20 +58,22 @@ class Screen:
         # Even wording a line is too dear to do at every frame.
         fresh = self._changed("findings", (manual, findings, view.state, view.fault))
         battery = (view.battery > 0.25) + (view.battery > 0.6)
-        status = (view.trace, view.child, view.linked, view.seconds_left, battery)
+        status = (view.trace, view.child, view.linked, view.seconds_left, view.seconds, battery)
         if self._changed("status", status) or fresh:
-            self._line(0, _label(view), _status(view) + font.BATTERY[battery])
+            self._line(
+                0, f"{_label(view)} +{_clock(view.seconds)}", _status(view) + font.BATTERY[battery]
+            )
         if fresh:
             if manual:
                 self._line(5, *_rhythm(findings))
             if view.fault:
                 self._line(6, view.fault, "")
             else:
-                self._line(6, *(_outlook(findings) if manual else _advice(view)))
+                self._line(6, *(_outlook(view) if manual else _advice(view)))
         percent = 100 if view.state == "ready" else int(min(view.charge, 1) * 20) * 5
         therapy = (view.menu, view.shocks, view.energy_j, view.bench, percent)
         if self._changed("therapy", therapy) or fresh:
-            left = "> " + view.menu if manual else f"shocks {view.shocks}"
+            left = "> " + view.menu if manual else _in_turn(view) or f"shocks {view.shocks}"
             self._line(7, left, _charge(view, percent), percent * WIDTH // 100)
         return self._frame
 
@@ -122,14 +125,43 @@ def _label(view: "View") -> str:
         return "no ECG"
     if view.trace == "raw":
         return "raw ECG"
-    return "filtered ECG" if view.findings.comb_trusted else "filt. unreliable"
+    return "filtered" if view.findings.comb_trusted else "filt. poor"
 
 
 def _status(view: "View") -> str:
     text = font.CHILD * view.child + font.LINK * view.linked
     if view.seconds_left is not None:
-        text += f" {view.seconds_left // 60}:{view.seconds_left % 60:02d}"
+        text += " " + _clock(view.seconds_left)
     return text + " "
+
+
+def _clock(seconds: int) -> str:
+    return f"{seconds // 60}:{seconds % 60:02d}"
+
+
+def _in_turn(view: "View") -> str:
+    """Two seconds in four: the next of the readings that there are."""
+    findings, vitals = view.findings, view.vitals
+    if findings.t_s % 4 < 2 or (view.state != "cpr" and view.mode != "manual"):
+        return ""
+    pressure = "systolic_mmhg" in vitals and "BP {}/" + str(vitals.get("diastolic_mmhg", "--"))
+    readings: list[tuple[str, Any]] = [
+        ("push {:.0f} mm/s", findings.velocity_mm_s),
+        ("breaths {:.0f}/min", findings.ventilations_per_min),
+        ("EtCO2 {} mmHg", vitals.get("etco2_mmhg")),
+        ("SpO2 {}%", vitals.get("spo2_percent")),
+        (pressure or "", vitals.get("systolic_mmhg")),
+        ("machine {}%", vitals.get("machine_battery_percent")),
+        ("AMSA {:+.1f}/min", findings.amsa_trend),
+        ("down ca. {:.0f} min", findings.collapse_min),
+    ]
+    if view.mode == "manual" and findings.outlook:
+        readings.append((findings.arrest_phase + ": {}", findings.outlook))
+    known = [each for each in readings if each[1] is not None]
+    if not known:
+        return ""
+    text, value = known[findings.t_s // 4 % len(known)]
+    return text.format(value)
 
 
 def _charge(view: "View", percent: int) -> str:
@@ -152,7 +184,9 @@ def _advice(view: "View") -> tuple[str, str]:
         return "", ""
     if findings.quality != "good":
         return "signal: " + findings.quality, ""
-    return _ADVICE[findings.advice], "" if findings.advice == "inconclusive" else _sure(findings)
+    if findings.advice == "inconclusive":
+        return "unclear", "> analyse now" * (view.state == "cpr")
+    return _ADVICE[findings.advice], _sure(findings)
 
 
 def _rhythm(findings: "Findings") -> tuple[str, str]:
@@ -164,11 +198,10 @@ def _rhythm(findings: "Findings") -> tuple[str, str]:
     return text, "HR " + (str(round(rate_bpm)) if rate_bpm else "--")
 
 
-def _outlook(findings: "Findings") -> tuple[str, str]:
-    if findings.quality != "good":
-        return "", ""
-    if findings.outlook and findings.t_s % 6 >= 4:
-        return findings.arrest_phase, findings.outlook
+def _outlook(view: "View") -> tuple[str, str]:
+    findings, reading = view.findings, _in_turn(view)
+    if reading or findings.quality != "good":
+        return reading, ""
     text = ""
     if findings.likelihood_percent is not None:
         text = "fit" if findings.likelihood_fitted else "est."

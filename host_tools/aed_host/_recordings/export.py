@@ -19,6 +19,8 @@ _REFERENCES = {
     "switch": Signal("SWITCH", "NU"),
     "coil": Signal("COIL", "V"),
 }
+_SLOW_MEASURES = ("ventilations_per_min", "amsa_trend", "collapse_min")
+_SLOW_EVERY_S = 10
 
 
 def export(recording: Recording, path: Path) -> tuple[list[Path], list[str]]:
@@ -45,7 +47,7 @@ def export(recording: Recording, path: Path) -> tuple[list[Path], list[str]]:
 
 
 def _findings(recording: Recording) -> Iterator[Event]:
-    """Each compression that the device measured, and from a log each change of advice."""
+    """Each compression that the device measured, and a log's advice and slow measures."""
     before = None
     for stroke in recording.origin.strokes:
         yield stroke.t_s, "compression", {"depth_mm": stroke.depth_mm}
@@ -55,8 +57,11 @@ def _findings(recording: Recording) -> Iterator[Event]:
             index = {"shock_index": float(findings.shock_index)}
             yield findings.t_s, "analysis", now | index
         before = now
+        slow = {name: getattr(findings, name) for name in _SLOW_MEASURES}
+        if not findings.t_s % _SLOW_EVERY_S and any(each is not None for each in slow.values()):
+            yield findings.t_s, "measures", slow
         for stroke in findings.strokes:
-            measures = ("depth_mm", "rate_cpm", "released")
+            measures = ("depth_mm", "rate_cpm", "released", "velocity_mm_s")
             yield stroke.t_s, "compression", {name: getattr(stroke, name) for name in measures}
 
 

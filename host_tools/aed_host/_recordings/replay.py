@@ -10,6 +10,7 @@ from typing import Any
 
 from aed.analysis import Analyzer
 from aed.findings import Findings
+from aed.link.messages import VITALS
 from aed.settings import Settings
 from aed.signals import Second
 from aed_host._base.errors import InputError
@@ -50,7 +51,8 @@ def replay(
 def _without_depth(findings: Findings) -> Findings:
     """A copy, since the analysis goes on using its own."""
     findings = copy(findings)
-    findings.depth_mm, findings.strokes = None, tuple(map(copy, findings.strokes))
+    findings.depth_mm = findings.velocity_mm_s = None
+    findings.strokes = tuple(map(copy, findings.strokes))
     for stroke in findings.strokes:
         stroke.depth_mm = stroke.velocity_mm_s = None
     return findings
@@ -73,8 +75,19 @@ def advised(recording: Recording, settings: Settings | None = None) -> Iterator[
     )
 
 
-def summary(findings: Findings, notes: Sequence[str] = ()) -> dict[str, Any]:
-    """What `aed analyze --json` prints for a second. Keys may be added, but never changed."""
+def summaries(recording: Recording, settings: Settings) -> Iterator[dict[str, Any]]:
+    """What `aed analyze --json` prints. A linked device's readings are only in a log's events."""
+    events = recording.events() if recording.logged else []
+    told = [(t_s, data) for t_s, kind, data in reversed(events) if kind == "vitals"]
+    vitals: dict[str, Any] = {}
+    for findings in advised(recording, settings):
+        while told and told[-1][0] < findings.t_s + 1:
+            vitals = told.pop()[1]
+        yield _summary(findings, vitals, recording.warnings)
+
+
+def _summary(findings: Findings, vitals: dict[str, Any], notes: Sequence[str]) -> dict[str, Any]:
+    """Keys may be added, but never changed."""
     return {
         "t": findings.t_s,
         "advice": findings.advice,
@@ -95,6 +108,11 @@ def summary(findings: Findings, notes: Sequence[str] = ()) -> dict[str, Any]:
         "likelihood_percent": _rounded(findings.likelihood_percent, 1),
         "arrest_phase": findings.arrest_phase or None,
         "outlook": findings.outlook or None,
+        "velocity_mm_s": _rounded(findings.velocity_mm_s, 0),
+        "ventilations_per_min": _rounded(findings.ventilations_per_min, 1),
+        "amsa_trend": _rounded(findings.amsa_trend, 2),
+        "collapse_min": _rounded(findings.collapse_min, 1),
+        **{name: vitals.get(name) for name in VITALS},
         "notes": list(notes),
     }
 

@@ -74,7 +74,7 @@ class Hands:
         self._wanted = False
 
     def hear(self, prompt_id: str) -> None:
-        """Follow a coaching prompt, more or less; other prompts change nothing."""
+        """Follow a coaching prompt, more or less, or a call for breaths."""
         deeper_mm, faster_cpm = _CORRECTIONS.get(prompt_id, (0, 0))
         if deeper_mm or faster_cpm:
             heed = self._rng.uniform(0.7, 1.2)
@@ -82,6 +82,8 @@ class Hands:
             self.rate_cpm += heed * faster_cpm
         elif prompt_id == "release_fully":
             self.lean_mm = 0
+        elif prompt_id == "breathe" and self._breaks and self._in_set >= _STROKES_PER_SET // 3:
+            self._take_break(3.5, 4.5)
         elif prompt_id == "sharper":
             self._down = max(0.8 * self._down, 0.3)
 

@@ -28,7 +28,7 @@ class Machine:
         self.kind = kind
         self._drive = Drive(rate_cpm, round(depth_mm))
         self.device = Compressor(self._drive, kind, b"simulate", store, rng.bytes)
-        self.device.battery_percent = 100
+        self.device.vitals["machine_battery_percent"] = 100
         self.device.step(0, b"")
         self._clock_ms = 0  # as far as the device has run
         self._link_ms = 0  # the latest `step`, on that clock

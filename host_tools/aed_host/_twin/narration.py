@@ -16,6 +16,8 @@ _WORDING = {
     "delivered": "{energy_j:.0f} J reached the load",
     "button": "{name} button pressed",
     "fault": "FAULT: {name}",
+    "fault_cleared": "fault cleared: {name}",
+    "resumed": "resumed after a reset, with {shocks} shocks given",
     "part_failed": "{part} failed: {error}",
     "link": "link: {what}",
     "mode": "mode: {mode}",
@@ -38,6 +40,11 @@ def describe(kind: str, data: dict[str, Any]) -> str:
     """An empty string for events that only the log needs."""
     if kind == "prompt":
         return f'"{PROMPTS[data["id"]][4]}"'
+    if kind == "prompt_cut":
+        return f'    (cut short after {data["after_ms"] / 1000:.1f} s: "{PROMPTS[data["id"]][4]}")'
+    if kind == "vitals":
+        readings = ", ".join(f"{name} {value}" for name, value in data.items())
+        return "    machine reports: " + (readings or "nothing").replace("_", " ")
     return "    " + _WORDING[kind].format(**data).replace("_", " ") if kind in _WORDING else ""
 
 

@@ -30,6 +30,10 @@ class Patient:
         self._offset_mv = 0.0
         self.change("asystole")
 
+    @property
+    def has_pulse(self) -> bool:
+        return self.rhythm in _PERFUSING
+
     def change(self, rhythm: str, stunned_s: float = 0) -> None:
         self.rhythm = rhythm
         self._chunks = self._synthetic(rhythm)

@@ -20,7 +20,7 @@ class Outcome:
     shocks: list[Shock]
     compression_share: float
     final_rhythm: str
-    log: bytes
+    log: bytes  # since the last reset
 
     def summary(self) -> dict[str, Any]:
         return {
@@ -55,5 +55,5 @@ def play(
         tally.shocks(),
         tally.compressed_s() / scenario.duration_s,
         twin.scene.patient.rhythm,
-        b"".join(store.read(file) for file in sorted(store.files()) if file.endswith(".aedlog")),
+        store.read(max(file for file in store.files() if file.endswith(".aedlog"))),
     )

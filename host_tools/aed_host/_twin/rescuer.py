@@ -12,7 +12,7 @@ from aed_host._twin.recorded import RecordedArtifact
 from aed_host._twin.scenario import Scenario
 
 _STARTING = ("start_cpr", "continue_cpr", "resume_cpr", "charging_continue_cpr")
-_STOPPING = ("stop_cpr", "analysing", "stand_clear", "motion")
+_STOPPING = ("stop_cpr", "analysing", "stand_clear", "motion", "automatic_shock", "check_pulse")
 
 
 class Rescuer:
@@ -65,13 +65,13 @@ class Rescuer:
             self.hands.change_rescuer()
             self._artifact.change_rescuer()
 
-    def obey(self, prompt: str) -> None:
-        """A machine is switched off only when told to stop: otherwise the AED is pausing it."""
+    def obey(self, prompt: str, has_pulse: bool = False) -> None:
+        """A machine is switched off when told to stop, or for a pulse; else the AED pauses it."""
         if self._scenario.heeds < 1 and self._rng.random() >= self._scenario.heeds:
             return
-        if prompt in _STARTING:
+        if prompt in _STARTING or (prompt == "cpr_if_needed" and not has_pulse):
             self.start()
-        elif prompt == "stop_cpr" or (self.hands and prompt in _STOPPING):
+        elif prompt in ("stop_cpr", "cpr_if_needed") or (self.hands and prompt in _STOPPING):
             self.stop()
         elif self.hands:
             self.hands.hear(prompt)

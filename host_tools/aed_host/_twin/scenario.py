@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
+from aed.link.messages import VITALS
 from aed.settings import Settings
 from aed.signals import REFERENCES
 from aed_host._base.errors import InputError
@@ -67,6 +68,9 @@ _ACTIONS: dict[str, Any] = {
     "battery": (0, 1),
     "cable": bool,
     "pair_machine": bool,
+    "reset": bool,
+    "break": {"relay", "charger", "converter"},
+    **dict.fromkeys(VITALS, (0, 254)),
 }
 
 

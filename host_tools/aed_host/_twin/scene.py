@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from aed.link.messages import VITALS
 from aed.signals import INPUT_HZ
 from aed.storage import Store
 from aed_host._recordings import read
@@ -29,6 +30,8 @@ _MAINS_MV = 0.02
 _LOOSE_PAD_MV = 3.0
 _TAP_MS = 200
 _HOLD_MS = 2300
+# A prompt that is cut sooner than this has told the rescuer nothing.
+_UNDERSTOOD_MS = 700
 
 
 @dataclass
@@ -59,7 +62,11 @@ class Scene:
         self.child_key = False
         self.battery = 0.95
         self.noise_mv = 0.0
+        self.reset_due = False  # for the board to act on
+        self.converter_stuck = False
 
+        self._spoken: list[str] = []
+        self._spoken_ms = 0
         self._samples = 0
         self._seen: Counter[str] = Counter()
         self._agenda: list[tuple[int, int, Callable[[], None]]] = []
@@ -118,16 +125,23 @@ class Scene:
         return answer if self.cable else b""
 
     def notice(self, kind: str, data: dict[str, Any]) -> None:
-        """Take one of the device's events: a prompt to obey, or the cue for a scripted event."""
+        """Take a prompt that begins to be spoken, or any event that may cue a scripted one."""
         scenario = self.scenario
         if kind == "prompt":
-            self._plan(scenario.reaction_s, partial(self.rescuer.obey, data["id"]))
-            if data["id"] == "press_shock" and scenario.presses_shock:
-                self._plan(scenario.reaction_s, partial(self.press, "shock"))
+            if self.now_ms - self._spoken_ms < _UNDERSTOOD_MS:
+                self._spoken.clear()  # the one before was cut too soon
+            self._spoken, self._spoken_ms = [data["id"]], self.now_ms
+            self._plan(scenario.reaction_s, partial(self._obey, self._spoken))
         self._seen[kind] += 1
         for event in scenario.events:
             if event.get("on") == kind and event.get("nth", 1) == self._seen[kind]:
                 self._plan(event.get("after_s", 0), partial(self.act, event))
+
+    def _obey(self, spoken: list[str]) -> None:
+        for prompt in spoken:
+            self.rescuer.obey(prompt, self.patient.has_pulse)
+            if prompt == "press_shock" and self.scenario.presses_shock:
+                self.press("shock")
 
     def press(self, button: str, hold_ms: int = _TAP_MS) -> None:
         self.buttons[button] = True
@@ -145,6 +159,14 @@ class Scene:
                 self.rescuer.change()
             elif key == "pair_machine" and value and self.rescuer.machine:
                 self.rescuer.machine.press_pair()
+            elif key in VITALS and self.rescuer.machine:
+                self.rescuer.machine.device.vitals[key] = value
+            elif key == "reset":
+                self.reset_due = value
+            elif key == "break":
+                self.converter_stuck |= value == "converter"
+                self.stage.patient_relay.stuck |= value == "relay"
+                self.stage.charger_w *= value != "charger"
             elif key in ("press", "hold"):
                 self.press(value, _TAP_MS if key == "press" else _HOLD_MS)
             elif key in ("pads", "cable", "child_key", "battery", "noise_mv"):

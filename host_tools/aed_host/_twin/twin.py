@@ -64,6 +64,9 @@ class Twin:
     def step(self) -> list[Event]:
         """One step of the firmware, all its slow work, and the wait that it asked for."""
         scene = self.scene
+        if scene.reset_due:
+            scene.reset_due = False
+            self.power_on()
         self.outputs = self.device.step(ticks_add(self._first_tick, scene.now_ms), self.read())
         events = [(scene.now_ms / 1000, kind, data) for kind, data in self.apply(self.outputs)]
         while self.device.work():
@@ -103,6 +106,8 @@ class Twin:
         signals = self.scene.signals(BLOCK_INPUT_SAMPLES)
         lost = np.isnan(signals.ecg_mv)
         ecg_mv = self._convert(np.where(lost, self._held_mv, signals.ecg_mv), _ECG_MV)
+        if self.scene.converter_stuck:
+            ecg_mv[:] = self._held_mv
         self._held_mv = ecg_mv[-1]
         references = {}
         for name in self.sensors.references:

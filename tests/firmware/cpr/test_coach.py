@@ -24,9 +24,9 @@ def second(t_s, source="manual", measured=True, **faults):
     return findings
 
 
-def heard(seconds, settings=None, active=True, etco2_mmhg=None, child=False):
+def heard(seconds, settings=None, active=True, etco2_mmhg=None, child=False, by_hand=True):
     coach = Coach(Settings(settings))
-    said = {each.t_s: coach.update(each, active, etco2_mmhg, child) for each in seconds}
+    said = {each.t_s: coach.update(each, active, etco2_mmhg, child, by_hand) for each in seconds}
     return {t_s: prompt for t_s, prompt in said.items() if prompt}
 
 
@@ -85,7 +85,7 @@ def test_asks_to_resume_after_a_pause_too_long_for_two_breaths(pause_s, prompts)
 
 
 def test_does_not_correct_a_machine_but_reports_low_etco2():
-    assert heard(lasting(20, source="band", rate_cpm=80), etco2_mmhg=25) == {}
+    assert heard(lasting(20, source="band", rate_cpm=80), etco2_mmhg=25, by_hand=False) == {}
     assert heard(lasting(20, source="band"), etco2_mmhg=7) == {10: "improve_compressions"}
 
 

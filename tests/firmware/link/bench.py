@@ -65,7 +65,7 @@ class Bench:
 
     @property
     def told(self):
-        return [event["what"] for event in self.events]
+        return [event["what"] for event in self.events if "what" in event]
 
     def restart_aed(self):
         self.link = Link(
@@ -94,7 +94,11 @@ class Bench:
             now_ms = self.now_ms
             if now_ms % 1000 == 0:
                 cpm = self.sense()
-                self.link.observe(SimpleNamespace(sensed_rate_cpm=cpm, compressions=bool(cpm)))
+                self.link.observe(
+                    SimpleNamespace(
+                        t_s=self.now_ms // 1000, sensed_rate_cpm=cpm, compressions=bool(cpm)
+                    )
+                )
             self.to_device.send(now_ms, self.link.step(self.aed_ms, self.to_aed.receive(now_ms)))
             device_ms = (int(now_ms * self.device_clock) - 9000) % TICKS_PERIOD
             self.to_aed.send(now_ms, self.device.step(device_ms, self.to_device.receive(now_ms)))

@@ -1,8 +1,13 @@
+import hmac
 import random
 
 import pytest
+from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 
-from aed.link.keys import load_key
+from aed.link import messages
+from aed.link.cipher import Sealed
+from aed.link.frames import Parser, encode
+from aed.link.keys import Key, load_key
 from tests.firmware.link.bench import Bench, in_control
 
 
@@ -77,9 +82,14 @@ def test_a_session_writes_nothing_to_flash():
 
 def test_reports_reach_the_aed():
     bench = Bench()
-    bench.device.etco2_mmhg, bench.device.battery_percent = 17.6, 80
+    bench.device.vitals = {"etco2_mmhg": 17.6, "machine_battery_percent": 80}
     link = bench.run(500).link
-    assert (link.kind, link.running, link.rate_cpm, link.etco2_mmhg) == ("band", True, 100, 18)
+    assert (link.kind, link.running, link.rate_cpm, link.vitals["etco2_mmhg"]) == (
+        "band",
+        True,
+        100,
+        18,
+    )
     assert bench.events == [
         {"what": "connected", "kind": "band", "serial": "0001020304050607"},
         {"what": "running", "rate_cpm": 100, "depth_mm": 52, "battery_percent": 80},
@@ -196,3 +206,39 @@ def test_phase_is_within_ten_ms_despite_late_frames_and_unequal_clocks(device_cl
     bench.to_device.spoil = bench.to_aed.spoil = sometimes_late
     bench.run(3000).run(90_000, compare)
     assert max(errors_ms) < 10
+
+
+def test_further_readings_follow_the_report_and_one_may_be_left_out():
+    bench = Bench()
+    bench.device.vitals = {"systolic_mmhg": 300, "diastolic_mmhg": 40}
+    bench.run(2000)
+    assert bench.link.vitals == {"systolic_mmhg": 254, "diastolic_mmhg": 40}
+
+
+def test_an_offered_key_dies_with_its_window():
+    device, nonce = Bench(paired=False).device, bytes(16)
+    device.step(0, b"")
+    device.press_pair()
+    (offer,) = Parser().feed(device.step(1, encode(messages.write(messages.PAIR, nonce))))
+    hello = encode(Key(offer[-16:]).sign(messages.write(messages.HELLO, nonce)))
+    assert (device.step(30_001, hello), device.paired) == (b"", False)
+
+
+@pytest.mark.parametrize("version_1", [False, True])
+def test_payloads_are_encrypted_if_asked_and_a_version_1_device_still_works(version_1, monkeypatch):
+    if version_1:  # which knows nothing of what follows the fields
+        monkeypatch.setattr(messages, "is_sealed", lambda message, verified: False)
+    bench = Bench(encrypt_link=True)
+    bench.device.vitals = {"etco2_mmhg": 77, "spo2_percent": 78, "systolic_mmhg": 79}
+    bench.run(6000)
+    assert (bench.link.controls, bench.link.vitals["etco2_mmhg"]) == (True, 77)
+    assert (b"MNO" in b"".join(bench.to_aed.sent)) == ("not_encrypted" in bench.told) == version_1
+
+
+def test_the_cipher_is_aes_in_counter_mode_under_a_key_of_its_own():
+    message = b"\6\1\2\3\4" + bytes(range(20))
+    packet = Sealed(Key(bytes(16))).sign(message)
+    key = hmac.digest(bytes(16), b"cipher", "sha256")[:16]
+    reference = Cipher(algorithms.AES(key), modes.CTR(message[:5] + bytes(11))).encryptor()
+    assert Key(bytes(16)).verify(packet) == message[:5] + reference.update(message[5:])
+    assert Sealed(Key(bytes(16))).verify(packet[:-1] + b"?") == b""

@@ -63,7 +63,7 @@ def test_the_reference_device_gives_the_vectors():
     device = Compressor(
         Drive(100, 52), "piston", b"SERIAL01", MemoryStore(), lambda _: drawn.pop(0)
     )
-    device.battery_percent = 80
+    device.vitals["machine_battery_percent"] = 80
     device.drive.switch(True)
     device.step(0, b"")
     device.press_pair()

@@ -2,6 +2,8 @@
 
 from math import sqrt
 
+import numpy as np
+
 from aed.findings import Findings
 from aed.ports import Inputs, Power
 from aed.settings import Settings
@@ -51,7 +53,7 @@ class Stage:
         self.joules += 45 * power.charger_duty * ms / 1000
         self.joules *= 0.1 if power.pulse else power.hold_charge
         readings = {
-            "block": Block([], {}),
+            "block": Block([np.arange(2.0)], {}),
             "impedance_ohm": 80.0,
             "capacitor_v": sqrt(2 * self.joules / 120e-6),
             "patient_relay_closed": power.patient_relay,
@@ -129,11 +131,12 @@ class RescueBench(Stage):
         self._still_ms = self._press_ms = 0
 
     def emit(self, kind, data):
-        super().emit(kind, data)
+        """There is no voice here, so a prompt is heard as it is asked for."""
+        super().emit("prompt" if kind == "say" else kind, data)
         prompt = data.get("id", "")
         if self.obeys and prompt in ("start_cpr", "continue_cpr", "charging_continue_cpr"):
             self.pressing = True
-        elif self.obeys and prompt in ("stop_cpr", "analysing", "stand_clear"):
+        elif self.obeys and prompt in ("stop_cpr", "analysing", "stand_clear", "check_pulse"):
             self.pressing = False
         elif self.presses and prompt == "press_shock":
             self._press_ms = self.now_ms + 300

@@ -40,7 +40,7 @@ def test_vf_is_never_shocked_later_than_by_a_conventional_aed(onset_s, during_cp
 def test_the_first_look_comes_at_once_and_the_charge_is_made_during_it_unannounced():
     bench = RescueBench(VF, during_cpr=QRS)
     bench.await_state("charging")
-    assert bench.prompts() == ["self_test_ok", "stop_cpr", "analysing"]
+    assert bench.prompts() == ["call_for_help", "stop_cpr", "analysing"]
     assert "patient_relay" not in bench.lines()
     assert bench.await_shock() < 7
 
@@ -48,7 +48,7 @@ def test_the_first_look_comes_at_once_and_the_charge_is_made_during_it_unannounc
 def test_a_charge_on_suspicion_is_dumped_with_no_word_of_it():
     bench = in_a_period(FLAT, UNCLEAR)
     assert len(charges_s(bench)) == len(bench.told("dump")) == 1
-    assert bench.prompts() == ["self_test_ok", "stop_cpr", "analysing", "no_shock", "start_cpr"]
+    assert bench.prompts() == ["call_for_help", "stop_cpr", "analysing", "no_shock", "start_cpr"]
 
 
 def test_a_charge_on_suspicion_cannot_be_fired():

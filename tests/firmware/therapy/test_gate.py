@@ -2,9 +2,11 @@
 
 from math import nan
 
+import numpy as np
 import pytest
 
 from aed.ports import LEFT_HIGH, LEFT_LOW, RIGHT_HIGH, RIGHT_LOW
+from aed.signals import Block
 from aed.therapy import gate, pulse
 from tests.firmware.therapy.bench import FLAT, PRESSING, QRS, UNCLEAR, VF, GateBench, found
 
@@ -31,7 +33,15 @@ def test_a_new_gate_and_a_new_request_permit_nothing():
     assert bench.request.still_ms == 0
     made = {name: value for name, value in vars(bench.gate).items() if name[0] != "_"}
     assert made.pop("state") == "dumping"
-    assert made.keys() == {"fault", "ready", "energy_j", "target_v", "shocks", "dump_reason"}
+    assert made.keys() == {
+        "fault",
+        "ready",
+        "energy_j",
+        "target_v",
+        "shocks",
+        "dump_reason",
+        "tested",
+    }
     assert not any(made.values())
 
 
@@ -394,3 +404,97 @@ def test_a_pulse_that_leaves_the_charge_behind_is_a_fault(share, fault):
     bench.forced["capacitor_v"] = share * bench.gate.target_v
     bench.step(60)
     assert (bench.gate.fault, bench.lines()) == (fault, set())
+
+
+def in_self_test(**options):
+    bench = GateBench(**options)
+    bench.forced["impedance_ohm"] = 295
+    bench.step()
+    bench.gate.test(bench.inputs.block)
+    return bench
+
+
+def test_the_self_test_closes_the_relays_empty_and_then_makes_a_small_charge_unannounced():
+    bench = in_self_test()
+    assert bench.lines() == {"patient_relay"}
+    assert bench.until(lambda: bench.lines() != {"patient_relay"}, step_ms=1) == 400
+    assert bench.lines() == {"charge_relay", "hold_charge"}
+    bench.until(lambda: not bench.lines())
+    assert bench.inputs.capacitor_v == pytest.approx(291, abs=2)
+    assert (bench.gate.tested, bench.gate.state, bench.events) == (True, "dumping", [])
+
+
+@pytest.mark.parametrize("after_ms", [0, 500])
+def test_any_contact_ends_the_self_test(after_ms):
+    bench = in_self_test()
+    bench.run(after_ms)
+    bench.forced["impedance_ohm"] = 294
+    bench.step()
+    assert (bench.lines(), bench.gate.tested, bench.gate.state) == (set(), False, "dumping")
+
+
+def test_the_test_charge_waits_for_the_relays_to_open_and_stops_if_they_close():
+    bench = in_self_test()
+    bench.forced["patient_relay_closed"] = True
+    bench.until(lambda: bench.gate.state == "test_charge")
+    for closed, lines in ((True, 2), (False, 3), (True, 0)):
+        bench.forced["patient_relay_closed"] = closed
+        bench.step(30)
+        assert len(bench.lines()) == lines
+
+
+@pytest.mark.parametrize(
+    ("readings", "fault"),
+    [({"patient_relay_closed": False}, "relay_open"), ({"capacitor_v": 0.0}, "charge_implausible")],
+)
+def test_the_self_test_names_what_failed(readings, fault):
+    bench = in_self_test()
+    bench.forced |= readings
+    bench.run(2000)
+    assert (bench.gate.fault, bench.gate.tested) == (fault, False)
+
+
+@pytest.mark.parametrize(
+    ("excuse", "fault"), [("", "converter_stuck"), ("clipped", ""), ("lost", "")]
+)
+def test_a_converter_with_no_noise_is_stuck(excuse, fault):
+    bench, block = GateBench(), Block([np.ones(50), np.arange(50.0)], {})
+    setattr(block, excuse, 50)
+    bench.step()
+    bench.gate.test(block)
+    assert bench.gate.fault == fault
+
+
+@pytest.mark.parametrize("fault", ["", "exception"])
+def test_the_self_test_needs_an_empty_stage_and_no_fault(fault):
+    bench = GateBench()
+    if fault:
+        bench.gate.trip(fault)
+        bench.step()
+    bench.gate.test(Block([np.arange(2.0)], {}))
+    assert not bench.lines()
+
+
+@pytest.mark.parametrize(("battery", "back_ms"), [(0.101, 3001), (0.1, None)])
+def test_a_flat_battery_alone_clears_once_it_has_stayed_up(battery, back_ms):
+    bench = GateBench()
+    bench.forced["battery"] = 0.0
+    bench.run(5000)
+    bench.forced["battery"] = battery
+    bench.run(3000)
+    assert bench.gate.fault == "battery_flat"
+    bench.step(1)
+    assert bench.told("fault_cleared") == [{"name": "battery_flat"}] * bool(back_ms)
+    assert bench.gate.fault == ("" if back_ms else "battery_flat")
+
+
+def test_a_flat_battery_hides_no_other_fault():
+    bench = GateBench()
+    bench.forced["battery"] = 0.0
+    bench.run(5000)
+    bench.gate.trip("exception")
+    bench.run(1000)
+    bench.forced.clear()
+    bench.run(5000)
+    assert bench.told("fault") == [{"name": "battery_flat"}, {"name": "exception"}]
+    assert bench.gate.fault == "exception"

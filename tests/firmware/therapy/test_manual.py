@@ -17,6 +17,7 @@ def choose(bench, *items):
         for _ in range(7):
             if director.menu() != item:
                 director.next()
+                bench.step()
         assert director.menu() == item
         director.select()
         bench.step()
@@ -34,7 +35,7 @@ def test_nothing_is_charged_or_paused_unasked_but_the_user_is_reminded():
     assert len(bench.said("shock_advised")) == 5
 
 
-@pytest.mark.parametrize(("clean", "alerts"), [(UNCLEAR, 1), (QRS, 0)])
+@pytest.mark.parametrize(("clean", "alerts"), [(UNCLEAR, 2), (QRS, 0)])
 def test_a_period_that_ends_with_no_verdict_tells_the_user_to_look(clean, alerts):
     bench = manual(clean)
     bench.run(120_000)
@@ -84,7 +85,7 @@ def test_the_child_key_caps_every_choice():
 def test_a_shock_against_the_advice_is_given_only_once_confirmed(clean, answer):
     bench = manual(clean)
     choose(bench, "Charge")
-    assert (menu(bench), bench.prompts()[-2]) == ("Confirm shock", "confirm_not_shockable")
+    assert (menu(bench), bench.prompts()[-1]) == ("Confirm shock", "confirm_not_shockable")
     if answer:
         getattr(bench.rescue.director, answer)()
     bench.run(20_000)
@@ -93,6 +94,70 @@ def test_a_shock_against_the_advice_is_given_only_once_confirmed(clean, answer):
     assert bench.told("confirmed") == views * (answer == "select")
     assert len(bench.pulses) == (answer == "select")
     assert bench.pressing
+
+
+def test_an_answer_counts_only_once_its_question_has_been_spoken():
+    bench = manual(QRS)
+    bench.protocol.voice_ms = 10**9  # a voice that works, and has not got that far
+    choose(bench, "Charge", "Confirm shock")
+    assert (bench.told("confirmed"), bench.told("charge")) == ([], [])
+    for whole in (False, True):
+        bench.protocol.hear("confirm_not_shockable", whole)
+    bench.step()
+    choose(bench, "Confirm shock")
+    assert bench.told("confirmed")
+
+
+@pytest.mark.parametrize("charged", [False, True])
+def test_an_open_question_is_put_again_and_neither_charges_nor_stops_cpr(charged):
+    bench = manual()
+    choose(bench, "Mark shockable")
+    bench.run(107_000 if charged else 1000)
+    bench.clean = QRS
+    bench.run(150_000)
+    assert len(bench.said("offer_disarm")) >= 3
+    assert bench.said("offer_disarm")[1] > 110
+    assert (len(bench.told("charge")), bench.pressed_ms) == (charged, bench.now_ms)
+    assert (len(bench.said("shock_cancelled")), menu(bench)) == (1, "Charge")
+
+
+def test_lasting_doubt_shows_the_filtered_trace_and_a_shock_can_be_asked_for_from_it():
+    bench = manual(UNCLEAR)
+    bench.run(3000)
+    assert bench.rescue.director.shows_filtered()
+    choose(bench, "Charge")
+    bench.await_shock()
+    assert (len(bench.told("confirmed")), bench.told("disagreement")) == (1, [])
+
+
+@pytest.mark.parametrize("clean", [FLAT, QRS])
+def test_such_a_request_is_questioned_if_the_pause_shows_no_vf(clean):
+    bench = manual(clean, during_cpr=UNCLEAR)
+    bench.presses = False
+    bench.run(3000)
+    choose(bench, "Charge")
+    bench.run(8000)
+    assert (len(bench.told("disagreement")), bench.gate.ready) == (1, False)
+
+
+@pytest.mark.parametrize(("button", "left_s"), [("", 20), ("next", 30), ("select", None)])
+def test_manual_mode_that_is_not_used_is_left_again(button, left_s):
+    bench = RescueBench(QRS)
+    bench.run(10_000)
+    bench.rescue.switch_mode()
+    bench.run(10_000)
+    if button:
+        getattr(bench.rescue, button)()
+    bench.run(60_000)
+    assert bench.said("not_synchronised")
+    assert bench.said("aed_mode") == ([10 + left_s] if left_s else [])
+
+
+def test_manual_mode_can_be_locked_out():
+    bench = RescueBench(lock_manual_mode=True)
+    bench.rescue.switch_mode()
+    bench.rescue.next()
+    assert bench.rescue.mode() == "semi_automatic"
 
 
 def test_a_confirmation_covers_one_shock():
@@ -121,6 +186,8 @@ def test_the_offer_to_disarm_can_be_refused():
     choose(bench, "Charge")
     bench.clean = QRS
     bench.run(1000)
+    bench.rescue.director.next()
+    bench.step()
     choose(bench, "Confirm shock")
     bench.await_shock()
 

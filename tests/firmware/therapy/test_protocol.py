@@ -9,7 +9,7 @@ def test_vf_with_hands_off_is_analysed_charged_shocked_and_followed_by_cpr():
     bench = RescueBench(pressing=False)
     bench.await_shock()
     assert bench.prompts() == [
-        "self_test_ok", "analysing", "shock_advised", "charging", "stand_clear", "press_shock",
+        "call_for_help", "analysing", "shock_advised", "charging", "stand_clear", "press_shock",
         "shock_delivered", "start_cpr",
     ]  # fmt: skip
 
@@ -30,8 +30,8 @@ def test_the_child_key_dumps_an_adults_charge():
     assert bench.told("shock")[0]["energy_j"] == 50
     bench.forced.clear()
     bench.await_shock(130_000)
-    assert len(bench.said("child_mode")) == 1
-    assert bench.told("shock")[1]["energy_j"] == 150
+    assert len(bench.said("child_mode")) == len(bench.said("adult_mode")) == 1
+    assert bench.told("shock")[1]["energy_j"] == 120
 
 
 @pytest.mark.parametrize(
@@ -43,7 +43,11 @@ def test_a_unit_that_cannot_shock_never_says_that_it_is_ready(readings):
     bench.forced = readings
     bench.step(200)  # the first block
     bench.run(10_000)
-    assert [p for p in bench.prompts() if p != "battery_low"] == ["fault", "start_cpr"]
+    assert [p for p in bench.prompts() if p != "battery_low"] == [
+        "call_for_help",
+        "fault",
+        "start_cpr",
+    ]
 
 
 def test_a_low_battery_is_mentioned_once_and_stops_nothing():
@@ -65,11 +69,34 @@ def test_a_fault_in_a_pause_restarts_cpr(state):
 def test_pads_are_asked_for_until_they_have_been_on_for_a_second():
     bench = RescueBench(pressing=False)
     bench.forced["impedance_ohm"] = 300
-    bench.run(25_000)
-    assert bench.prompts() == ["self_test_ok"] + ["attach_pads"] * 3
+    bench.run(19_000)
+    assert bench.prompts() == ["call_for_help", "attach_pads", "self_test_ok", "attach_pads"]
     assert not bench.protocol.wants_cpr()
+    bench.run(6000)
+    assert bench.prompts()[4:] == ["start_cpr", "attach_pads"]
+    assert bench.protocol.wants_cpr()
     bench.forced.clear()
     assert bench.until(lambda: bench.protocol.state == "cpr") == 1000
+
+
+@pytest.mark.parametrize("ohms", [10, 260])
+def test_pads_that_do_not_conduct_are_told_from_none_and_cpr_under_way_goes_on(ohms):
+    bench = RescueBench()
+    bench.forced["impedance_ohm"] = ohms
+    bench.run(5000)
+    assert bench.prompts() == ["call_for_help", "check_pads", "continue_cpr"]
+    assert (bench.protocol.wants_cpr(), bench.gate.tested) == (True, False)
+
+
+def test_a_battery_that_recovers_ends_its_fault_and_the_period_runs_on():
+    bench = RescueBench()
+    first_s = bench.await_shock()
+    bench.forced["battery"] = 0.04
+    bench.run(10_000)
+    assert bench.protocol.state == "fault"
+    bench.forced.clear()
+    assert bench.await_shock(130_000) - first_s == pytest.approx(123, abs=1)
+    assert len(bench.said("self_test_ok")) == 1
 
 
 @pytest.mark.parametrize("state", ["analysing", "charging", "ready", "cpr"])
@@ -77,7 +104,7 @@ def test_with_the_pads_off_the_last_word_is_always_for_cpr(state):
     bench = RescueBench(pressing=False).await_state(state)
     bench.forced["impedance_ohm"] = 300
     bench.run(25_000)
-    assert bench.prompts()[-6:] == ["check_pads", "continue_cpr"] * 3
+    assert bench.prompts()[-4:] == ["check_pads", "continue_cpr"] * 2
     assert bench.protocol.wants_cpr()
     bench.forced.clear()
     bench.await_shock()
@@ -151,12 +178,67 @@ def test_tries_that_come_to_nothing_leave_cpr_over_seventy_percent_of_the_time(
     assert bench.pressed_ms / bench.now_ms > 0.7
 
 
-def test_signs_of_a_pulse_prompt_a_check_but_do_not_stop_cpr():
-    bench = RescueBench(QRS | {"pulse_signs": True})
-    bench.run(100_000)
-    assert len(bench.said("check_pulse")) == 1
-    assert bench.said("stop_cpr")[-1] < bench.said("check_pulse")[0]
-    assert bench.pressing
+PULSE = QRS | {"pulse_signs": True}
+
+
+@pytest.mark.parametrize("mode", ["semi_automatic", "manual"])
+def test_signs_of_a_pulse_are_checked_at_the_end_of_each_period_of_cpr(mode):
+    bench = RescueBench(QRS, mode=mode)
+    bench.run(20_000)
+    bench.clean = PULSE
+    bench.await_state("pulse_check", 110_000)
+    assert (bench.now_ms > 120_000, bench.protocol.wants_pause()) == (True, True)
+    bench.run(9100)
+    assert bench.prompts()[-2:] == ["check_pulse", "cpr_if_needed"]
+    bench.pressing = True  # the rescuer has found none
+    bench.run(125_000)
+    assert len(bench.said("check_pulse")) == 2
+
+
+def watched(**settings):
+    bench = RescueBench(PULSE, pressing=False, **settings)
+    bench.obeys = False
+    bench.run(20_000)
+    assert bench.said("check_pulse")
+    bench.events.clear()
+    return bench
+
+
+@pytest.mark.parametrize("mode", ["semi_automatic", "manual"])
+def test_no_cpr_is_asked_for_while_the_signs_last(mode):
+    bench = watched(mode=mode)
+    bench.run(300_000)
+    assert set(bench.prompts()) <= {"no_shock"}
+    assert not bench.protocol.wants_cpr()
+
+
+@pytest.mark.parametrize(("after", "prompt"), [(QRS, "cpr_if_needed"), (FLAT, "start_cpr")])
+def test_cpr_is_asked_for_once_they_are_lost(after, prompt):
+    bench = watched()
+    bench.clean = after
+    bench.run(11_000)
+    assert (bench.prompts(), bench.protocol.wants_cpr()) == ([prompt], True)
+
+
+@pytest.mark.parametrize("conventional", [False, True])
+@pytest.mark.parametrize("pressing", [False, True])
+def test_vf_that_returns_to_a_patient_with_a_pulse_is_shocked_at_once(pressing, conventional):
+    bench = watched(conventional=conventional)
+    bench.clean, bench.pressing, bench.obeys = VF, pressing, True
+    bench.await_shock(15_000)
+
+
+def test_vf_in_a_pulse_check_is_shocked_in_that_pause():
+    bench = RescueBench(PULSE).await_state("pulse_check", 130_000)
+    bench.clean = VF
+    bench.await_shock(9000)
+
+
+def test_the_outlook_is_spoken_if_wanted_and_holds_nothing_back():
+    found_vf = VF | {"likelihood_band": "low", "outlook": "firm_cpr"}
+    silent, spoken = RescueBench(found_vf), RescueBench(found_vf, speak_outlook=True)
+    assert silent.await_shock() == spoken.await_shock()
+    assert [p for p in spoken.prompts() if p not in silent.prompts()] == ["chance_low", "firm_cpr"]
 
 
 def test_automatic_mode_shocks_when_the_countdown_has_run_with_hands_off():
@@ -164,12 +246,6 @@ def test_automatic_mode_shocks_when_the_countdown_has_run_with_hands_off():
     assert bench.await_shock() - bench.said("automatic_shock")[0] == pytest.approx(5, abs=0.1)
     assert not bench.said("press_shock")
     assert bench.rescue.mode() == "automatic"
-
-
-def test_the_countdowns_warning_is_not_given_in_one_breath_with_the_offer():
-    bench = RescueBench(mode="automatic", first_energy_j=50)
-    bench.await_shock()
-    assert bench.said("automatic_shock")[0] > bench.said("stand_clear")[0]
 
 
 def test_a_touch_starts_the_countdown_again_with_a_new_warning():

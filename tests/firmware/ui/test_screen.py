@@ -16,7 +16,7 @@ VF = {
 }  # fmt: skip
 
 
-def view_of(findings=VF, t_s=6, **fields):
+def view_of(findings=VF, t_s=4, **fields):
     view = View()
     view.findings = Findings(t_s)
     vars(view.findings).update(findings)
@@ -66,8 +66,27 @@ def test_manual_mode_shows_the_measurements_and_marks_the_likelihood_as_an_estim
     ):  # fmt: skip
         assert shows(frame, text), text
     later = Screen().draw(view_of(t_s=10, **fields))
-    assert shows(later, "circulatory")
-    assert shows(later, "gradual CPR")
+    assert shows(later, "circulatory: gradual CPR")
+
+
+@pytest.mark.parametrize("mode", ["semi_automatic", "manual"])
+def test_every_reading_that_there_is_comes_in_its_turn(mode):
+    measured = {"velocity_mm_s": 412.0, "ventilations_per_min": 10.0}
+    measured |= {"amsa_trend": -0.31, "collapse_min": 7.2}
+    vitals = {"etco2_mmhg": 32, "spo2_percent": 94, "systolic_mmhg": 120, "diastolic_mmhg": 100}
+    vitals["machine_battery_percent"] = 80
+    views = [view_of(VF | measured, t_s, mode=mode, vitals=vitals, charge=0.5) for t_s in range(40)]
+    frames = [Screen().draw(view) for view in views]
+    for text in (
+        "push 412 mm/s", "breaths 10/min", "AMSA -0.3/min", "down ca. 7 min", "EtCO2 32 mmHg",
+        "SpO2 94%", "BP 120/100", "machine 80%",
+    ):  # fmt: skip
+        assert any(shows(frame, text) for frame in frames), text
+
+
+def test_doubt_offers_an_analysis_now():
+    assert shows(Screen().draw(view_of(VF | {"advice": "inconclusive"})), "analyse now")
+    assert not shows(Screen().draw(view_of()), "analyse now")
 
 
 @pytest.mark.parametrize("bench", [False, True])
@@ -83,11 +102,11 @@ def test_a_likelihood_refitted_on_outcomes_is_no_longer_called_an_estimate():
     assert shows(frame, "fit 62% medium")
 
 
-@pytest.mark.parametrize(("trusted", "label"), [(True, "filtered"), (False, "filt. unreliable")])
+@pytest.mark.parametrize(("trusted", "label"), [(True, "filtered"), (False, "filt. poor")])
 def test_the_filtered_trace_is_labelled_even_on_the_most_crowded_line(trusted, label):
-    crowd = {"child": True, "linked": True, "seconds_left": 180}
+    crowd = {"child": True, "linked": True, "seconds_left": 180, "seconds": 3540}
     view = view_of(VF | {"comb_trusted": trusted}, trace="filtered", **crowd)
-    assert shows(Screen().draw(view), label)
+    assert shows(Screen().draw(view), label + " +59:00")
 
 
 @pytest.mark.parametrize("mode", ["semi_automatic", "manual"])

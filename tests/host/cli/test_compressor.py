@@ -59,7 +59,7 @@ def test_pairs_pauses_resumes_and_reconnects_after_a_restart(terminal, tmp_path)
 
     def is_paused():
         cpm = 102 if link.running else None
-        link.observe(SimpleNamespace(sensed_rate_cpm=cpm, compressions=link.running))
+        link.observe(SimpleNamespace(t_s=1, sensed_rate_cpm=cpm, compressions=link.running))
         link.pause(now_ms())
         return link.controls and not link.running
 
@@ -69,7 +69,7 @@ def test_pairs_pauses_resumes_and_reconnects_after_a_restart(terminal, tmp_path)
         press("pair")
         link.pair(now_ms())
         converse(link, terminal.fd, lambda: link.running)
-        assert (link.kind, link.rate_cpm, link.etco2_mmhg) == ("band", 102, 21)
+        assert (link.kind, link.rate_cpm, link.vitals["etco2_mmhg"]) == ("band", 102, 21)
         converse(link, terminal.fd, is_paused)
         link.resume(now_ms())
         converse(link, terminal.fd, lambda: link.running)

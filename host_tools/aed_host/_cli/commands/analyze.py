@@ -36,19 +36,19 @@ def command(
     from aed_host._base.files import load_settings
     from aed_host._recordings import timeline
     from aed_host._recordings.contents import Hints
-    from aed_host._recordings.replay import advised, open_recording, summary
+    from aed_host._recordings.replay import advised, open_recording, summaries
 
     load_settings(settings, overrides)
     failed = False
     for file in files:
         try:
             recording = open_recording(file, Hints(rate, lead, units, gain), likelihood)
-            seconds = advised(recording, load_settings(settings, overrides, recording.settings))
+            chosen = load_settings(settings, overrides, recording.settings)
             if as_json:
-                for findings in seconds:
-                    print(json.dumps({"file": file} | summary(findings, recording.warnings)))
+                for summary in summaries(recording, chosen):
+                    print(json.dumps({"file": file} | summary))
             else:
-                timeline.show(recording, seconds)
+                timeline.show(recording, advised(recording, chosen))
         except InputError as error:
             typer.echo("aed: " + " ".join(str(error).splitlines()), err=True)
             failed = True

@@ -20,6 +20,13 @@ def command(
         Path | None,
         typer.Option(help="Where the pairing key is kept.  [default: ~/.config/aed/compressor]"),
     ] = None,
+    spo2_percent: Annotated[
+        int | None, typer.Option(min=0, max=100, help="An SpO2 reading to report.")
+    ] = None,
+    systolic_mmhg: Annotated[
+        int | None, typer.Option(min=0, max=254, help="A blood pressure to report.")
+    ] = None,
+    diastolic_mmhg: Annotated[int | None, typer.Option(min=0, max=254, help="The same.")] = None,
 ) -> None:
     """Be the reference compression device on a serial port.
 
@@ -34,5 +41,8 @@ def command(
     from aed_host._hardware import compressor
 
     device = compressor.build(kind, rate_cpm, depth_mm, key_folder)
-    device.etco2_mmhg = etco2_mmhg
+    device.vitals = {
+        "etco2_mmhg": etco2_mmhg, "spo2_percent": spo2_percent, "systolic_mmhg": systolic_mmhg,
+        "diastolic_mmhg": diastolic_mmhg,
+    }  # fmt: skip
     compressor.serve(device, port, ["pair"] * pair + ["start"] * start)

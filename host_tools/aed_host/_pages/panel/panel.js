@@ -86,6 +86,8 @@ function show(state) {
     if (item.kind === "restart") {
       byId("timeline").replaceChildren();
       sound(0, 0);
+    } else if (item.kind === "cut") {
+      byId("timeline").querySelector(".speech")?.append(" (cut short)");
     } else if (item.kind === "tone") {
       sound(item.data.hz, ageMs);
     } else {

@@ -25,7 +25,16 @@ _CONTROLS: dict[str, tuple[Any, ...]] = {
     **dict.fromkeys(("pads", "child_key", "cable", "compressing", "obeys", *BUTTONS), _SWITCH),
 }
 _BY_TRACK = {row[0]: prompt_id for prompt_id, row in PROMPTS.items()}
-_TOLD = ("charge", "delivered", "dump", "fault", "part_failed", "disagreement", "drug")
+_TOLD = (
+    "charge",
+    "delivered",
+    "dump",
+    "fault",
+    "fault_cleared",
+    "part_failed",
+    "disagreement",
+    "drug",
+)
 
 # A mouse can click faster than any finger, and the firmware would take that for bounce.
 _SHORTEST_PRESS_MS = 150
@@ -89,7 +98,9 @@ class Session:
         twin = self._twin
         while (now_ms := twin.scene.now_ms) < end_ms:
             for _, kind, data in twin.step():
-                if kind in _TOLD:
+                if kind == "prompt_cut":
+                    self._tell("cut", now_ms)
+                elif kind in _TOLD:
                     self._tell(kind, now_ms, **data)
             outputs = twin.outputs
             if outputs.frame:

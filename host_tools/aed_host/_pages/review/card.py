@@ -125,10 +125,10 @@ def card(study: Study, events: list[Event], recorded: Sequence[Stroke] = ()) -> 
                 t_s,
                 data,
                 *_pauses_around(t_s, spells, study),
-                outcomes.get(data.get("number")),
+                outcomes.get(number),
                 _reading(study, t_s - _SHOCK_GUARD_S),
             )
-            for t_s, data in shocks
+            for number, (t_s, data) in enumerate(shocks, 1)
         ],
     )
 

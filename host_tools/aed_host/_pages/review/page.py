@@ -10,6 +10,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
+from aed.link.messages import VITALS
 from aed.settings import Settings
 from aed.signals import ANALYSIS_HZ
 from aed_host._base.errors import InputError
@@ -124,6 +125,13 @@ def _plotted(
         "spells": report.spells,
         "recorded_spells": report.recorded_spells,
         "recorded_depths": [(_tenths(each.t_s), _tenths(each.depth_mm)) for each in recorded],
+        "vitals": {
+            name: [
+                (t_s, data.get(name)) for t_s, kind, data in recording.events() if kind == "vitals"
+            ]
+            for name in VITALS
+            if recording.logged
+        },
         "steps_per_mmhg": STEPS_PER_MMHG,
         "co2": studied.co2_peaks(),
         "marks": [event for event in told if event[1] in _MARKED],

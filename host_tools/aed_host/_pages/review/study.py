@@ -20,6 +20,7 @@ _KEPT = (
     "t_s", "advice", "decision", "quality", "reasons", "shock_index", "lower", "upper", "certainty",
     "heart_rate_bpm", "compressions", "source", "rate_cpm", "pulse_signs",
     "amsa", "likelihood_percent", "shock_outcome",
+    "velocity_mm_s", "ventilations_per_min", "amsa_trend", "collapse_min",
 )  # fmt: skip
 
 

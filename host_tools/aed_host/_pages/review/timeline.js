@@ -39,6 +39,23 @@ const markDots = {
   hovertext: data.marks.map(([tS, , words]) => inert(`${clock(tS)} ${words}`)), hoverinfo: "text",
 };
 const threshold = (name, shade) => line(name, "", { line: { color: colour(shade), width: 1, dash: "dot" } });
+const NOUGHT_UP = { rangemode: "tozero", nticks: 3 };
+
+function measured(name, key, color, axis = NOUGHT_UP) {
+  const y = seconds[key];
+  return y.some((value) => value) && { name, px: 40, axis, traces: [line(key, color, { y })] };
+}
+
+// A linked device's readings are logged as they change, so each holds until the next.
+function reported(name, keys) {
+  const series = keys.map((key) => data.vitals[key] ?? []).filter((each) => each.some(([, value]) => value !== null));
+  const traces = series.map((each) => ({
+    x: [...each.map(([tS]) => tS), endS], y: [...each.map(([, value]) => value), each.at(-1)[1]],
+    mode: "lines", line: { color: CO2_INK, width: 1.2, shape: "hv" }, hoverinfo: "none",
+  }));
+  return traces.length && { name, px: 40, axis: NOUGHT_UP, traces };
+}
+
 const flat = { range: [0, 1], visible: false };
 const lanes = [
   data.marks.length && { name: "Events", px: 14, axis: flat, traces: [markDots] },
@@ -52,6 +69,8 @@ const lanes = [
     traces: [threshold("lower", "no_shock"), threshold("upper", "shock"), line("shock_index", colour("ink"))],
   },
   { name: "AMSA<br>mV·Hz", px: 54, axis: { rangemode: "tozero", nticks: 4 }, traces: [line("amsa", "#7a4fb0")] },
+  measured("AMSA trend<br>a minute", "amsa_trend", "#7a4fb0", { nticks: 3 }),
+  measured("Since collapse<br>min, estimated", "collapse_min", "#7a4fb0"),
   data.spells.length && {
     name: "Rate<br>/min", px: 48, axis: { range: [65, 150], tickvals: [80, ...data.targets.rate] },
     traces: [target(data.targets.rate), line("rate_cpm", colour("accent"), { y: seconds.rate_cpm })],
@@ -61,6 +80,12 @@ const lanes = [
     axis: { range: [10, 85], tickvals: [25, 50, 75] },
     traces: [target(data.targets.depth), depthDots(colour("accent"), true), depthDots("#e08f1f", false)],
   },
+  measured("Peak velocity<br>mm/s", "velocity_mm_s", colour("accent")),
+  measured("Ventilations<br>/min", "ventilations_per_min", colour("accent")),
+  reported("EtCO₂<br>mmHg", ["etco2_mmhg"]),
+  reported("SpO₂, %", ["spo2_percent"]),
+  reported("Blood pressure<br>mmHg", ["systolic_mmhg", "diastolic_mmhg"]),
+  reported("Machine's<br>battery, %", ["machine_battery_percent"]),
   data.recorded_depths.length && {
     name: "Depth, mm, by<br>the defibrillator", px: 54, axis: { range: [10, 85], tickvals: [25, 50, 75] },
     traces: [target(data.targets.depth), dots(...[0, 1].map((at) => thinned(data.recorded_depths).map((each) => each[at])), colour("soft"))],

@@ -71,6 +71,18 @@ def interference(count: int, rng: Rng) -> np.ndarray:
     return added
 
 
+def vibration(count: int, rng: Rng) -> np.ndarray:
+    """Of about unit size: a machine or a shiver that shakes the pads, faster than human VF."""
+    t_s = np.arange(count) / INPUT_HZ
+
+    def wandering(share: float) -> np.ndarray:
+        return 1 + share * rng.random() * np.sin(rng.uniform(0.5, 4) * t_s + rng.uniform(0, 7))
+
+    angle = 2 * np.pi * np.cumsum(rng.uniform(10.5, 18) * wandering(0.1)) / INPUT_HZ
+    below = rng.uniform(0, 1) ** 2 * wandering(1) * np.sin(angle / 2 + rng.uniform(0, 7))
+    return (wandering(0.5) * np.sin(angle) + below) / 2
+
+
 def compressions(count: int, rng: Rng, steady: bool = False, ending: bool = False) -> Clip:
     """Synthetic artifact with its references. Unless `steady`, some has a stop in it.
 

@@ -244,6 +244,8 @@ def _disturbance(example: Example, ecg_mv: np.ndarray, rng: Rng) -> np.ndarray:
         # Atrial flutter, a tremor or a toothbrush: the beats go on through a wave like VF.
         wave = synthesise(str(rng.choice(("vf", "vt"))), seconds, rng, rng.uniform(220, 420), 1)
         added += wave * rng.uniform(0.1, 0.35) * size_mv
+    elif example.cpr == "none" and not example.shockable and rng.random() < 0.04:
+        added += augment.vibration(len(ecg_mv), rng) * rng.uniform(0.3, 2) * max(size_mv, 0.4)
     if example.noise:
         noise = augment.replayed(example.noise, seconds, 1).ecg_mv
         lowest_db = -14 if example.flat else 7 if example.shockable else 0

@@ -42,6 +42,7 @@ def opened(browser, recording):
 def rescue(tmp_path_factory):
     log = tmp_path_factory.mktemp("rescue") / "rescue.aedlog"
     scenario = {"duration_s": 70, "cpr_at_start": True, "settings": {"cpr_period_s": 30}}
+    scenario["after_shocks"] = ["pea"]
     return log, aed_host.simulate(scenario, log=log)
 
 
