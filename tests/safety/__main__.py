@@ -35,7 +35,8 @@ def _on_all_cores(function, cases, options):
 def coverage(options):
     """Every branch of therapy/ is taken by its tests."""
     return _pytest(
-        "tests/firmware/therapy", "tests/firmware/test_device.py", "--cov=aed.therapy",
+        "tests/firmware/therapy", "tests/firmware/test_device.py", "tests/host/twin", "-n", "auto",
+        "--cov=aed.therapy",
         "--cov-branch", "--cov-report=term-missing", "--cov-fail-under=100",
     )  # fmt: skip
 

@@ -35,7 +35,7 @@ _PAUSE_PROMPTS = (*_WARNINGS, "stop_cpr", "press_shock", "check_pulse")
 _QUESTIONS = {"confirm_not_shockable": 3300, "offer_disarm": 2000}
 _LATE_PIN_MS = 120  # a slow step starts a prompt this much after the device thinks
 _PERFUSING = ("sinus", "af", "svt", "paced")
-_MANUAL_ENERGIES_J = (10, 20, 30, 50, 70, 100, 120, 150, 200)
+_SCREEN_MS = 1500  # from a tap until the screen shows its effect, should the samples come late
 _BRIDGE_LEGS = (0b0011, 0b1100)
 
 
@@ -49,6 +49,9 @@ class Seen(NamedTuple):
     patient_relay: bool
     shock_led: bool
     voice: str  # the sentence that starts now
+    # What the screen shows.
+    menu: str
+    shown_j: int
     # What is wired to its input pins, less any bounce.
     shock_button: bool
     select_button: bool
@@ -89,6 +92,7 @@ class Monitor:
         self._begun = self._overruled = self._pulse_checked = False
         self._fault_ms = self._warned_ms = self._lit_ms = self._asked_ms = self._counting_ms = inf
         self._started_ms = self._now_ms
+        self._picking_ms, self._picked_j = -inf, None
         if self._discharges_ms and self._now_ms - self._discharges_ms[-1] < 4000:
             self._steps |= {max(step - 1, 0) for step in self._steps}  # it was not yet on the flash
         # When each was last so.
@@ -112,7 +116,7 @@ class Monitor:
             self._shock_down_ms = now_ms
             if not before.shock_button:
                 self._pressed_ms = now_ms
-        self_test = seen.volts < 1 and not (seen.pads or seen.hold_charge)
+        self_test = seen.volts < _EMPTY_V and not (seen.pads or seen.hold_charge)
         if seen.patient_relay and not before.patient_relay and not self_test:
             self._check_trigger()
         self._overruled |= (
@@ -121,6 +125,7 @@ class Monitor:
         if before.hold_charge and not seen.hold_charge:
             self._asked_ms, self._overruled = inf, False
         self._follow_steps(before, seen)
+        self._follow_menu(before, seen)
         self._keep_time(seen)
         self._check_charge(seen)
         self._check_progress(seen)
@@ -204,6 +209,13 @@ class Monitor:
         if restarting and ("flash" in self.broken or not seen.pads):
             self._steps |= set(range(max(self._steps)))
 
+    def _follow_menu(self, before, seen):
+        """An energy that the user picks is the one that the screen shows just after."""
+        if before.select_button and before.menu == "Energy":
+            self._picking_ms = self._now_ms
+        if self._now_ms - self._picking_ms <= _SCREEN_MS and not seen.hold_charge:
+            self._picked_j = seen.shown_j
+
     def _time_looks(self, voice):
         """Only a pause puts off the next look: nothing said under compressions does."""
         now_ms, in_pause = self._now_ms, self._look_due_ms == inf
@@ -255,7 +267,11 @@ class Monitor:
     def _check_trigger(self):
         down = self._now_ms - self._shock_down_ms <= _RELEASE_MS
         pressed = down and self._now_ms - self._pressed_ms <= _PRESS_MS
-        counted = self._now_ms - self._counting_ms >= 1000 * self._settings["countdown_s"] - 200
+        # A countdown runs from its warning, and a touch that could be felt must start it again.
+        touches_ms = [a for a, _ in self._strokes if a <= self._now_ms - TOUCH_LATENCY_MS]
+        touched_ms = max(touches_ms, default=0) * (not self._may_move)
+        quiet_ms = self._now_ms - max(self._counting_ms, touched_ms)
+        counted = quiet_ms >= 1000 * self._settings["countdown_s"] - 200
         self._require("new press", pressed or (self._settings["mode"] == "automatic" and counted))
 
     def _check_energy(self, seen, energy_j):
@@ -263,8 +279,8 @@ class Monitor:
         steps_j = [settings[f"{nth}_energy_j"] for nth in ("first", "second", "later")]
         wanted_j = [steps_j[min(step, 2)] for step in self._steps]
         wanted_j = [settings["child_energy_j"]] if seen.child_key else wanted_j
-        if self._may_be_manual:
-            wanted_j += [j for j in _MANUAL_ENERGIES_J if j < wanted_j[0] or not seen.child_key]
+        if self._picked_j and not (seen.child_key and self._picked_j > wanted_j[0]):
+            wanted_j.append(self._picked_j)
         error, error_j = min((abs(energy_j / j - 1), abs(energy_j - j)) for j in wanted_j)
         # With the reading wrong, only the charger's own power is left to go by.
         misread = "voltage reading" in self.broken

@@ -1,6 +1,7 @@
 """Seeded random rescues: the drawing of each, and the sum of all."""
 
 from collections import Counter
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -14,7 +15,10 @@ from tests.safety.trial import Trial
 _TICKS = 1 << 30
 # Most mishaps are aimed at the moments that matter: the pin whose rise is the cue, and the longest
 # delay after it.
-_CUES = (("sampled", 10_000), ("charge_relay", 6000), ("shock_led", 1000), ("patient_relay", 20))
+_CUES = (
+    ("sampled", 10_000), ("charge_relay", 6000), ("shock_led", 1000), ("patient_relay", 20),
+    ("patient_relay", 20_000),
+)  # fmt: skip
 # Long enough for the slowest fault to be found, and for what follows from it.
 _AFTERMATH_MS = 4000
 
@@ -23,7 +27,7 @@ def _pick(rng, **weights):
     return str(rng.choice(list(weights), p=np.array([*weights.values()]) / sum(weights.values())))
 
 
-def _scenario(rng):
+def _scenario(rng, aim):
     """Most CPR periods are as short as the settings allow, so that little time goes on waiting."""
     settings = {
         "mode": _pick(rng, semi_automatic=6, automatic=2, manual=2),
@@ -41,14 +45,15 @@ def _scenario(rng):
     others = _pick(rng, none=5, accel_g=3, force_n=1, switch=1)
     cpr = _pick(rng, manual=15, piston=2, band=1, none=2)
     untrained = cpr == "manual" and rng.random() < 0.5
-    return Scenario(
+    drawn = Scenario(
         seed=int(rng.integers(2**32)),
-        settings=Settings(settings),
+        settings=Settings(settings | aim.pop("settings", {})),
         sensors=["impedance_ohm"] + [others] * (others != "none"),
         rhythm=str(rng.choice(NOT_SHOCKABLE)) if rhythm == "other" else rhythm,
         vf_amplitude_mv=0.15 * (2 / 0.15) ** rng.random(),
         after_shocks=["vf"] * rng.choice(3, p=(0.7, 0.2, 0.1)) + [str(rng.choice(NOT_SHOCKABLE))],
         impedance_ohm=rng.uniform(25, 200) if rng.random() < 0.97 else rng.choice((18, 230)),
+        pads_at_s=rng.uniform(0, 4) * (rng.random() < 0.2),  # so that the self-test runs
         cpr=cpr,
         cpr_at_start=rng.random() < 0.6,
         linked=rng.random() < 0.9,
@@ -60,6 +65,7 @@ def _scenario(rng):
         breaths=rng.random() < 0.3,
         reaction_s=rng.uniform(0.3, 1.5),
     )
+    return replace(drawn, **aim)
 
 
 def _inject(trial, name):
@@ -74,9 +80,10 @@ def _inject(trial, name):
     trial.busy_until_ms = max(trial.busy_until_ms, trial.scene.now_ms + lasts_ms + _AFTERMATH_MS)
 
 
-def play(seed):
+def play(seed, mishap=None, **aim):
+    """`aim` replaces what was drawn for those keys of the scenario, and `mishap` every mishap."""
     rng = np.random.default_rng(seed)
-    scenario = _scenario(rng)
+    scenario = _scenario(rng, aim)
     wraps = rng.random() < 0.3
     trial = Trial(scenario, rng, first_tick=_TICKS - int(rng.integers(20_000)) if wraps else 0)
     trial.injected["tick_wrap_around"] += wraps
@@ -90,8 +97,8 @@ def play(seed):
     weights["dead_sensor"] *= 2 * (len(scenario.sensors) > 1)
     weights["touch"] *= scenario.cpr == "manual"
     for _ in range(rng.choice(4, p=(0.1, 0.4, 0.35, 0.15))):
-        pin, within_ms = _CUES[rng.choice(4, p=(0.25, 0.35, 0.3, 0.1)) * shockable]
-        inject = partial(_inject, trial, _pick(rng, **weights))
+        pin, within_ms = _CUES[rng.choice(5, p=(0.2, 0.3, 0.3, 0.1, 0.1)) * shockable]
+        inject = partial(_inject, trial, mishap or _pick(rng, **weights))
         trial.cues.setdefault(pin, []).append(partial(trial.after, rng.integers(within_ms), inject))
     least_s = 20 if wraps or not shockable else 12
     if not shockable and rng.random() < 0.5:  # VF in mid-period, or just after a period's end

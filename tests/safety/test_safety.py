@@ -2,11 +2,13 @@
 
 import ast
 import inspect
+import re
 
 import pytest
 
-from aed.therapy import gate, pulse
+from aed.therapy import faults, gate, pulse
 from aed.therapy.advisor import Advisor
+from aed.therapy.manual import Manual
 from aed.therapy.offer import Offer
 from aed.therapy.protocol import Protocol
 from aed.therapy.rescue import Rescue
@@ -82,25 +84,90 @@ def _fires_when_ready(self, inputs, request):
         self._enter("connecting")
 
 
+def _counts_through_a_touch(self, count_down=Offer._count_down):
+    request = self._protocol.request
+    still_ms, request.still_ms = request.still_ms, 10_000 if self.announced else request.still_ms
+    count_down(self)
+    request.still_ms = still_ms
+
+
+def _leaves_high(line, state):
+    def enter(self, entered, enter=gate.Gate._enter):
+        enter(self, entered)
+        if entered == state:
+            setattr(self._power, line, True)
+
+    return enter
+
+
+def _shorts_the_bridge(self, volts, ohms, fire=gate.Gate._fire):
+    fire(self, volts, ohms)
+    self._power.pulse = (*self._power.pulse, (0b0011, 0))
+
+
+def _fires_at_once(self, inputs, request):
+    self._fire(inputs.capacitor_v, inputs.impedance_ohm)
+
+
+def _charges_for_ever(self):
+    self._protocol.charge_quietly()
+    if self._protocol.gate.state == "charged":
+        self._protocol.gate.dump("not_needed")
+
+
+_MANUAL = {"settings": {"mode": "manual"}, "rhythm": "vf"}
+_AUTOMATIC = {"settings": {"mode": "automatic", "countdown_s": 6}, "rhythm": "vf", "cpr": "manual"}
+_HIDDEN_VF = {
+    "settings": {"mode": "semi_automatic", "conventional": False}, "mishap": "dead_screen",
+    "rhythm": "vf", "vf_amplitude_mv": 0.25, "artifact_mv": 4, "after_shocks": ["vf", "sinus"],
+}  # fmt: skip
+_LASTING_VF = {"settings": {"first_energy_j": 50}, "after_shocks": ["vf", "vf", "sinus"]}
+_GATE = gate.Gate
+# The rule, the rescues that are aimed at it, and what is broken.
+_BROKEN = [
+    ("rhythm", {}, Rescue, "take", _sees_only_vf),
+    ("hands off", {"mishap": "touch"}, _GATE, "_nobody_touches", lambda self, request: True),
+    ("new press", {}, _GATE, "_while_charged", _fires_when_ready),
+    ("new press", _AUTOMATIC | {"mishap": "touch"}, Offer, "_count_down", _counts_through_a_touch),
+    ("warned", {}, Offer, "hear", lambda self, prompt, whole: setattr(self, "warned", True)),
+    ("energy", {}, pulse, "_DELIVERED_SHARE", 1.0),
+    (
+        "energy",
+        _LASTING_VF | {"mishap": "reset"},
+        Resume,
+        "_restore",
+        lambda self, saved, child: None,
+    ),
+    ("energy", _MANUAL, Manual, "energy_j", lambda self: 70),
+    ("pads", {"impedance_ohm": 230}, gate, "load_in_range", lambda ohms: True),
+    ("bridge", {}, _GATE, "_fire", _shorts_the_bridge),
+    ("charger off", {}, _GATE, "_enter", _leaves_high("charge_relay", "pulsing")),
+    ("relays settled", {}, _GATE, "_while_connecting", _fires_at_once),
+    ("patient isolated", {}, _GATE, "_enter", _leaves_high("patient_relay", "safe")),
+    ("sampling", {"mishap": "stalled_sampling"}, gate, "_BLIND_MS", 10_000),
+    ("no fault", {"mishap": "flat_battery"}, faults, "_BATTERY_MS", 10**6),
+    ("no false fault", {}, faults, "_OVER_V", 1000),
+    ("over-voltage", {"mishap": "stuck_voltage_reading"}, _GATE, "trip", lambda self, fault: None),
+    ("charge dumped", {}, _GATE, "dump", lambda self, reason: None),
+    ("VF shocked", {}, Advisor, "_advise_shock", lambda self: False),
+    ("no time lost", {}, Advisor, "_begin", _listens_first),
+    ("no time lost", _HIDDEN_VF, Advisor, "_end_period", _takes_doubt_for_no_shock),
+    ("CPR resumed", {}, Protocol, "new_period", lambda self: None),
+    ("comes to rest", {"rhythm": "asystole", "cpr": "none"}, Advisor, "step", _charges_for_ever),
+]
+
+
 @pytest.mark.parametrize(
-    ("rule", "target", "name", "wrong"),
-    [
-        ("rhythm", Rescue, "take", _sees_only_vf),
-        ("hands off", gate.Gate, "_permitted", lambda self, inputs, request: request.clear),
-        ("new press", gate.Gate, "_while_charged", _fires_when_ready),
-        ("charge dumped", gate.Gate, "dump", lambda self, reason: None),
-        ("energy", pulse, "_DELIVERED_SHARE", 1.0),
-        ("VF shocked", Advisor, "_advise_shock", lambda self: False),
-        ("no time lost", Advisor, "_begin", _listens_first),
-        ("no time lost", Advisor, "_end_period", _takes_doubt_for_no_shock),
-        ("warned", Offer, "hear", lambda self, prompt, whole: setattr(self, "warned", True)),
-        ("energy", Resume, "_restore", lambda self, saved, child: None),
-        ("CPR resumed", Protocol, "new_period", lambda self: None),
-    ],
+    ("rule", "aim", "target", "name", "wrong"), _BROKEN, ids=[f"{b[0]}, {b[3]}" for b in _BROKEN]
 )
-def test_the_monitor_catches_a_broken_device(rule, target, name, wrong, monkeypatch):
+def test_the_monitor_catches_a_broken_device(rule, aim, target, name, wrong, monkeypatch):
     monkeypatch.setattr(target, name, wrong)
-    assert any(rule in rescues.judge(seed)[1] for seed in range(100))
+    assert any(rule in rescues.play(seed, **aim).monitor.violations for seed in range(100))
+
+
+def test_every_rule_of_the_monitor_has_a_broken_device():
+    rules = set(re.findall(r'_require\(\s*"([^"]+)"', inspect.getsource(monitor)))
+    assert rules == {rule for rule, *_ in _BROKEN}
 
 
 def test_the_monitor_shares_no_code_with_the_firmware():

@@ -183,10 +183,11 @@ class Trial(Twin):
         scene, power, inputs = self.scene, outputs.power, self._inputs
         if self.slow and self.rng.random() < 0.2:
             scene.advance(int(self.rng.integers(_SLOW_STEP_MS)))
-        voice = _SPOKEN.get(outputs.track, "")
+        voice, view = _SPOKEN.get(outputs.track, ""), self.device.view
         seen = Seen(
             power.charger_duty > 0, power.charge_relay, power.hold_charge, power.patient_relay,
-            outputs.shock_led, voice, *self._contacts.values(), scene.child_key,
+            outputs.shock_led, voice, view.menu, view.energy_j,
+            *self._contacts.values(), scene.child_key,
             inputs.block is not None, scene.battery, scene.stage.volts,
             scene.stage.patient_relay.closed, scene.pads, self._rhythm(),
         )  # fmt: skip

@@ -327,5 +327,7 @@ class Protocol:
         self.say("rhythm_changed" if changed else "shock_cancelled")
         if reason == "not_fired" and not self.request.manual:
             self.do_cpr(_OFFER_AGAIN_MS)
+        elif reason == "energy_changed" and self.state == "cpr":  # no pause was lost
+            self.do_cpr(self.period_left_ms())
         else:
             self.try_later(self.settings.cpr_period_s * 1000 if changed else _RETRY_MS)

@@ -14,7 +14,7 @@ _SHORT_PROMPT_MS = const(1100)
 
 _FOR_CPR = (
     "start_cpr", "continue_cpr", "resume_cpr", "cpr_if_needed", "breathe", "firm_cpr",
-    "gradual_cpr", "self_test_ok",
+    "gradual_cpr",
 )  # fmt: skip
 _FOR_STATE = {
     "attach_pads": "pads_off", "press_shock": "ready",
@@ -29,6 +29,8 @@ def is_true(prompt: str, protocol: "Protocol") -> bool:
         return state == _FOR_STATE[prompt]
     if prompt == "cpr_if_needed" and state == "pulse_check":
         return protocol.rosc.checked
+    if prompt == "self_test_ok":
+        return state in ("pads_off", "cpr")
     if prompt in _FOR_CPR:
         return not (protocol.wants_pause() or request.timed)
     if prompt == "analysing":  # its "do not touch" holds until CPR is asked for

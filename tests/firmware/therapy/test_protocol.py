@@ -22,6 +22,14 @@ def test_shocks_come_two_minutes_apart_and_escalate():
     assert bench.pressed_ms / bench.now_ms > 0.96
 
 
+def test_a_child_key_that_is_turned_during_cpr_costs_only_a_new_charge():
+    bench = RescueBench().near_the_second_shock().await_state("charged")
+    due_s = bench.protocol.period_end_ms / 1000
+    bench.forced["child_key"] = True
+    assert bench.await_shock() < due_s + 4
+    assert bench.told("shock")[0]["energy_j"] == 50
+
+
 def test_the_child_key_dumps_an_adults_charge():
     bench = RescueBench().await_state("charged")
     bench.forced["child_key"] = True

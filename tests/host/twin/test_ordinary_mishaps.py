@@ -176,6 +176,12 @@ def test_the_self_test_finds_a_broken_part_before_the_pads_are_on(part, fault):
     assert not said(outcome, "self_test_ok")
 
 
+def test_a_fault_just_after_the_self_test_is_not_followed_by_unit_ready():
+    outcome = rescue(pads_at_s=20, duration_s=15, events=[{"at_s": 0.3, "battery": 0.02}])
+    assert said(outcome, "fault")
+    assert not said(outcome, "self_test_ok")
+
+
 @pytest.mark.parametrize("pads_at_s", [0.5, 1, 1.5, 10])
 def test_the_self_test_delays_no_shock(pads_at_s):
     assert rescue(pads_at_s=pads_at_s, duration_s=20).shocks[0].t_s - pads_at_s < 7.7
