@@ -284,7 +284,7 @@ class Protocol:
         if self.gate.state != "pulsing":
             self._pulses = self.gate.shocks
             self.shocks, self.energy_step = self.shocks + 1, self.energy_step + 1
-            self.rosc = Rosc()
+            self.rosc = Rosc(shocked=True)
             self.say("shock_delivered")
             self.new_period()
 
@@ -309,7 +309,7 @@ class Protocol:
         if self.in_state_ms() >= _PULSE_CHECK_MS:
             self.rosc.check()
             self.say("cpr_if_needed", _PULSE_CHECK_MS)
-        if self.in_state_ms() >= _PULSE_PAUSE_MS or not self.rosc.signs_s:
+        if self.in_state_ms() >= _PULSE_PAUSE_MS or not self.rosc.is_possible():
             self.new_period()
 
     def _lose_pads(self) -> None:

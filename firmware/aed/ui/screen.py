@@ -65,7 +65,7 @@ class Screen:
             )
         if fresh:
             if manual:
-                self._line(5, *_rhythm(findings))
+                self._line(5, *(("", "") if view.state in _NO_PATIENT else _rhythm(findings)))
             if view.fault:
                 self._line(6, view.fault, "")
             else:
@@ -178,12 +178,17 @@ def _sure(findings: "Findings") -> str:
     return f"{min(99, int(findings.certainty * 100))}% sure"
 
 
+def _signal(findings: "Findings") -> str:
+    """Pads that are off have their own prompt. Here they only were, within the last window."""
+    return "signal: " + ("settling" if findings.quality == "pads_off" else findings.quality)
+
+
 def _advice(view: "View") -> tuple[str, str]:
     findings = view.findings
     if view.state in _NO_PATIENT:
         return "", ""
     if findings.quality != "good":
-        return "signal: " + findings.quality, ""
+        return _signal(findings), ""
     if findings.advice == "inconclusive":
         return "unclear", "> analyse now" * (view.state == "cpr")
     return _ADVICE[findings.advice], _sure(findings)
@@ -191,7 +196,7 @@ def _advice(view: "View") -> tuple[str, str]:
 
 def _rhythm(findings: "Findings") -> tuple[str, str]:
     if findings.quality != "good":
-        return "signal: " + findings.quality, ""
+        return _signal(findings), ""
     text = f"idx {findings.shock_index:.2f}, "
     text += "unclear" if findings.advice == "inconclusive" else _sure(findings)
     rate_bpm = findings.heart_rate_bpm

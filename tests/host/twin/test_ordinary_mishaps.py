@@ -187,6 +187,15 @@ def test_the_self_test_delays_no_shock(pads_at_s):
     assert rescue(pads_at_s=pads_at_s, duration_s=20).shocks[0].t_s - pads_at_s < 7.7
 
 
+@pytest.mark.parametrize("after", ["sinus", "pea"])
+def test_an_organised_rhythm_after_a_shock_earns_one_check_with_no_sign_of_a_pulse(after):
+    outcome = rescue(
+        sensors=["accel_g"], after_shocks=[after], duration_s=120, settings={"cpr_period_s": 30}
+    )
+    (checked_s,) = said(outcome, "check_pulse")
+    assert 30 < checked_s - outcome.shocks[0].t_s < 35
+
+
 def test_a_double_tap_confirms_nothing():
     taps = [{"at_s": 8, "press": "select"}, {"at_s": 8.4, "press": "select"}]
     outcome = rescue(

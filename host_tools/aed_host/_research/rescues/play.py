@@ -20,10 +20,10 @@ class Run:
     """Shocks and compressions are as the patient got them."""
 
     shocks: list[Shock]
-    advised_under_cpr: list[bool]  # for each shock
+    advised_under_cpr: list[bool]  # for each shock: it needed no pause to analyse
     compression_fraction: float
     period_end_s: float  # of the period in which the VF began
-    told_to_stop: int  # after the first time
+    told_to_stop: int  # again, after "Analysing. Do not touch the patient."
 
 
 @dataclass
@@ -52,15 +52,16 @@ def _run(plan: Plan, networks: tuple[Packed, Packed], conventional: bool) -> Run
     twin = start(plan, networks, conventional)
     scene, protocol = twin.scene, twin.device.rescue.protocol
     period_end_s, told, under_cpr, advised = 0.0, 0, False, []
-    done = False
+    done = warned = False
     while not done and scene.now_ms < 1000 * plan.scenario.duration_s:
         if scene.now_ms <= 1000 * plan.onset_s:
             period_end_s = max(protocol.period_end_ms / 1000, plan.onset_s)
         for t_s, kind, data in twin.step():
             prompt = data["id"] if kind == "prompt" else ""
-            told += prompt in ("stop_cpr", "motion") and protocol.in_state_ms() > 0
-            if prompt == "shock_advised":
-                under_cpr = protocol.state == "cpr"
+            warned = warned or prompt == "analysing"
+            told += warned and prompt in ("stop_cpr", "motion")
+            if kind == "state" and data["state"] in ("analysing", "cpr"):
+                under_cpr = data["state"] == "cpr"
             elif kind == "delivered":
                 advised.append(under_cpr)
                 done = plan.until_shock and t_s > plan.onset_s
