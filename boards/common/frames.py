@@ -56,6 +56,13 @@ class Frames:
     def start(self, now_ms: int) -> None:
         self._tail_ms = now_ms
 
+    def pass_over(self, name: str) -> bool:
+        """Leave a sensor out of the blocks. False if it is not one of the frames' own."""
+        own = name in self._references
+        if own:
+            self._references.remove(name)
+        return own
+
     def latest(self, column: int) -> float:
         code = self.ring[(self.head[0] - 1) * self.width + column]
         return (code - self._zeros[column]) * self._gains[column]

@@ -16,11 +16,19 @@ _GARBAGE_PERCENT = const(72)  # of what is free while a second is being analysed
 # What that second and the next keep alive, measured on the emulator.
 _WORKING_BYTES = const(11000)
 _WORKING_BYTES_A_CHANNEL = const(2700)
+# Beside that for the channels. With less, the gaps can become too small within a minute.
+_LEAST_BYTES = const(26500)
 _LINK_ITEMS = const(13)  # with the next link, a tuple of exactly four heap blocks
 
 
 def keep_tidy_while_starting() -> None:
     gc.threshold(_START_GARBAGE_BYTES)
+
+
+def room_in_channels() -> int:
+    """How many leads and sensors the heap can serve, once the device has been made."""
+    gc.collect()
+    return (gc.mem_free() - _LEAST_BYTES) // _WORKING_BYTES_A_CHANNEL
 
 
 def run_tidily(action: "Callable[[], None]", channels: int) -> None:
@@ -34,11 +42,13 @@ def run_tidily(action: "Callable[[], None]", channels: int) -> None:
 
 
 def _drop_constructors() -> None:
-    """Of the classes that are made once, at start. That frees 5 KB until the next reset."""
+    """Of the classes that are made once, at start. That frees 6 KB until the next reset."""
     made_once = (  # noqa: SIM905
         "Device Analyzer Rescue Gate Protocol Link Log Screen Coach Annunciator View Inputs "
         "Outputs StrokeMeter CompressionDetector Signatures ArtifactFilter RhythmReader Network "
-        "Thresholds AmsaMeter Prognosis Settings Board Pico Frames Sampler DmaScreen Mpu6050"
+        "Thresholds AmsaMeter Prognosis Settings Board Pico Frames Sampler DmaScreen Mpu6050 "
+        "Machine Guide Resume Voice Metronome Faults Request Touch Evidence Force Trace "
+        "StrokeFinder ShockHistory DfPlayer Power"
     ).split()
     for module in sys.modules.values():
         for name, value in module.__dict__.items():

@@ -63,6 +63,10 @@ def assemble(recording: str = "") -> "tuple[Board, Device, Bench | None]":
     device = Device(settings, sensors, store, screen=bool(board.screen), therapy=not bench)
     if problem:
         board.failures.append(("settings", problem))
+    # Better to do without the last of the extra sensors than to run out of memory in a rescue.
+    for name in sensors.references[max(1, heap.room_in_channels() - len(sensors.leads)) :]:
+        if board.frames.pass_over(name):
+            board.failures.append((name, MemoryError("no room for this sensor")))
     return board, device, bench
 
 
@@ -100,6 +104,7 @@ def _loop(
 ) -> None:
     board.start()
     watchdog = machine.WDT(timeout=_WATCHDOG_MS)
+    no_samples: tuple[list, dict] = ([], {})
     while True:
         inputs = board.read()
         if bench:
@@ -108,7 +113,7 @@ def _loop(
         outputs = device.step(now_ms, inputs)
         board.apply(outputs)
         if inputs.block:
-            inputs.block.ecg_mv.clear()  # the analysis keeps the block, but has its own samples
+            inputs.block.ecg_mv, inputs.block.references = no_samples  # see `Analyzer.feed`
         if outputs.advancing:
             watchdog.feed()
         if bench:

@@ -33,6 +33,10 @@ def aes(key: bytes, mode: int) -> Any:
     return SimpleNamespace(encrypt=Cipher(algorithms.AES(key), modes.ECB()).encryptor().update)
 
 
+def spectrogram(x: Any, *, out: Any, scratchpad: Any) -> None:
+    out[:] = abs(numpy.fft.fft(x))
+
+
 def _mean(x: Any, axis: int | None = None) -> Any:
     return numpy.add.reduce(x, axis) / (x.size if axis is None else x.shape[axis])
 

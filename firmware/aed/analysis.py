@@ -41,6 +41,7 @@ class Analyzer:
         )
         self._blocks: list[Block] = []
         self._leads: list[list[Array]] = []
+        self._references: list[dict[str, Array]] = []
         self._job: Iterator[None] | None = None
         self._t_s = 0
 
@@ -52,6 +53,7 @@ class Analyzer:
         self.comb_trace_mv = self.trace_mv
 
     def feed(self, block: Block) -> None:
+        """The block is kept for what the device knew; the caller may then drop its samples."""
         if block.shocked or not block.pads_on:
             for front_end in self._front_ends:
                 front_end.restart()
@@ -61,12 +63,14 @@ class Analyzer:
         self.comb_trace_mv = self._display.run(leads[0], self.findings)
         self._blocks.append(block)
         self._leads.append(leads)
+        self._references.append(block.references)
         if len(self._blocks) == BLOCKS_PER_SECOND:
             self.finish()
-            second, self._known = _join(self._blocks, self._leads), self.findings
+            self._known, self.second = self.findings, None  # a Pico has no room for two seconds
+            second = _join(self._blocks, self._leads, self._references)
             second.calm_ms = self.touch.calm_ms
             self._job = self._analyse(second)
-            self._blocks, self._leads = [], []
+            self._blocks, self._leads, self._references = [], [], []
 
     def work(self) -> bool:
         """Do one slice of the pending analysis; False if there was none."""
@@ -83,7 +87,6 @@ class Analyzer:
             pass
 
     def _analyse(self, second: Second) -> "Iterator[None]":
-        self.second = None  # a Pico has no room for the last one beside this one
         self._t_s += 1
         findings = Findings(self._t_s)
         for stage in self.stages:
@@ -91,10 +94,10 @@ class Analyzer:
         self.findings, self.second = findings, second
 
 
-def _join(blocks: list[Block], leads: list[list[Array]]) -> Second:
+def _join(blocks: list[Block], leads: list[list[Array]], sensed: list[dict[str, Array]]) -> Second:
     references = {
-        name: np.concatenate(tuple(block.references[name] for block in blocks))
-        for name in blocks[0].references
-        if all(name in block.references for block in blocks)
+        name: np.concatenate(tuple(each[name] for each in sensed))
+        for name in sensed[0]
+        if all(name in each for each in sensed)
     }
     return Second(blocks, [np.concatenate(parts) for parts in zip(*leads)], references)

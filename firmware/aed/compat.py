@@ -5,15 +5,15 @@ import sys
 TYPE_CHECKING = False
 
 if TYPE_CHECKING or sys.implementation.name != "micropython":
-    from aed._twin import const, np, sosfilt, ticks_add, ticks_diff
+    from aed._twin import const, np, sosfilt, spectrogram, ticks_add, ticks_diff
 else:
     from time import ticks_add, ticks_diff  # noqa: F401
 
     from micropython import const  # noqa: F401
     from ulab import numpy as np
-    from ulab import scipy
+    from ulab import scipy, utils
 
-    sosfilt = scipy.signal.sosfilt
+    sosfilt, spectrogram = scipy.signal.sosfilt, utils.spectrogram
 
 Array = np.ndarray
 

@@ -99,12 +99,15 @@ class Settings:
     bench_ecg = "off"
 
     def __init__(self, values: "dict[str, Any] | None" = None) -> None:
+        known = names()  # once: on a Pico it takes 35 ms
         for name, value in (values or {}).items():
             if name == "version":
                 if value != VERSION:
                     raise SettingsError(f"settings version {value} is not known to this release")
-            else:
+            elif name in known:
                 setattr(self, name, _checked(name, value))
+            else:
+                raise SettingsError(f"there is no setting called {name}")
 
     def as_dict(self) -> "dict[str, Any]":
         values = {name: getattr(self, name) for name in names()}
@@ -117,8 +120,6 @@ def names() -> list[str]:
 
 
 def _checked(name: str, value: "Any") -> "Any":
-    if name not in names():
-        raise SettingsError(f"there is no setting called {name}")
     if name in _CHOICES:
         choices: Any = _CHOICES[name]
         if value in choices:

@@ -100,7 +100,7 @@ def test_pauses_a_compression_device_over_the_uart_for_the_shock(uf2):
 def test_measures_compressions_through_its_sensors(uf2, sensors):
     values = {"rhythm": "asystole", "cpr_at_start": True, "heeds": 0, "rate_cpm": 110}
     with wired(uf2, scenario.from_dict(values | {"sensors": ["impedance_ohm", *sensors]})) as rig:
-        rig.run(9)
+        rig.run(12)
         log = log_of(rig)
     strokes = [stroke for findings in log.findings for stroke in findings.strokes][-4:]
     last = list(log.blocks())[-5:]
@@ -113,6 +113,32 @@ def test_measures_compressions_through_its_sensors(uf2, sensors):
     if "switch" in sensors:
         assert set(signals["switch"]) == {0, 1}
         assert np.mean(signals["force_n"][signals["switch"] == 1]) > 100
+
+
+def test_a_sensor_that_there_is_no_room_for_is_passed_over_and_the_shock_is_given(uf2):
+    sensors = ["impedance_ohm", "accel_g", "force_n", "switch", "coil"]
+    with wired(uf2, scenario.from_dict({"cpr_at_start": True, "sensors": sensors})) as rig:
+        rig.run(16, until=lambda: rig.shocks)
+        rig.run(1)
+        log = log_of(rig)
+    (failure,) = events(log, "part_failed")
+    assert (failure["part"], len(rig.shocks)) == ("coil", 1)
+    assert "no room" in failure["error"]
+    assert list(log.blocks())[-1].references.keys() == set(sensors) - {"coil"}
+
+
+def test_with_the_pads_off_it_tests_its_relays_and_charger_and_never_the_bridge(uf2):
+    with wired(uf2, scenario.from_dict({"cpr": "none", "pads_at_s": 30})) as rig:
+        driven, volts = set(), []
+
+        def watch():
+            driven.update(POWER_PINS & (rig.chip.high | rig.chip.pwm.keys()))
+            volts.append(rig.scene.stage.volts)
+
+        rig.run(7, until=watch)
+    assert driven == POWER_PINS - set(PINS.BRIDGE)
+    assert (max(volts), volts[-1]) == pytest.approx((290, 0), abs=50)
+    assert heard(rig) == ["call_for_help", "attach_pads", "self_test_ok"]
 
 
 def test_a_bare_board_in_bench_mode_reports_a_shock_and_drives_nothing(uf2):

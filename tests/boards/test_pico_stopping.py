@@ -120,6 +120,6 @@ def test_a_bad_settings_file_gives_the_defaults_and_a_line_in_the_log(uf2, setti
         rig.chip.to_usb += b"\x03"
         rig.chip.finish(2)
         log = parse_log(rig.chip.files()["00001.aedlog"])
-    assert rig.prompts[0][1] == "self_test_ok"
+    assert rig.prompts[0][1] == "call_for_help"
     assert log.settings.first_energy_j == 120
     assert [data["part"] for _, kind, data in log.events if kind == "part_failed"] == ["settings"]

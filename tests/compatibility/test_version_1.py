@@ -1,4 +1,4 @@
-"""A device's flash as the first release left it, all of it made up. Never write these files again:
+"""A device's flash with version 1 of each file, all of it made up. Never write these files again:
 a format that changes gets a new version, and a new folder beside this one."""
 
 import json
@@ -10,7 +10,10 @@ import pytest
 from aed.cpr.signature import Signatures
 from aed.link.keys import Key, load_key
 from aed.outcome.likelihood import weights_in
+from aed.ports import Inputs, Power
 from aed.settings import Settings
+from aed.therapy.rescue import Rescue
+from aed.therapy.resume import Resume
 from aed_host._base.store import MemoryStore
 from aed_host._recordings.log import read_log
 
@@ -71,6 +74,14 @@ def test_a_learnt_machine_is_still_recognised(store):
 
 def test_the_pairing_key_still_signs(store):
     assert load_key(store).verify(Key(bytes(range(16))).sign(b"pause")) == b"pause"
+
+
+def test_a_rescue_that_a_reset_cut_short_goes_on(store):
+    protocol = Rescue(Settings(), Power(), lambda kind, data: None).protocol
+    inputs = Inputs()
+    inputs.impedance_ohm = 80.0
+    Resume(store, protocol).step(0, inputs)
+    assert (protocol.shocks, protocol.energy_j()) == (3, 150)
 
 
 def test_the_refitted_likelihood_keeps_its_weights(store):

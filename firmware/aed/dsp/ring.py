@@ -19,6 +19,13 @@ class Ring:
             self._samples[: count - room] = samples[room:]
         self._next = (start + count) % size
 
+    def copy_to(self, target: Array) -> None:
+        """All of it, oldest first."""
+        older = len(target) - self._next
+        target[:older] = self._samples[self._next :]
+        if self._next:
+            target[older:] = self._samples[: self._next]
+
     def span(self, back: int, count: int) -> Array:
         """`count` samples from `back` samples ago on. It may be a view: read it before a push."""
         size = len(self._samples)

@@ -2,7 +2,7 @@
 
 from math import pi
 
-from aed.compat import Array, fft, np
+from aed.compat import Array, np, spectrogram
 from aed.dsp.iir import Section
 
 # The share of a Tukey window that is tapered, both ends together.
@@ -27,14 +27,14 @@ def window(kind: str, size: int) -> Array:
     return total
 
 
-def power(samples: Array, first: int, end: int) -> Array:
-    """The squared magnitude of the transform, from bin `first` up to bin `end`."""
-    real, imaginary = fft(samples)
-    real, imaginary = real[first:end], imaginary[first:end]
-    imaginary *= imaginary
-    squares = real * real
-    squares += imaginary
-    return squares
+def power(samples: Array, scratch: Array, first: int, end: int) -> Array:
+    """The squared magnitude of the transform, from bin `first` up to bin `end`.
+
+    The samples are used up. `scratch` is twice as long.
+    """
+    spectrogram(samples, out=samples, scratchpad=scratch)
+    band = samples[first:end]
+    return band * band
 
 
 def power_gain(sections: tuple[Section, ...], cycles_per_sample: Array) -> Array:

@@ -37,6 +37,8 @@ class AmsaMeter:
         lift = lowpass(_LIFT_HZ[settings.mains_hz], ANALYSIS_HZ, _LIFT_Q)
         self._axes = [(mix, Cascade(lift), Ring(size)) for mix in _orthogonal_mixes(sensors.leads)]
         self._window = spectrum.window(settings.amsa_window, size) * (2 / size)
+        # Made now, for a heap in use has no gap this large.
+        self._samples, self._scratch = np.zeros(size), np.zeros(2 * size)
         first, end = ceil(_LOW_HZ * size / ANALYSIS_HZ), _HIGH_HZ * size // ANALYSIS_HZ + 1
         self._bins = (first, end)
         self._hz = np.linspace(first, end - 1, end - first) * (ANALYSIS_HZ / size)
@@ -59,7 +61,9 @@ class AmsaMeter:
                 axis_mv = part if axis_mv is None else axis_mv + part
             ring.push(lift.run(axis_mv))
             yield
-            more = spectrum.power(ring.span(self._size, self._size) * self._window, *self._bins)
+            ring.copy_to(self._samples)
+            self._samples *= self._window
+            more = spectrum.power(self._samples, self._scratch, *self._bins)
             power = more if power is None else power + more
             yield
         power /= self._gain

@@ -57,6 +57,7 @@ def during_cpr(
         (findings.rate_cpm or 100) / 100,
         float(findings.reference == "ecg"),
     ]
+    del artifact, apart  # 2 KB, before the transforms need it
     yield
     return (yield from _of_rhythm(left, window.spans_mv(), ratios, plain))
 

@@ -6,12 +6,12 @@ from typing import Any
 def describe(result: dict[str, Any]) -> str:
     free_bytes, growth_bytes = result["heap_free_min_bytes"], result["heap_growth_bytes"]
     rows = [
-        ("Load, mean", f"{result['load_mean']:.0%}", "aim 25%"),
-        ("Load, worst second", f"{result['load_worst_second']:.0%}", "limit 50%"),
+        ("Load, mean", f"{result['load_mean']:.0%}", "limit 40%, aim 25%"),
+        ("Load, worst second", f"{result['load_worst_second']:.0%}", "limit 55%"),
         (
             "Heap free, least",
             f"{free_bytes / 1024:.1f} KB" if free_bytes else "unknown",
-            "limit 40 KB",
+            "limit 30 KB",
         ),
         ("Samples lost", result["samples_lost"], "limit 0"),
         ("First prompt", f"{result['boot_s']:.2f} s" if result["boot_s"] else "none", "limit 3 s"),

@@ -9,7 +9,7 @@ import aed
 from aed_host._base.errors import InputError
 from aed_host._base.paths import image_root
 from aed_host._hardware.board.linker import link
-from aed_host._hardware.board.names import shorten_names
+from aed_host._hardware.board.names import intern_strings, shorten_names
 
 if TYPE_CHECKING:
     import numpy as np
@@ -65,6 +65,8 @@ def sources(board: str) -> dict[str, str]:
         for index, root in enumerate(_PARTS):
             trees = link(trees, root, apart=["aed.compat", *_PARTS[:index]])
         shorten_names(trees.values())
+        for tree in trees.values():
+            intern_strings(tree)
     return {name: _source(tree) for name, tree in trees.items()}
 
 

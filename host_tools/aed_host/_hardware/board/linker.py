@@ -11,6 +11,8 @@ import builtins
 from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any
 
+from aed_host._hardware.board.names import is_interned
+
 # Where a global is defined: its module, and its name there. A plain `import x` has no name.
 _Symbol = tuple[str, str]
 _SCOPES = (ast.FunctionDef, ast.Lambda, ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
@@ -258,10 +260,12 @@ def _list_constants(body: list[ast.stmt]) -> ast.stmt:
 
 
 def _is_constant_object(node: ast.AST) -> bool:
-    """Small integers are no objects, and short strings are kept in a table of their own."""
+    """Small integers are no objects, and most strings are kept in a table of their own."""
     if isinstance(node, ast.Constant):
         value = node.value
-        return isinstance(value, float | bytes) or (isinstance(value, str) and len(value) > 10)
+        return isinstance(value, float | bytes) or (
+            isinstance(value, str) and not is_interned(value)
+        )
     if not isinstance(node, ast.Tuple | ast.UnaryOp):
         return False
     return all(

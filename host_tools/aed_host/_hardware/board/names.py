@@ -1,11 +1,13 @@
-"""Lets private attributes and parameters share a few names: each distinct one costs 20 bytes."""
+"""Makes the names in the code cheap: each distinct one costs 20 bytes, and as a string 48."""
 
 import ast
 from collections.abc import Collection
 
+_SHORT = 10
+
 
 def shorten_names(trees: Collection[ast.Module]) -> None:
-    """Functions and classes keep their names, so that a traceback can still be read."""
+    """Classes and what is public keep their names, so that a traceback can still be followed."""
     nodes = [node for tree in trees for node in ast.walk(tree)]
     keywords = {node.arg for node in nodes if isinstance(node, ast.keyword)}
     reached = {
@@ -23,20 +25,35 @@ def shorten_names(trees: Collection[ast.Module]) -> None:
             _shorten_parameters(node, keywords)
 
 
+def is_interned(text: str) -> bool:
+    """The compiler interns a short string by itself, and any other that it has met as a name."""
+    return len(text) <= _SHORT or text.isidentifier()
+
+
+def intern_strings(tree: ast.Module) -> None:
+    """Name them first, in code that is compiled away. They then compare faster, too."""
+    texts = {node.value for node in ast.walk(tree) if isinstance(node, ast.Constant)}
+    names = [x for x in texts if isinstance(x, str) and len(x) > _SHORT and is_interned(x)]
+    attributes = ", ".join(f"int.{name}" for name in sorted(names))
+    tree.body[:0] = ast.parse(f"if 0: [{attributes}]").body
+
+
 def _on_self(node: ast.Attribute) -> bool:
     return isinstance(node.value, ast.Name) and node.value.id == "self"
 
 
 def _shorten_attributes(owner: ast.ClassDef, reached: set[str]) -> None:
     """Those that only the class's own methods use, and only through `self`."""
-    kept = reached | {node.name for node in ast.walk(owner) if isinstance(node, ast.FunctionDef)}
-    kept |= {node.id for node in ast.walk(owner) if isinstance(node, ast.Name)}
+    kept = reached | {node.id for node in ast.walk(owner) if isinstance(node, ast.Name)}
     short: dict[str, str] = {}
     for node in ast.walk(owner):
         if not (isinstance(node, ast.Attribute) and _on_self(node)) or node.attr in kept:
             continue
         if node.attr.startswith("_") and not node.attr.startswith("__"):
             node.attr = short.setdefault(node.attr, f"_{len(short)}")
+    for method in owner.body:
+        if isinstance(method, ast.FunctionDef):
+            method.name = short.get(method.name, method.name)
 
 
 def _shorten_parameters(function: ast.FunctionDef, keywords: set[str | None]) -> None:
