@@ -16,8 +16,8 @@ _GARBAGE_PERCENT = const(72)  # of what is free while a second is being analysed
 # What that second and the next keep alive, measured on the emulator.
 _WORKING_BYTES = const(11000)
 _WORKING_BYTES_A_CHANNEL = const(2700)
-# Beside that for the channels. With less, the gaps can become too small within a minute.
-_LEAST_BYTES = const(26500)
+# Beside that for the channels. With less, the gaps can become too small within two minutes.
+_LEAST_BYTES = const(30000)
 _LINK_ITEMS = const(13)  # with the next link, a tuple of exactly four heap blocks
 
 

@@ -95,7 +95,7 @@ def test_pauses_a_compression_device_over_the_uart_for_the_shock(uf2):
 
 
 @pytest.mark.parametrize(
-    "sensors", [["accel_g"], ["force_n", "switch", "coil"]], ids=["i2c", "multiplexer"]
+    "sensors", [["accel_g"], ["force_n", "coil"], ["switch", "coil"]], ids=" and ".join
 )
 def test_measures_compressions_through_its_sensors(uf2, sensors):
     values = {"rhythm": "asystole", "cpr_at_start": True, "heeds": 0, "rate_cpm": 110}
@@ -112,7 +112,8 @@ def test_measures_compressions_through_its_sensors(uf2, sensors):
     assert np.median([stroke.depth_mm for stroke in strokes]) == pytest.approx(54, abs=6)
     if "switch" in sensors:
         assert set(signals["switch"]) == {0, 1}
-        assert np.mean(signals["force_n"][signals["switch"] == 1]) > 100
+    if "force_n" in sensors:
+        assert np.max(signals["force_n"]) > 200
 
 
 def test_a_sensor_that_there_is_no_room_for_is_passed_over_and_the_shock_is_given(uf2):
@@ -121,10 +122,10 @@ def test_a_sensor_that_there_is_no_room_for_is_passed_over_and_the_shock_is_give
         rig.run(16, until=lambda: rig.shocks)
         rig.run(1)
         log = log_of(rig)
-    (failure,) = events(log, "part_failed")
-    assert (failure["part"], len(rig.shocks)) == ("coil", 1)
-    assert "no room" in failure["error"]
-    assert list(log.blocks())[-1].references.keys() == set(sensors) - {"coil"}
+    passed_over = {data["part"]: data["error"] for data in events(log, "part_failed")}
+    assert (passed_over.keys(), len(rig.shocks)) == ({"switch", "coil"}, 1)
+    assert "no room" in passed_over["coil"]
+    assert list(log.blocks())[-1].references.keys() == {"impedance_ohm", "accel_g", "force_n"}
 
 
 def test_with_the_pads_off_it_tests_its_relays_and_charger_and_never_the_bridge(uf2):

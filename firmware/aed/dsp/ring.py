@@ -20,11 +20,10 @@ class Ring:
         self._next = (start + count) % size
 
     def copy_to(self, target: Array) -> None:
-        """All of it, oldest first."""
+        """All of it, oldest first. Assigning to a slice of an array, ulab would make a copy."""
         older = len(target) - self._next
-        target[:older] = self._samples[self._next :]
-        if self._next:
-            target[older:] = self._samples[: self._next]
+        into, samples = memoryview(target), memoryview(self._samples)
+        into[:older], into[older:] = samples[self._next :], samples[: self._next]
 
     def span(self, back: int, count: int) -> Array:
         """`count` samples from `back` samples ago on. It may be a view: read it before a push."""

@@ -32,12 +32,16 @@ _NEW_AXIS_MIN = 0.3
 
 class AmsaMeter:
     def __init__(self, settings: "Settings", sensors: "Sensors") -> None:
-        self._settings = settings
         size = self._size = round(settings.amsa_length_s * ANALYSIS_HZ / 128) * 128
         lift = lowpass(_LIFT_HZ[settings.mains_hz], ANALYSIS_HZ, _LIFT_Q)
         self._axes = [(mix, Cascade(lift), Ring(size)) for mix in _orthogonal_mixes(sensors.leads)]
         self._window = spectrum.window(settings.amsa_window, size) * (2 / size)
-        # Made now, for a heap in use has no gap this large.
+        # These are made now, for a heap in use has no gap so large.
+        self._late_window, self._late_s = self._window, settings.amsa_late_after_s
+        if settings.amsa_late_window != "same":
+            # At the same RMS, so that AMSA takes no step and its thresholds keep their meaning.
+            late = spectrum.window(settings.amsa_late_window, size)
+            self._late_window = late * float(np.linalg.norm(self._window) / np.linalg.norm(late))
         self._samples, self._scratch = np.zeros(size), np.zeros(2 * size)
         first, end = ceil(_LOW_HZ * size / ANALYSIS_HZ), _HIGH_HZ * size // ANALYSIS_HZ + 1
         self._bins = (first, end)
@@ -47,12 +51,8 @@ class AmsaMeter:
         self._gain *= spectrum.power_gain((lift,), self._hz / ANALYSIS_HZ)
 
     def run(self, second: "Second", findings: "Findings") -> "Iterator[None]":
-        settings = self._settings
-        if findings.t_s == settings.amsa_late_after_s and settings.amsa_late_window != "same":
-            # At the same RMS, so that AMSA takes no step and its thresholds keep their meaning.
-            late = spectrum.window(settings.amsa_late_window, self._size)
-            self._window = late * float(np.linalg.norm(self._window) / np.linalg.norm(late))
-            yield
+        if findings.t_s == self._late_s:
+            self._window = self._late_window
         power: Any = None
         for mix, lift, ring in self._axes:
             axis_mv: Any = None
