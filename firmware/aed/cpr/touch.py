@@ -23,6 +23,7 @@ _FAINTEST_OHM = 0.025
 _STROKE_SHARE = 0.3
 _LARGEST_OHM = 0.4
 # Faint strokes are hardly above the noise, so it takes more than this many recent blocks of them.
+# A block at twice the noise counts twice.
 _FAINT_BLOCKS = 1.3
 _LONGEST_MS = const(60_000)
 
@@ -109,7 +110,8 @@ class Touch:
         # This is about three standard deviations of the noise that smoothing leaves.
         noise_ohm = min(0.61 * float(np.std(np.diff(ohms))), 1.5 * self._noise_ohm)
         self._noise_ohm += (max(noise_ohm, _FAINTEST_OHM) - self._noise_ohm) / 8
-        self._faint += wave_ohm > max(least_ohm, self._noise_ohm)
+        if wave_ohm > max(least_ohm, self._noise_ohm):
+            self._faint += 2 if wave_ohm > 2 * self._noise_ohm else 1
         return False
 
 

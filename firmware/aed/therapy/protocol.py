@@ -95,6 +95,8 @@ class Protocol:
         """The voice has begun this prompt, or with `whole` has finished it."""
         if whole and prompt in (self.question, "inconclusive"):
             self.heard.add(prompt)
+        elif prompt == "self_test_ok" and self.state == "fault" and not whole:
+            self.try_later()
         self.offer.hear(prompt, whole)
 
     def is_mute(self) -> bool:
@@ -234,9 +236,8 @@ class Protocol:
             self._after_shock()
         elif was_advised and not self.advised:
             self._cancel()
-        elif self.state == "fault":
+        elif self.state == "fault":  # it has cleared, but lasts until the rescuer is told so
             self.say("self_test_ok")
-            self.try_later()
         elif self.state == "pads_off":
             self._await_pads(inputs)
         elif self._pads_off_ms == now_ms and not self.advised:  # the gate dumps first

@@ -30,7 +30,7 @@ def is_true(prompt: str, protocol: "Protocol") -> bool:
     if prompt == "cpr_if_needed" and state == "pulse_check":
         return protocol.rosc.checked
     if prompt == "self_test_ok":
-        return state in ("pads_off", "cpr")
+        return state in ("pads_off", "fault") and not protocol.gate.fault
     if prompt in _FOR_CPR:
         return not (protocol.wants_pause() or request.timed)
     if prompt == "analysing":  # its "do not touch" holds until CPR is asked for

@@ -13,7 +13,7 @@ URGENT = const(3)  # the same, after a chirp
 
 # id: (track, priority, milliseconds of speech, screen text, spoken text)
 PROMPTS = {
-    "self_test_ok": (1, NOTICE, 800, "Self-test passed", __debug__ and "Unit ready."),
+    "self_test_ok": (1, STEP, 800, "Self-test passed", __debug__ and "Unit ready."),
     "attach_pads": (2, STEP, 1900, "Attach pads",
         __debug__ and "Attach the pads to the bare chest."),
     "check_pads": (3, URGENT, 2500, "Check pads",

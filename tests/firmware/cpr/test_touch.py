@@ -70,6 +70,16 @@ def test_a_heartbeat_is_passed_over_if_qrs_is_seen_or_another_sensor_is_still():
     assert not longest_block_s(stillness_ms(12, rhythm="sinus", sensors=BOTH))
 
 
+def test_one_wave_far_above_the_noise_is_a_touch_though_it_is_small():
+    touch, rng = Touch(), np.random.default_rng(0)
+    for hump_ohm in [0] * 20 + [0.15]:
+        before_ms = touch.still_ms
+        ohms = 80 + rng.normal(0, 0.02, 25) + hump_ohm * np.hanning(25)
+        touch.feed(Block([], {"impedance_ohm": ohms}), Findings(0))
+    assert (before_ms >= GATE_MS, touch.still_ms) == (True, 0)
+    assert touch.calm_ms >= GATE_MS  # it was no firm one
+
+
 def test_a_stuck_accelerometer_does_not_vouch_for_stillness():
     touch, t_s = Touch(), np.arange(25) / 125
     for number in range(25):

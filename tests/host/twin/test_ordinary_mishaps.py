@@ -154,6 +154,7 @@ def test_a_reset_resumes_the_rescue_unless_the_pads_are_off(pads, energy_j):
         ({"version": 1, "shocks": 3, "step": 2, "child": False}, 3, 2),
         ({"version": 1, "shocks": 3, "step": 2, "child": True}, 3, 0),
         ({"version": 1, "shocks": "3", "step": 2}, 0, 0),
+        ({"version": 1, "shocks": 0, "step": 0, "child": False}, 0, 0),
         ({"version": 2, "shocks": 3, "step": 2}, 0, 0),
     ],
 )
@@ -180,6 +181,16 @@ def test_a_fault_just_after_the_self_test_is_not_followed_by_unit_ready():
     outcome = rescue(pads_at_s=20, duration_s=15, events=[{"at_s": 0.3, "battery": 0.02}])
     assert said(outcome, "fault")
     assert not said(outcome, "self_test_ok")
+
+
+@pytest.mark.parametrize("back_s", [2.6, 6])
+def test_after_cannot_shock_nothing_is_charged_until_unit_ready_is_spoken(back_s):
+    events = [{"at_s": 0, "battery": 0.02}, {"at_s": back_s, "battery": 0.9}]
+    outcome = rescue(cpr_at_start=True, duration_s=25, events=events)
+    told = [data.get("id", kind) for _, kind, data in outcome.events]
+    order = [each for each in told if each in ("self_test_ok", "charge", "shock")]
+    assert "fault" in told
+    assert order == ["self_test_ok", "charge", "shock"]
 
 
 @pytest.mark.parametrize("pads_at_s", [0.5, 1, 1.5, 10])
