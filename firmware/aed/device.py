@@ -255,7 +255,7 @@ class Device:
         self.rescue.protocol.voice_ms = self._now_ms
 
     def _show(self) -> None:
-        if not self._inputs.block:
+        if self._urgent or not self._inputs.block:
             return
         view, analyzer = self.view, self.analyzer
         view.follow(self.rescue, self._machine.link, self._inputs)

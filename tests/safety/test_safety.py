@@ -122,11 +122,15 @@ _HIDDEN_VF = {
     "rhythm": "vf", "vf_amplitude_mv": 0.25, "artifact_mv": 4, "after_shocks": ["vf", "sinus"],
 }  # fmt: skip
 _LASTING_VF = {"settings": {"first_energy_j": 50}, "after_shocks": ["vf", "vf", "sinus"]}
+_HEEDLESS = {
+    "rhythm": "vf", "cpr": "manual", "cpr_at_start": True, "heeds": 0, "depth_mm": 20,
+    "rate_cpm": 45, "artifact_mv": 0.1,
+}  # fmt: skip
 _GATE = gate.Gate
 # The rule, the rescues that are aimed at it, and what is broken.
 _BROKEN = [
     ("rhythm", {}, Rescue, "take", _sees_only_vf),
-    ("hands off", {"mishap": "touch"}, _GATE, "_nobody_touches", lambda self, request: True),
+    ("hands off", _HEEDLESS, _GATE, "_nobody_touches", lambda self, request: True),
     ("new press", {}, _GATE, "_while_charged", _fires_when_ready),
     ("new press", _AUTOMATIC | {"mishap": "touch"}, Offer, "_count_down", _counts_through_a_touch),
     ("warned", {}, Offer, "hear", lambda self, prompt, whole: setattr(self, "warned", True)),

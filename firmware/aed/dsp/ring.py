@@ -22,7 +22,7 @@ class Ring:
     def copy_to(self, target: Array) -> None:
         """All of it, oldest first. Assigning to a slice of an array, ulab would make a copy."""
         older = len(target) - self._next
-        into, samples = memoryview(target), memoryview(self._samples)
+        into, samples = memoryview(target), memoryview(self._samples)  # type: ignore[arg-type]
         into[:older], into[older:] = samples[self._next :], samples[: self._next]
 
     def span(self, back: int, count: int) -> Array:

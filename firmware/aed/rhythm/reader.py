@@ -37,6 +37,8 @@ _STOPPING_S = const(6)
 _RESIDUE_SHARE = 0.35
 # Over a flat line the filter leaves an eighth to a twentieth of manual artifact.
 _HEAVY = const(6)
+# Faster strokes leave more, and their second harmonic lies where VF does.
+_FAST_CPM = const(122)
 
 _DECISIONS: "dict[Advice, Decision]" = {
     "shock": "arm",
@@ -195,7 +197,7 @@ class RhythmReader:
         beats = evidence.organised.value > -lower and newest < upper
         heavy = self._removed.amplitude_mv() > _HEAVY * findings.amplitude_mv
         # What is left may then be residue alone, as it may with a phase read from the ECG itself.
-        if heavy or findings.reference == "ecg":
+        if heavy or findings.reference == "ecg" or (findings.rate_cpm or 0) > _FAST_CPM:
             upper += _PLAIN
         if self._table:
             seen = yield from features.hands_off(self._unfiltered, WINDOW_S)

@@ -130,7 +130,7 @@ def test_reads_the_rhythm_through_compressions(rhythm, decision, rule):
     assert last.decision == decision
 
 
-@pytest.mark.parametrize("rate_cpm", [75, 90, 105, 125])
+@pytest.mark.parametrize("rate_cpm", [75, 90, 105, 125, 135])
 def test_never_arms_on_asystole_under_large_artifact_or_as_it_stops(rate_cpm):
     for seed in range(4):
         seconds = under_cpr(ecg("asystole", 26), 4.0, 19.3, rate_cpm, seed)
