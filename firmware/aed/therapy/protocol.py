@@ -202,9 +202,11 @@ class Protocol:
             self.say("stop_cpr")
 
     def keep_clear(self) -> None:
-        """Also the fallback when a machine does not obey."""
+        """Also the fallback when a machine does not obey, or has started again by itself."""
         if self.is_touched() and self.in_state_ms() >= _REMIND_CLEAR_MS:
-            self.say("stop_cpr" if self.findings.compressions else "motion", _REMIND_CLEAR_MS)
+            restarted = self.machine and self.now_ms - self._unpaused_ms >= _PULSE_PAUSE_MS
+            pressed = restarted or self.findings.compressions
+            self.say("stop_cpr" if pressed else "motion", _REMIND_CLEAR_MS)
 
     def check_pads(self) -> None:
         if self.say("check_pads", _REMIND_PADS_MS) and self.wants_cpr():

@@ -193,6 +193,15 @@ def test_after_cannot_shock_nothing_is_charged_until_unit_ready_is_spoken(back_s
     assert order == ["self_test_ok", "charge", "shock"]
 
 
+def test_a_countdown_that_outlasts_a_machines_pause_still_ends_in_the_shock():
+    settings = {"mode": "automatic", "countdown_s": 6, "conventional": True, "cpr_period_s": 20}
+    outcome = rescue(
+        cpr="band", cpr_at_start=True, after_shocks=["vf"], reaction_s=1.5, duration_s=65,
+        settings=settings,
+    )  # fmt: skip
+    assert (len(outcome.shocks), details(outcome, "dump")) == (2, [])
+
+
 @pytest.mark.parametrize("pads_at_s", [0.5, 1, 1.5, 10])
 def test_the_self_test_delays_no_shock(pads_at_s):
     assert rescue(pads_at_s=pads_at_s, duration_s=20).shocks[0].t_s - pads_at_s < 7.7
