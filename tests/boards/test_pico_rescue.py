@@ -116,6 +116,17 @@ def test_measures_compressions_through_its_sensors(uf2, sensors):
         assert np.max(signals["force_n"]) > 200
 
 
+def test_the_multiplexer_keeps_force_and_switch_in_step(uf2):
+    values = {"rhythm": "asystole", "cpr_at_start": True, "heeds": 0}
+    sensors = ["impedance_ohm", "force_n", "switch"]
+    with wired(uf2, scenario.from_dict(values | {"sensors": sensors})) as rig:
+        rig.run(6)
+        last = list(log_of(rig).blocks())[-5:]
+    force_n, switch = (np.hstack([b.references[name] for b in last]) for name in sensors[1:])
+    assert np.mean(force_n[switch == 1]) > 100
+    assert np.mean(force_n[switch == 0]) < 100
+
+
 def test_a_sensor_that_there_is_no_room_for_is_passed_over_and_the_shock_is_given(uf2):
     sensors = ["impedance_ohm", "accel_g", "force_n", "switch", "coil"]
     with wired(uf2, scenario.from_dict({"cpr_at_start": True, "sensors": sensors})) as rig:

@@ -18,7 +18,7 @@ def test_reports_the_heaviest_case_by_stage(uf2, aed):
     assert result.keys() >= KEYS
     assert 0 < result["load_mean"] <= result["load_worst_second"] <= 1
     assert (result["samples_lost"], result["fault"]) == (0, "")
-    assert 0 < result["heap_free_min_bytes"] < 264 * 1024  # the chip's whole memory
+    assert result["heap_free_min_bytes"] >= 28 * 1024  # a floor under today's figure, not the limit
     working = {part for part, ms in result["costs_ms"].items() if ms > 3}
     assert working >= {"stroke meter", "artifact filter", "rhythm", "AMSA", "screen", "link", "log"}
     # The stopwatch and the emulator's own count of sleep are independent.

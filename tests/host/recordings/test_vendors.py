@@ -103,4 +103,6 @@ def test_a_real_export_gives_the_advice_of_the_record_made_from_it(
     assert [t_s - from_s for t_s, _, _ in recording.events()] == pytest.approx(shocks_s, abs=1)
     advice = {findings.t_s - from_s: findings.advice for findings in advised(recording)}
     rows = aed_host.analyze(data / "cpr" / record)
-    assert np.mean([advice[row["t"]] == row["advice"] for row in rows]) >= 0.98
+    same = np.mean([advice[row["t"]] == row["advice"] for row in rows])
+    print(f"{file}: the same advice in {same:.1%} of the seconds")
+    assert same >= 0.98
