@@ -41,6 +41,8 @@ _PADS_MS = const(1000)
 _WITHOUT_PADS_MS = const(20000)
 _REMIND_PADS_MS = const(10000)
 _REMIND_CLEAR_MS = const(3000)
+# Motion this late in a machine's pause is the machine, which starts again within 10 s.
+_RESTARTED_MS = const(9000)
 # Time to hear a prompt and the one that follows it.
 _QUIET_MS = const(3000)
 # A voice that has failed for this long must not hold a shock back. The screen remains.
@@ -204,7 +206,7 @@ class Protocol:
     def keep_clear(self) -> None:
         """Also the fallback when a machine does not obey, or has started again by itself."""
         if self.is_touched() and self.in_state_ms() >= _REMIND_CLEAR_MS:
-            restarted = self.machine and self.now_ms - self._unpaused_ms >= _PULSE_PAUSE_MS
+            restarted = self.machine and self.now_ms - self._unpaused_ms >= _RESTARTED_MS
             pressed = restarted or self.findings.compressions
             self.say("stop_cpr" if pressed else "motion", _REMIND_CLEAR_MS)
 
