@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 from littlefs import LittleFS, UserContext
 
-from aed.analysis import Analyzer
 from aed_host._hardware.board import image
 from aed_host._hardware.emulator.models import PICO
 from aed_host._recordings.log import parse_log
+from aed_host._recordings.replay import replay_log
 from aed_host._twin.scenario import from_dict
 from aed_host._twin.twin import Twin
 from boards.pico import flash
@@ -133,10 +133,6 @@ def test_a_flashed_pico_holds_half_an_hour_that_replays_to_its_advice(monkeypatc
     assert log.warnings == []
     assert log.duration_s == pytest.approx(30 * 60 + 1, abs=1)
     assert sum(kind == "shock" for _, kind, _ in log.events) == shocks > 10
-    analyzer, replayed = Analyzer(log.settings, log.sensors, log.store()), {}
-    for block in log.blocks():
-        assert block.references.keys() == {"impedance_ohm", "accel_g"}
-        analyzer.feed(block)
-        analyzer.finish()
-        replayed[analyzer.findings.t_s] = analyzer.findings.advice
-    assert [each.advice for each in log.findings] == [replayed[t] for t in range(1, 1801)]
+    assert all(block.references.keys() == {"impedance_ohm", "accel_g"} for block in log.blocks())
+    replayed = replay_log(log)
+    assert [each.advice for each in log.findings] == [replayed[t].advice for t in range(1, 1801)]

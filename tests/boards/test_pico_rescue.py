@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 from aed import device
-from aed.analysis import Analyzer
 from aed.ports import LEFT_HIGH, LEFT_LOW, RIGHT_HIGH, RIGHT_LOW
 from aed.signals import REFERENCES
 from aed.ui import voice
@@ -17,6 +16,7 @@ from aed_host._hardware.board.image import encode_ecg
 from aed_host._hardware.emulator.chip import Chip
 from aed_host._hardware.emulator.port import serve
 from aed_host._hardware.emulator.rig import PINS, Rig, firmware, wired
+from aed_host._recordings.replay import replay_log
 from aed_host._twin import scenario
 from aed_host._twin.ecg import synthesise
 from aed_host._twin.scene import Scene
@@ -143,14 +143,10 @@ def test_a_pico_2_reads_three_leads_and_every_sensor_and_its_amsa_is_the_twins(p
     leads = np.hstack([block.ecg_mv for block in log.blocks()])
     assert np.std(leads, axis=1) / np.std(leads[0]) == pytest.approx([1, 0.7, 0.5], abs=0.03)
 
-    analyzer, replayed = Analyzer(log.settings, log.sensors), {}
-    for block in log.blocks():
-        analyzer.feed(block)
-        analyzer.finish()
-        replayed[analyzer.findings.t_s] = analyzer.findings.amsa
+    replayed = replay_log(log)
     assert len(log.findings) >= 5
     for findings in log.findings:
-        assert findings.amsa == pytest.approx(replayed[findings.t_s], rel=0.02)
+        assert findings.amsa == pytest.approx(replayed[findings.t_s].amsa, rel=0.02)
 
 
 def test_on_a_pico_2_one_changed_file_is_run_and_a_traceback_names_its_line(pico2_uf2):

@@ -17,6 +17,7 @@ from aed_host._base.errors import InputError
 from aed_host._recordings import read
 from aed_host._recordings.contents import Hints
 from aed_host._recordings.curve import read_curve
+from aed_host._recordings.log import IncidentLog
 from aed_host._recordings.recording import Recording
 
 # The analysis has settled by this second, whatever the signal.
@@ -46,6 +47,16 @@ def replay(
             reported = analyzer.second
             findings = analyzer.findings
             yield findings if recording.measures_depth else _without_depth(findings), reported
+
+
+def replay_log(log: IncidentLog) -> dict[int, Findings]:
+    """By second, to set beside the findings that the device itself logged."""
+    analyzer, found = Analyzer(log.settings, log.sensors, log.store()), {}
+    for block in log.blocks():
+        analyzer.feed(block)
+        analyzer.finish()
+        found[analyzer.findings.t_s] = analyzer.findings
+    return found
 
 
 def _without_depth(findings: Findings) -> Findings:

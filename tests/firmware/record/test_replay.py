@@ -1,7 +1,7 @@
 import pytest
 
-from aed.analysis import Analyzer
 from aed_host._recordings.log import parse_log
+from aed_host._recordings.replay import replay_log
 from aed_host._twin.scenario import from_dict
 from aed_host._twin.twin import Twin
 
@@ -15,12 +15,7 @@ def test_a_rescue_s_log_replays_to_the_advice_that_the_device_gave(cpr):
     assert log.warnings == []
     assert [(t_ms, kind) for t_ms, kind, _ in log.events] == events
 
-    analyzer = Analyzer(log.settings, log.sensors, log.store())
-    replayed = {}
-    for block in log.blocks():
-        analyzer.feed(block)
-        analyzer.finish()
-        replayed[analyzer.findings.t_s] = analyzer.findings
+    replayed = replay_log(log)
     assert len(log.findings) >= 49
     assert any(given.strokes for given in log.findings)
     assert any(given.advice == "shock" for given in log.findings)

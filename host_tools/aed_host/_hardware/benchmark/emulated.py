@@ -13,7 +13,6 @@ from typing import Any
 
 import numpy as np
 
-from aed.analysis import Analyzer
 from aed_host._base.errors import InputError
 from aed_host._hardware.benchmark import cases, figures
 from aed_host._hardware.board import room
@@ -21,6 +20,7 @@ from aed_host._hardware.emulator.chip import Chip
 from aed_host._hardware.emulator.flash import read_uf2
 from aed_host._hardware.emulator.rig import Rig, firmware, settings_for, wired
 from aed_host._recordings.log import IncidentLog, parse_log
+from aed_host._recordings.replay import replay_log
 
 _BOOT_MAX_S = 10
 _LOOKS_PER_SECOND = 10  # the worst second may begin at any of these
@@ -105,11 +105,7 @@ def _from_outside(rig: Rig, seconds: int, advance: Callable[[], None]) -> dict[s
 
 def _replayed(log: IncidentLog) -> dict[str, Any]:
     """What the chip found in each second, against the twin on the samples that it logged."""
-    analyzer, twin = Analyzer(log.settings, log.sensors, log.store()), {}
-    for block in log.blocks():
-        analyzer.feed(block)
-        analyzer.finish()
-        twin[analyzer.findings.t_s] = analyzer.findings
+    twin = replay_log(log)
     pairs = [(chip, twin[chip.t_s]) for chip in log.findings if chip.t_s in twin]
     shares = [abs(chip.amsa / host.amsa - 1) for chip, host in pairs if host.amsa]
     return {

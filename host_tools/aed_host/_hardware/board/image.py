@@ -29,7 +29,9 @@ _PARTS = ("aed.analysis", "aed.device", "boards.common.run")  # as in boards/com
 _PICO_PART = "boards.pico.board"
 _UNLINKED = ("aed.compat", "boards.pico.pins")  # the board is given its pins as a module
 _VIPER = re.compile(r"@viper(\n.*\))(?: -> None)?(?=.*:)")
-_ROOMS = re.compile(r"^aed\.(cpr|dsp|link|outcome|record|rhythm|therapy|ui)\b")
+_FIRMWARE = Path(aed.__file__).parent
+_ROOM_NAMES = [path.parent.name for path in _FIRMWARE.glob("*/__init__.py")]
+_ROOMS = re.compile(rf"^aed\.({'|'.join(_ROOM_NAMES)})\b")
 _WEIGHTS_FILE = "lib/aed/weights.bin"
 _STORED_WEIGHTS = f"""
 from aed.rhythm.stored import BUFFER_BYTES, Stored
@@ -68,8 +70,8 @@ def build(board: str, folder: Path, script: str = "") -> dict[str, Path]:
 
 def sources(board: str, script: str = "") -> dict[str, str]:
     """The source of each module that the board gets, as it goes to the compiler."""
-    firmware, boards = Path(aed.__file__).parent, image_root() / "boards"
-    paths = dict.fromkeys(firmware.rglob("[a-z]*.py"), firmware.parent)
+    boards = image_root() / "boards"
+    paths = dict.fromkeys(_FIRMWARE.rglob("[a-z]*.py"), _FIRMWARE.parent)
     for name in _FOLDERS[board]:
         paths |= dict.fromkeys((boards / name).glob("[a-z]*.py"), boards.parent)
     texts = {
