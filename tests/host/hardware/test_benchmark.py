@@ -39,6 +39,19 @@ def test_picks_the_pico_2_from_its_image_and_gives_it_every_sensor(pico2_uf2, ae
     assert result["same_advice_s"] == result["replayed_s"] >= 4
 
 
+def test_a_sensor_that_is_set_is_wired_and_costs_heap(uf2, aed):
+    def bench(*options):
+        return aed("bench", "--uf2", uf2, "--case", "hands_off", "--seconds", 5, "--json", *options)
+
+    plain, fitted = (
+        json.loads(bench(*each).stdout) for each in ([], ["--set", "force_sensor=true"])
+    )
+    assert fitted["heap_free_min_bytes"] < plain["heap_free_min_bytes"] - 1024
+    assert fitted["fault"] == ""
+    assert "no room for lead_multiplexer" in bench("--set", "lead_multiplexer=true").stderr
+    assert "--set: " in bench("--set", "nonesuch=1").stderr
+
+
 def test_measures_a_board_at_a_port_and_leaves_its_files_alone(uf2, aed):
     files = {**firmware(), "00007.aedlog": b"a rescue"}
     del files["main.py"]
@@ -87,6 +100,8 @@ def test_a_crash_on_the_board_is_an_error_and_not_a_figure():
         (["--uf2", __file__], "not a UF2"),
         (["--uf2", __file__, "--case", "nonesuch"], "nonesuch"),
         (["--uf2", __file__, "--port", "COM3"], "for the emulator"),
+        (["--port", "COM3", "--set", "volume=0"], "aed flash --set"),
+        (["--agreement", "data", "--set", "volume=0"], "leave out --set"),
         (["--seconds", "0"], "--seconds"),
     ],
 )

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from aed_host._base.errors import InputError
+from aed_host._cli import options
 
 _AGREEMENT_SEGMENTS = 60
 
@@ -40,6 +41,7 @@ def command(
             metavar="DATA", help="Instead, compare chip and twin on this folder's segments."
         ),
     ] = None,
+    overrides: options.Overrides = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Measure load, heap and timing on an emulated Pico or Pico 2, or a connected board.
@@ -54,6 +56,10 @@ def command(
 
     if port and (uf2 or agreement):
         raise InputError("--port measures a real board: --uf2 and --agreement are for the emulator")
+    if overrides and port:
+        raise InputError("--port measures a board as it is set: change that with aed flash --set")
+    if overrides and agreement:
+        raise InputError("--agreement compares the default settings: leave out --set")
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
         total = None if port else _AGREEMENT_SEGMENTS if agreement else seconds
@@ -73,6 +79,8 @@ def command(
         else:
             from aed_host._hardware.benchmark import emulated
 
-            result = emulated.measure(find_image(uf2), case, seconds, erase_ms, advance)
+            result = emulated.measure(
+                find_image(uf2), case, overrides or (), seconds, erase_ms, advance
+            )
     describe = report.describe_agreement if agreement else report.describe
     print(json.dumps(result) if as_json else describe(result))

@@ -4,7 +4,7 @@ The rescue is played twice. The firmware as it is flashed, with no host attached
 the boot time and the pulses; under the stopwatch it gives the heap and the cost of each part.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -14,11 +14,12 @@ from typing import Any
 import numpy as np
 
 from aed_host._base.errors import InputError
+from aed_host._base.files import load_settings
 from aed_host._hardware.benchmark import cases, figures
 from aed_host._hardware.board import room
 from aed_host._hardware.emulator.chip import Chip
 from aed_host._hardware.emulator.flash import read_uf2
-from aed_host._hardware.emulator.rig import Rig, firmware, settings_for, wired
+from aed_host._hardware.emulator.rig import Rig, firmware, set_up_for, settings_for, wired
 from aed_host._recordings.log import IncidentLog, parse_log
 from aed_host._recordings.replay import replay_log
 
@@ -27,13 +28,19 @@ _LOOKS_PER_SECOND = 10  # the worst second may begin at any of these
 
 
 def measure(
-    uf2: Path, case: str, seconds: int, erase_ms: float, advance: Callable[[], None]
+    uf2: Path,
+    case: str,
+    overrides: Sequence[str],
+    seconds: int,
+    erase_ms: float,
+    advance: Callable[[], None],
 ) -> dict[str, Any]:
-    """`advance` is called after each second."""
+    """`overrides` are those of `--set`. `advance` is called after each second."""
     cases.choose(case)  # a wrong name is the likelier mistake
     board = read_uf2(uf2).model.board
     scenario = cases.choose(case, board)
-    room.check(board, settings_for(scenario))
+    scenario = set_up_for(scenario, load_settings(None, overrides, settings_for(scenario)))
+    room.check(board, scenario.settings)
     options: dict[str, Any] = {"idle_machine": case == cases.HEAVIEST, "erase_ms": erase_ms}
     script = f"from boards.measure.profile import measure\nmeasure({seconds})".encode()
     abandoned = Event()

@@ -8,7 +8,7 @@ import runpy
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
@@ -63,6 +63,13 @@ def settings_for(scenario: Scenario) -> Settings:
     """A board must be told of the sensors that a scenario has."""
     fitted = {setting: name in scenario.sensors for name, setting in _SENSOR_SETTINGS.items()}
     return Settings(scenario.settings.as_dict() | fitted)
+
+
+def set_up_for(scenario: Scenario, settings: Settings) -> Scenario:
+    """The scenario with these settings, and with the further sensors that they name."""
+    sensors = [name for name in scenario.sensors if name not in _SENSOR_SETTINGS]
+    sensors += [name for name, setting in _SENSOR_SETTINGS.items() if getattr(settings, setting)]
+    return replace(scenario, settings=settings, sensors=sensors)
 
 
 @contextmanager
