@@ -23,7 +23,7 @@ def levels(samples, length):
     return [taken[at : at + 10] for at in range(0, len(taken) - 9, 2)]
 
 
-def bend(ten, lag):
+def second_difference(ten, lag):
     return max(abs(ten[end - lag] - (ten[end] + ten[end - 2 * lag]) / 2) for end in (8, 9))
 
 
@@ -43,11 +43,11 @@ def expected(signals, pressing, organised, stepped, pads_on):
         began = at + 1 if not pads_on[at] else at if stepped[at] else began
         if ohms is not None and pads_on[at]:
             ten = levels(ohms[25 * max(began, at - 6) : 25 * (at + 1)], 23)[-1]
-            if pressing[at] and bend(ten, 2) > 0.15:
-                stroke += (bend(ten, 2) - stroke) / 8
+            if pressing[at] and second_difference(ten, 2) > 0.15:
+                stroke += (second_difference(ten, 2) - stroke) / 8
             least = min(0.3 * stroke, 0.4)
             alone = not (live or organised[at])
-            wave = max(bend(ten, lag) for lag in ((1, 2, 4) if alone else (2,)))
+            wave = max(second_difference(ten, lag) for lag in ((1, 2, 4) if alone else (2,)))
             if wave > max(least, 0.15) or not alone:
                 firm, faint = firm or wave > max(least, 0.15), 0
             else:

@@ -98,7 +98,7 @@ def test_the_card_agrees_with_what_the_simulated_patient_got(rescue_page, rescue
     assert energy_j == 120
     assert before_s == pytest.approx(shock["pause_before_s"], abs=0.7)
     assert after_s == pytest.approx(shock["pause_after_s"], abs=0.7)
-    share = float(rescue_page.inner_text("#compression-time .value").split()[0]) / 100
+    share = float(rescue_page.inner_text("#chest-compression-fraction .value").split()[0]) / 100
     assert share == pytest.approx(rescue[1]["compression_share"], abs=0.04)
     assert "69 of 69 seconds" in rescue_page.inner_text("#agreement")
 
