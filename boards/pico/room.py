@@ -8,8 +8,8 @@ if TYPE_CHECKING:
 
 # What may be taken beside the screen, the accelerometer, the link and the log.
 _SPARE_KB = const(11)
-# A setting; the values that cost anything, or none for all but the default; and by how many KB they
-# lower the least free heap in `aed bench`. A board gives up the last first.
+# A setting; the values that cost anything, or none for all but the default; and the KB allowed for
+# the fall in the least free heap that `aed bench --set` shows. A board gives up the last first.
 _COSTS: "tuple[tuple[str, tuple[Any, ...], int], ...]" = (
     ("bench_ecg", (), 2),
     ("encrypt_link", (), 2),
