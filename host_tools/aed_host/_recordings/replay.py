@@ -38,25 +38,26 @@ def replay(
     recording: Recording, settings: Settings | None = None
 ) -> Iterator[tuple[Findings, Second]]:
     """Each whole second from a fresh pipeline. A log is replayed as its device was set."""
-    analyzer = Analyzer(settings or recording.settings, recording.sensors, recording.store())
-    reported = None
-    for block in recording.blocks():
-        analyzer.feed(block)
-        analyzer.finish()
-        if analyzer.second is not None and analyzer.second is not reported:
-            reported = analyzer.second
-            findings = analyzer.findings
-            yield findings if recording.measures_depth else _without_depth(findings), reported
+    for findings, second in _seconds(recording, settings or recording.settings):
+        yield findings if recording.measures_depth else _without_depth(findings), second
 
 
 def replay_log(log: IncidentLog) -> dict[int, Findings]:
     """By second, to set beside the findings that the device itself logged."""
-    analyzer, found = Analyzer(log.settings, log.sensors, log.store()), {}
-    for block in log.blocks():
+    return {findings.t_s: findings for findings, _ in _seconds(log, log.settings)}
+
+
+def _seconds(
+    source: Recording | IncidentLog, settings: Settings
+) -> Iterator[tuple[Findings, Second]]:
+    analyzer = Analyzer(settings, source.sensors, source.store())
+    reported = None
+    for block in source.blocks():
         analyzer.feed(block)
         analyzer.finish()
-        found[analyzer.findings.t_s] = analyzer.findings
-    return found
+        if analyzer.second is not None and analyzer.second is not reported:
+            reported = analyzer.second
+            yield analyzer.findings, reported
 
 
 def _without_depth(findings: Findings) -> Findings:
