@@ -1,6 +1,7 @@
 """The data folder: its lists of cases, and clips from its records."""
 
 import csv
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -13,11 +14,21 @@ import wfdb
 from aed_host._base.errors import InputError
 
 SHOCKABLE = ("coarse_vf", "rapid_vt", "ohca_vf", "pig_vf")
-NOT_SHOCKABLE = ("sinus", "other", "asystole", "tachycardia", "noisy", "false_alarm")
+NOT_SHOCKABLE = (
+    "sinus", "other", "asystole", "tachycardia", "wide", "child", "noisy", "false_alarm",
+)  # fmt: skip
 REPORT_ONLY = ("fine_vf", "other_vt", "buried_vf")
+
+FURTHER_LISTS = ("more_segments.csv", "third/segments.csv")
+# The first is VF, though its asystole alarm was false, and the second is under compressions. Both
+# are model-labelled from plots. A folder that was built earlier still lists them.
+MISLABELLED = ("icu/a539l", "alarms/v146s")
 
 _SAME_PATIENT = {"mitdb/202": "mitdb/201"}
 _OHCA = "ohca/"  # clips whose names begin with the same six characters are one patient's
+# The 2015 challenge names no patients, but often cut alarms with near numbers from one recording.
+_ALARM = re.compile(r"(?:alarms|icu|icu_cpr)/[a-z](\d{3})[ls]")
+_NEAR_ALARMS = 2
 _REFERENCES = {"IMP": "impedance_ohm", "ACCEL": "accel_g"}
 _Row = TypeVar("_Row")
 
@@ -29,9 +40,12 @@ class Segment:
     end_s: float
     rhythm: str
     cpr: str = "none"
+    known_patient: str = ""  # where the record's name does not tell
 
     @property
     def patient(self) -> str:
+        if self.known_patient:
+            return self.known_patient
         if self.record.startswith(_OHCA):
             return self.record[: len(_OHCA) + 6]
         return _SAME_PATIENT.get(self.record, self.record)
@@ -62,11 +76,18 @@ class Library:
         self._records: dict[str, tuple[list[np.ndarray], float, dict[str, np.ndarray]]] = {}
         if not (folder / "segments.csv").is_file():
             raise InputError(f"{folder}: there is no segments.csv; `aed data` makes such a folder")
-        self.segments = _rows(folder / "segments.csv", _segment)
-        if not self.segments:
+        listed = _rows(folder / "segments.csv", _segment)
+        if not listed:
             raise InputError(f"{folder / 'segments.csv'}: it lists no case")
-        more, mixtures = folder / "more_segments.csv", folder / "mixtures.csv"
-        self.segments += _rows(more, _segment) if more.is_file() else []
+        for path in (folder / name for name in FURTHER_LISTS):
+            listed += _rows(path, _segment) if path.is_file() else []
+        patients = _alarm_patients({each.record for each in listed} - set(MISLABELLED))
+        self.segments = [
+            replace(each, known_patient=patients[each.record]) if each.record in patients else each
+            for each in listed
+            if each.record not in MISLABELLED
+        ]
+        mixtures = folder / "mixtures.csv"
         self.mixtures = _rows(mixtures, _mixture) if mixtures.is_file() else []
 
     def runs(self) -> list[Segment]:
@@ -115,6 +136,17 @@ class Library:
         return self._records[name]
 
 
+def _alarm_patients(records: set[str]) -> dict[str, str]:
+    """Each run of alarms with near numbers is one patient, who is named after its first record."""
+    numbered = sorted((int(found[1]), name) for name in records if (found := _ALARM.match(name)))
+    patients, first, before = {}, "", 0
+    for number, record in numbered:
+        if not first or number - before > _NEAR_ALARMS:
+            first = record
+        patients[record], before = first, number
+    return patients
+
+
 def _rows(path: Path, parse: Callable[[dict[str, str]], _Row]) -> list[_Row]:
     with path.open(newline="", encoding="utf-8-sig", errors="replace") as file:
         reader = csv.DictReader(file, restval="")
@@ -132,7 +164,8 @@ def _segment(row: dict[str, str]) -> Segment:
         raise ValueError(f"there is no class called {row['class']}")
     if not 0 <= start_s <= end_s - 5 < np.inf:
         raise ValueError("a segment must last at least 5 s")
-    return Segment(row["record"], start_s, end_s, row["class"], row.get("cpr", "none"))
+    cpr, patient = row.get("cpr", "none"), row.get("patient", "")
+    return Segment(row["record"], start_s, end_s, row["class"], cpr, patient)
 
 
 def _mixture(row: dict[str, str]) -> Mixture:
