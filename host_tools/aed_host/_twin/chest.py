@@ -6,6 +6,7 @@ import numpy as np
 
 from aed.signals import INPUT_HZ
 
+ACCELEROMETER_NOISE_G = 0.004
 _MM_S2_PER_G = 9806.65
 _REFERENCE_DEPTH_MM = 50.0
 _SWITCH_CLOSES_N = 10.0
@@ -61,7 +62,7 @@ class Chest:
         return Motion(
             depth_mm=depth,
             velocity_mm_s=velocity,
-            accel_g=accel_g + 0.004 * noise[0],
+            accel_g=accel_g + ACCELEROMETER_NOISE_G * noise[0],
             force_n=force_n + self._force_offset_n + 0.5 * noise[1],
             switch=(force_n > _SWITCH_CLOSES_N).astype(float),
             coil=self._coil_rest_v * (1 + velocity / _COIL_DOUBLES_MM_S) + 0.002 * noise[2],

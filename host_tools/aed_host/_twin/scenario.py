@@ -28,6 +28,8 @@ _KEYS: dict[str, Any] = {
     "seed": (0, 2**32),
     "settings": dict,
     "sensors": [set(REFERENCES)],
+    "loose_accelerometer": bool,
+    "pico_delays": bool,
     "rhythm": _RHYTHM,
     "record": str,
     "vf_amplitude_mv": (0.05, 5),
@@ -69,6 +71,7 @@ _ACTIONS: dict[str, Any] = {
     "cable": bool,
     "pair_machine": bool,
     "reset": bool,
+    "stall_ms": (0, 60_000),
     "break": {"relay", "charger", "converter"},
     **dict.fromkeys(VITALS, (0, 254)),
 }
@@ -83,6 +86,8 @@ class Scenario:
     seed: int = 1
     settings: Settings = field(default_factory=Settings)
     sensors: list[str] = field(default_factory=lambda: ["impedance_ohm", "accel_g"])
+    loose_accelerometer: bool = False
+    pico_delays: bool = False
 
     rhythm: str = "vf"
     record: str = ""

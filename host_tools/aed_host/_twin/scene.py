@@ -18,7 +18,7 @@ from aed.link.messages import VITALS
 from aed.signals import INPUT_HZ
 from aed.storage import Store
 from aed_host._recordings import read
-from aed_host._twin.chest import Motion
+from aed_host._twin.chest import ACCELEROMETER_NOISE_G, Motion
 from aed_host._twin.patient import Patient
 from aed_host._twin.power import PowerStage
 from aed_host._twin.rescuer import Rescuer
@@ -67,7 +67,9 @@ class Scene:
         self.child_key = False
         self.battery = 0.95
         self.noise_mv = 0.0
-        self.reset_due = False  # for the board to act on
+        # For the board to act on.
+        self.reset_due = False
+        self.stall_ms = 0
         self.converter_stuck = False
 
         self._spoken: list[str] = []
@@ -109,6 +111,8 @@ class Scene:
         self._samples += count
         shaken_g, breath_ohm = self._around.render(t_s)
         motion.accel_g += shaken_g
+        if self.scenario.loose_accelerometer:
+            motion.accel_g = ACCELEROMETER_NOISE_G * self._rng.standard_normal(count)
         mains = np.sin(2 * np.pi * self.scenario.settings.mains_hz * t_s)
         if not self.pads:
             loose_mv = _LOOSE_PAD_MV * mains
@@ -184,6 +188,8 @@ class Scene:
                 self.rescuer.machine.device.vitals[key] = value
             elif key == "reset":
                 self.reset_due = value
+            elif key == "stall_ms":
+                self.stall_ms += round(value)
             elif key == "break":
                 self.converter_stuck |= value == "converter"
                 self.stage.patient_relay.stuck |= value == "relay"

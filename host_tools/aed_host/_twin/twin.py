@@ -19,7 +19,13 @@ from aed_host._twin.scene import Scene
 Event = tuple[float, str, dict[str, Any]]  # seconds, kind, data
 
 _CONVERSIONS = 4  # for each sample of an input that has a pin to itself
-_CLIP_MARGIN = 1 / 128  # as in boards/common/frames.py
+# As in boards/common/frames.py and run.py.
+_CLIP_MARGIN = 1 / 128
+_RING_MS = 1700
+WATCHDOG_MS = 3000
+# What an emulated Pico at 125 MHz takes, on average, for a step with no block of samples, for a
+# step with one, and for a slice of slow work.
+_PICO_STEP_MS, _PICO_BLOCK_STEP_MS, _PICO_SLICE_MS = 6, 30, 20
 
 
 class Twin:
@@ -68,26 +74,57 @@ class Twin:
             self.device.close()
 
     def step(self) -> list[Event]:
-        """One step of the firmware, all its slow work, and the wait that it asked for."""
+        """One step of the firmware, its slow work, and the wait that it asked for."""
         scene = self.scene
+        if scene.stall_ms:
+            self._stall()
         if scene.reset_due:
             scene.reset_due = False
             self.power_on()
-        self.outputs = self.device.step(ticks_add(self._first_tick, scene.now_ms), self.read())
-        events = [(scene.now_ms / 1000, kind, data) for kind, data in self.apply(self.outputs)]
-        while self.device.work():
-            pass
+        began_ms, inputs = scene.now_ms, self.read()
+        self.outputs = self.device.step(ticks_add(self._first_tick, began_ms), inputs)
         # As a board does, it steps early for a whole block, and when a button may have moved.
-        due_ms = min(scene.now_ms + self.outputs.wait_ms, self._block_due_ms, scene.next_act_ms())
+        due_ms = min(began_ms + self.outputs.wait_ms, self._block_due_ms, scene.next_act_ms())
+        self._spend(_PICO_BLOCK_STEP_MS if inputs.block else _PICO_STEP_MS)
+        events = [(scene.now_ms / 1000, kind, data) for kind, data in self.apply(self.outputs)]
+        due_ms = min(due_ms, scene.next_act_ms())
+        while self.device.work():
+            if self._spend(_PICO_SLICE_MS) and scene.now_ms >= due_ms:
+                break
         scene.advance(max(1, due_ms - scene.now_ms))
         return events
+
+    def _spend(self, pico_ms: int) -> bool:
+        """Let the time pass that a Pico would need, if the scenario asks for its delays."""
+        if self.scene.scenario.pico_delays:
+            self.scene.advance(pico_ms)
+        return self.scene.scenario.pico_delays
+
+    def _stall(self) -> None:
+        """The main loop stands still with its pins as they are, until the watchdog resets it."""
+        scene = self.scene
+        stall_ms, scene.stall_ms = scene.stall_ms, 0
+        scene.advance(min(stall_ms, WATCHDOG_MS))
+        if stall_ms >= WATCHDOG_MS:
+            scene.reset_due = True
+            self._drop_blocks(0)
+
+    def _drop_blocks(self, kept_ms: int) -> bool:
+        """Lose the waiting blocks that began longer ago than that. True if there were any."""
+        first_due_ms = self._block_due_ms
+        while self.scene.now_ms - self._block_due_ms >= max(0, kept_ms - BLOCK_MS):
+            self._block_due_ms += BLOCK_MS
+            self._sample()
+        return self._block_due_ms != first_due_ms
 
     def read(self) -> Inputs:
         scene, inputs = self.scene, self._inputs
         inputs.block = None
+        overrun = self._drop_blocks(_RING_MS)
         if scene.now_ms >= self._block_due_ms:
             self._block_due_ms += BLOCK_MS
             inputs.block = self._sample()
+            inputs.block.lost = BLOCK_INPUT_SAMPLES if overrun else inputs.block.lost
         inputs.impedance_ohm = self._reading(scene.impedance_ohm, "impedance_ohm")
         inputs.capacitor_v = self._reading(scene.stage.volts, "capacitor_v")
         inputs.battery, inputs.child_key = scene.battery, scene.child_key
