@@ -11,6 +11,7 @@ import wfdb
 
 from aed_host._base.errors import InputError
 from aed_host._cli.commands.data import command
+from aed_host._recordings.library import MISLABELLED
 from aed_host._research.data import sources
 
 
@@ -18,13 +19,17 @@ def sine(hz, seconds, mv=1.0):
     return mv * np.sin(2 * np.pi * hz * np.arange(250 * seconds) / 250)
 
 
-def record(folder, name, columns, units=("mV",)):
+def record(folder, name, columns, names=("II",), rate_hz=250, suffix=".dat", gain=1000):
     folder.mkdir(parents=True, exist_ok=True)
-    count = len(units)
+    count = len(names)
+    units = ["NU" if each in ("PLETH", "RESP") else "mV" for each in names]
     wfdb.wrsamp(
-        name, 250, list(units), ["II", "PLETH"][:count], np.column_stack(columns),
-        fmt=["16"] * count, adc_gain=[1000] * count, baseline=[0] * count, write_dir=str(folder),
+        name, rate_hz, units, list(names), np.column_stack(columns), fmt=["16"] * count,
+        adc_gain=[gain] * count, baseline=[0] * count, write_dir=str(folder),
     )  # fmt: skip
+    (folder / f"{name}.dat").rename(folder / f"{name}{suffix}")
+    header = folder / f"{name}.hea"
+    header.write_text(header.read_text().replace(".dat", suffix))
 
 
 @pytest.fixture
@@ -44,10 +49,8 @@ def server(tmp_path, monkeypatch):
     (vfdb / "RECORDS").write_text("900\n")
 
     alarms = root / "challenge-2015/1.0.0/training"
-    record(alarms, "v900l", [np.arange(330 * 250) / 25_000, sine(1, 330)], ("mV", "NU"))
-    (alarms / "v900l.dat").rename(alarms / "v900l.mat")
-    header = alarms / "v900l.hea"
-    header.write_text(header.read_text().replace(".dat", ".mat"))
+    ramp = np.arange(330 * 250) / 25_000
+    record(alarms, "v900l", [ramp, sine(1, 330)], ("II", "PLETH"), suffix=".mat")
     (alarms / "ALARMS").write_text("v900l,Ventricular_Tachycardia,0\nt901s,Tachycardia,1\n")
 
     asked, mishaps, ended = [], {}, threading.Event()
@@ -149,14 +152,9 @@ def test_made_up_sources_give_their_records_with_a_note(server, tmp_path, monkey
     kept = {name: sources.checksums()[name] for name in ("chapman/JS00001", "ohca/001688")}
     monkeypatch.setattr(sources, "checksums", lambda: kept | {"cpr/human_d": "0"})
     chapman = server.root / "ecg-arrhythmia/1.0.0"
-    (folder := chapman / "WFDBRecords/01/010").mkdir(parents=True)
-    wave = np.sin(2 * np.pi * 5 * np.arange(5000) / 500)
-    wfdb.wrsamp(
-        "JS00001", 500, ["mV"] * 4, ["I", "II", "V1", "V5"], np.outer(wave, [1, 2, 3, 4]),
-        fmt=["16"] * 4, adc_gain=[1000] * 4, baseline=[0] * 4, write_dir=str(folder),
-    )  # fmt: skip
-    (folder / "JS00001.dat").rename(folder / "JS00001.mat")
-    (header := folder / "JS00001.hea").write_text(header.read_text().replace(".dat", ".mat"))
+    wave = 1 + np.sin(2 * np.pi * 5 * np.arange(5000) / 500)
+    leads = np.outer([1, 2, 3, 4], wave)
+    record(chapman / "WFDBRecords/01/010", "JS00001", leads, ("I", "II", "V1", "V5"), 500, ".mat")
     (chapman / "SHA256SUMS.txt").write_text(f"{'0' * 64} WFDBRecords/01/010/JS00001.hea\n")
     (clip := tmp_path / "clip").write_text(json.dumps({"voltages": [0, 9]}))
     serve(server, f"{sources._OHCA}/001688.json", clip)
@@ -166,7 +164,8 @@ def test_made_up_sources_give_their_records_with_a_note(server, tmp_path, monkey
     data = tmp_path / "data"
     command(data, only=["chapman", "ohca", "cpr"], server=server.address, github=server.address)
     leads = wfdb.rdrecord(str(data / "chapman/JS00001")).p_signal
-    assert leads[50:-50] == pytest.approx(np.outer(wave[100:-100:2], [2, 3, 4]), abs=0.01)
+    # To its very ends: padded with zeros, the first sample would be a quarter too low.
+    assert leads == pytest.approx(np.outer(wave[::2], [2, 3, 4]), abs=0.06)
     assert wfdb.rdrecord(str(data / "ohca/001688")).p_signal[[250, 2000], 0] == pytest.approx(
         [1, 8]
     )
@@ -174,6 +173,30 @@ def test_made_up_sources_give_their_records_with_a_note(server, tmp_path, monkey
     assert capsys.readouterr().err.count("not bit for bit") == 3
     listed = (data / "more_segments.csv").read_text().splitlines()[1:]
     assert [line.partition(",")[0] for line in listed] == sorted(kept, reverse=True)
+
+
+def test_the_third_set_is_cut_and_resampled_from_its_sources(server, tmp_path, monkeypatch):
+    names = ("icu_cpr/v143l_300", "aftdb/a01_47", "ptbxl/00011_hr", "ptbxl/00567_lr")
+    monkeypatch.setattr(sources, "checksums", lambda: dict.fromkeys(names, "0"))
+    alarms = server.root / "challenge-2015/1.0.0/training"
+    channels = [np.arange(330 * 250) / 2500, 7 + 3 * sine(2, 330)]
+    record(alarms, "v143l", channels, ("II", "RESP"), suffix=".mat", gain=500)
+    record(server.root / "aftdb/1.0.0/test-set-a", "a01", [np.arange(7680) / 1280], rate_hz=128)
+    twelve = ("I", "II", "III", "AVR", "AVL", "AVF", "V1", "V2", "V3", "V4", "V5", "V6")
+    for name, rate_hz in (("00011_hr", 500), ("00567_lr", 100)):
+        levels = np.outer(range(12), np.ones(10 * rate_hz))
+        record(server.root / f"ptb-xl/1.0.3/records{rate_hz}/00000", name, levels, twelve, rate_hz)
+
+    data = tmp_path / "data"
+    command(data, only=["icu_cpr", "aftdb", "ptbxl"], server=server.address)
+    cpr, af, other, fast = (wfdb.rdrecord(str(data / name)).p_signal for name in names)
+    assert list(cpr[[0, -1], 0]) == [30, 32]  # from 300 s on, and clipped at 32000 counts
+    assert (len(cpr), cpr[:, 1].mean(), cpr[:, 1].std()) == pytest.approx((7500, 80, 0.5), abs=0.01)
+    assert af[:, 0] == pytest.approx(np.linspace(4.7, 5.7, 2500), abs=0.01)
+    assert other == pytest.approx(np.tile([1, 6, 10], (2500, 1)), abs=0.02)
+    assert fast == pytest.approx(np.tile([1, 0, *range(2, 12)], (2500, 1)), abs=0.02)
+    listed = (data / "third/segments.csv").read_text().splitlines()[1:]
+    assert [line.partition(",")[0] for line in listed] == list(names)
 
 
 def test_the_real_sources_give_the_published_folder(server, tmp_path, data, capsys):
@@ -189,14 +212,14 @@ def test_the_real_sources_give_the_published_folder(server, tmp_path, data, caps
     (built := tmp_path / "built" / "cpr").mkdir(parents=True)
     for file in data.glob("cpr/human_d.*"):
         (built / file.name).symlink_to(file)
-    for name in ("alarms", "icu", "chapman", "ohca"):
+    for name in set(sources.FOLDERS) - {*unchanged, "cpr"}:
         (built.parent / name).symlink_to(data / name)
 
     command(built.parent, server=server.address, github=server.address)
     assert capsys.readouterr().err == ""
-    for file in [
-        *data.glob("*.csv"),
-        *(f for name in (*unchanged, "cpr") for f in data.glob(f"{name}/*")),
-    ]:
+    for file in [*data.glob("*.csv"), data / "third/segments.csv"]:
+        rows = [row for row in file.read_text().splitlines() if not row.startswith(MISLABELLED)]
+        assert (built.parent / file.relative_to(data)).read_text().splitlines() == rows
+    for file in (file for name in (*unchanged, "cpr") for file in data.glob(f"{name}/*")):
         if file.name not in ("102-0.atr",):  # an earlier set of annotations, which nothing reads
             assert (built.parent / file.relative_to(data)).read_bytes() == file.read_bytes(), file

@@ -40,7 +40,7 @@ def command(
 
     It fetches the records behind the published figures from PhysioNet and GitHub, some 400 MB, and
     checks each against its checksum. Run again, it goes on where it stopped. With --server alone,
-    only that server is asked. The recordings keep their own licences: see docs/results.md.
+    only that server is asked. The recordings keep their own licences: see docs/data.md.
 
     \b
     Examples:

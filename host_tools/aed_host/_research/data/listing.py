@@ -1,4 +1,4 @@
-"""The three lists of cases, for the records that a folder holds."""
+"""The lists of cases, for the records that a folder holds."""
 
 import csv
 from collections.abc import Iterable, Sequence
@@ -7,12 +7,13 @@ from pathlib import Path
 from aed_host._base.errors import InputError
 from aed_host._base.files import writing
 from aed_host._base.text import open_text
+from aed_host._recordings.library import FURTHER_LISTS, MISLABELLED
 from aed_host._research.data.segments import Segment
 from aed_host._research.data.sources import LISTS
 
 _HEADER = ["record", "start_s", "end_s", "class", "cpr"]
 # No annotation gives these cases, so the project carries them.
-CARRIED = ("more_segments.csv", "mixtures.csv")
+CARRIED = (*FURTHER_LISTS, "mixtures.csv")
 
 
 def _table(path: Path) -> list[list[str]]:
@@ -37,7 +38,7 @@ def _earlier(path: Path, header: list[str]) -> list[list[str]]:
     first, *rows = (_table(path) if path.is_file() else None) or [header]
     if first != header:
         raise InputError(f"{path}: it is not a list of segments, so it is left as it is")
-    return rows
+    return [row for row in rows if row[0] not in MISLABELLED]
 
 
 def save_segments(derived: list[Segment], folder: Path, path: Path) -> int:
@@ -54,6 +55,7 @@ def save_carried(name: str, folder: Path) -> int:
     header, rows = _carried(name, folder)
     rows = _merged(_earlier(folder / name, header), rows)
     if rows:
+        (folder / name).parent.mkdir(exist_ok=True)
         _save(folder / name, [header, *rows])
     return len(rows)
 

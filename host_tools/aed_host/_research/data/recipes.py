@@ -1,11 +1,12 @@
 """How the records that are not kept as they come are made from their sources.
 
-They repeat the published records to the last bit, so they keep each source's own times and
-interpolate linearly, where the readers of `aed analyze` mend times and use a sinc kernel.
+They repeat the published records to the last bit, so they keep each source's own times and do their
+own resampling, where the readers of `aed analyze` mend times and use a sinc kernel.
 """
 
 import csv
 import json
+import shutil
 from collections import defaultdict
 from pathlib import Path
 from xml.etree import ElementTree
@@ -21,7 +22,17 @@ RATE_HZ = 250
 BEFORE_ALARM_S = 32
 _ALARM_AT_S = 300
 _OHCA_S = 9
-_CHAPMAN_LEADS = ["II", "V1", "V5"]
+_AFTDB_S = 10
+THREE_LEADS = ("II", "V1", "V5")
+TWELVE_LEADS = ("II", "I", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6")
+_LARGEST_COUNT, _LOST_COUNT = 32000, -32768
+# The stretches of one patient's alarms that are under compressions, by their length in seconds.
+_ICU_CPR_S = {
+    "v143l_190": 50, "v143l_240": 50, "v143l_300": 30, "a145l_306": 24, "v146s_54": 28,
+    "v146s_84": 37, "v146s_158": 47, "v146s_205": 47, "v146s_252": 48,
+}  # fmt: skip
+# A monitor's respiration channel is uncalibrated, so it is given a chest's usual mean and swing.
+_CHEST_OHM, _CHEST_RMS_OHM = 80, 0.5
 _HUMAN_A_S, _PIG_S, _HUMAN_D_S = (140, 2900), (6900, 8400), (84, 866)
 _ZOLL_MV_PER_COUNT, _ZOLL_COUNTS_AT_REST, _ZOLL_MM_PER_COUNT = 0.0025, 2818, 0.0254
 
@@ -30,16 +41,30 @@ Column = tuple[str, str, int, np.ndarray]  # name, unit, counts to the unit, sam
 
 def _write(path: Path, columns: list[Column], comments: list[str] | None = None) -> None:
     names, units, gains, samples = map(list, zip(*columns, strict=True))
-    codes = np.round(np.column_stack(samples) * gains).clip(-32767, 32767)
+    codes = np.round(np.column_stack(samples) * gains).clip(-_LARGEST_COUNT, _LARGEST_COUNT)
+    codes = np.nan_to_num(codes, nan=_LOST_COUNT).astype(int)
     wfdb.wrsamp(
-        path.name, RATE_HZ, units, names, d_signal=np.nan_to_num(codes, nan=-32768).astype(int),
-        fmt=["16"] * len(names), adc_gain=gains, baseline=[0] * len(names), comments=comments,
-        write_dir=str(path.parent),
+        path.name, RATE_HZ, units, names, d_signal=codes, fmt=["16"] * len(names), adc_gain=gains,
+        baseline=[0] * len(names), comments=comments, write_dir=str(path.parent),
     )  # fmt: skip
 
 
 def _times(span_s: tuple[int, int]) -> np.ndarray:
     return np.arange(span_s[0] * RATE_HZ, span_s[1] * RATE_HZ) / RATE_HZ
+
+
+def _resampled(samples: np.ndarray, rate_hz: float) -> np.ndarray:
+    return signal.resample_poly(samples, RATE_HZ, round(rate_hz), padtype="line")
+
+
+def _excerpt(source: Path, target: Path, length_s: int) -> wfdb.Record:
+    """The target's name ends in the second at which it starts."""
+    start_s, rate_hz = int(target.name.rpartition("_")[2]), round(wfdb.rdheader(str(source)).fs)
+    return wfdb.rdrecord(str(source), start_s * rate_hz, (start_s + length_s) * rate_hz)
+
+
+def unchanged(source: Path, target: Path) -> None:
+    shutil.copytree(source.parent, target.parent, dirs_exist_ok=True)
 
 
 def alarm(source: Path, target: Path, comment: str) -> None:
@@ -52,10 +77,26 @@ def alarm(source: Path, target: Path, comment: str) -> None:
     )
 
 
-def chapman(source: Path, target: Path) -> None:
-    whole = wfdb.rdrecord(str(source), channel_names=_CHAPMAN_LEADS)
-    leads = signal.resample_poly(whole.p_signal, RATE_HZ, round(whole.fs)).T
-    _write(target, [(name, "mV", 1000, mv) for name, mv in zip(_CHAPMAN_LEADS, leads, strict=True)])
+def alarm_under_cpr(source: Path, target: Path) -> None:
+    """The first lead, with the respiration channel as the impedance."""
+    part = _excerpt(source, target, _ICU_CPR_S[target.name])
+    breathing = part.p_signal[:, part.sig_name.index("RESP")]
+    ohms = _CHEST_OHM + _CHEST_RMS_OHM * (breathing - np.nanmean(breathing)) / np.nanstd(breathing)
+    _write(target, [("ECG", "mV", 1000, part.p_signal[:, 0]), ("IMP", "Ohm", 100, ohms)])
+
+
+def resting_ecg(source: Path, target: Path, leads: tuple[str, ...]) -> None:
+    whole = wfdb.rdrecord(str(source))
+    # PTB-XL writes AVR where Chapman writes aVR.
+    by_name = dict(zip(map(str.upper, whole.sig_name), whole.p_signal.T, strict=True))
+    _write(
+        target, [(name, "mV", 1000, _resampled(by_name[name.upper()], whole.fs)) for name in leads]
+    )
+
+
+def aftdb(source: Path, target: Path) -> None:
+    part = _excerpt(source, target, _AFTDB_S)
+    _write(target, [("ECG", "mV", 1000, _resampled(part.p_signal[:, 0], part.fs))])
 
 
 def ohca(source: Path, target: Path) -> None:

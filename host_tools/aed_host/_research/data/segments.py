@@ -10,6 +10,7 @@ from scipy import signal
 
 from aed_host._base.errors import InputError
 from aed_host._recordings import read
+from aed_host._recordings.library import MISLABELLED
 
 FOLDERS = ("cudb", "vfdb", "mitdb", "alarms")
 ALARM_CLASSES = {
@@ -44,6 +45,8 @@ class Segment(NamedTuple):
 
 def derive(folder: Path, name: str) -> list[Segment]:
     """The cases of one record, such as "cudb/cu01"."""
+    if name in MISLABELLED:
+        return []
     path, database = folder / name, name.partition("/")[0]
     read(path)  # for its clear account of a missing or truncated file
     record = wfdb.rdrecord(str(path.absolute()), channels=[0])

@@ -1,9 +1,11 @@
 """Where each record comes from, and the check that it is the one behind the published figures."""
 
+import csv
 import re
 import shutil
 import tempfile
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 from hashlib import sha256
 from pathlib import Path
 
@@ -25,7 +27,16 @@ _PHYSIONET = {
     "icu": ("challenge-2015/1.0.0/training", (".mat", ".hea")),
     "handheld": ("challenge-2017/1.0.0/training", (".mat", ".hea")),
     "chapman": ("ecg-arrhythmia/1.0.0", (".mat", ".hea")),
+    "chapman_more": ("ecg-arrhythmia/1.0.0", (".mat", ".hea")),
+    "ptbxl": ("ptb-xl/1.0.3", (".dat", ".hea")),
+    "aftdb": ("aftdb/1.0.0", (".dat", ".hea")),
+    "icu_cpr": ("challenge-2015/1.0.0/training", (".mat", ".hea")),
 }
+_RESTING = ("chapman", "chapman_more", "ptbxl")
+_EXCERPTS = {"aftdb": recipes.aftdb, "icu_cpr": recipes.alarm_under_cpr}
+_AFTDB_SETS = {"a": "test-set-a", "b": "test-set-b"}  # by first letter; the rest are for learning
+# Pads can see any lead, so the third list's hardest classes keep them all.
+_TWELVE_LEAD_CLASSES = ("tachycardia", "wide", "child")
 # On GitHub, as owner/repository/commit/path.
 _VITABEL = "UniGrazMath/vitabel/51033b02237a235dd34bb97de8b5c52c122227c1"
 _GITHUB = {
@@ -43,8 +54,8 @@ _OHCA = (
 )
 ON_GITHUB = ("ohca", "cpr")
 FOLDERS = (*_PHYSIONET, *ON_GITHUB)
-# Their recipes have not been run on the real sources, so a last bit may differ for no fault.
-_UNPROVEN = ("alarms/", "icu/", "chapman/", "ohca/", "cpr/human_d")
+# No test runs their recipes on the real sources, so a last bit may differ for no fault.
+_UNPROVEN = ("alarms", "icu", *_RESTING, *_EXCERPTS, "ohca", "cpr/human_d")
 _SIGNAL_SUFFIXES = (".dat", ".mat", ".xyz", ".atr")
 
 
@@ -66,6 +77,13 @@ def checksum(record: Path) -> str:
 
 def published(folder: str) -> list[str]:
     return [name.partition("/")[2] for name in checksums() if name.startswith(f"{folder}/")]
+
+
+@cache
+def _with_twelve_leads() -> set[str]:
+    with (LISTS / "third/segments.csv").open(newline="") as file:
+        rows = csv.DictReader(file)
+        return {row["record"] for row in rows if row["class"] in _TWELVE_LEAD_CLASSES}
 
 
 class Source:
@@ -107,35 +125,46 @@ class Source:
 
     def _make(self, record: str, target: Path) -> None:
         with tempfile.TemporaryDirectory() as scratch:
-            source = Path(scratch) / record
-            if self._suffixes:
-                place = self._place(record)
-                for suffix in self._suffixes:
-                    shutil.copyfile(self._get(place + suffix), f"{source}{suffix}")
-            kinds = self._alarm_kinds() if self._name in ("alarms", "icu") else {}
-            if self._name in ON_GITHUB:
-                path, recipe = _GITHUB.get(record) or (f"{_OHCA}/{record}.json", recipes.ohca)
-                source = self._get(path)
+            recipe, source = self._recipe(record), self._original(record, Path(scratch))
             try:
-                if self._name in ON_GITHUB:
-                    recipe(source, target)
-                elif kinds:
-                    comment = f"The {recipes.BEFORE_ALARM_S} s before a {kinds[record]} alarm"
-                    recipes.alarm(source, target, comment)
-                elif self._name == "chapman":
-                    recipes.chapman(source, target)
-                else:
-                    shutil.copytree(scratch, target.parent, dirs_exist_ok=True)
+                recipe(source, target)
             except Exception as error:  # parsers raise whatever they happen to meet
                 self._downloads.discard()
                 raise InputError(
                     f"{self._name}/{record}: {self._address} gave another file than was expected"
                 ) from error
 
+    def _recipe(self, record: str) -> Callable[[Path, Path], None]:
+        if self._name in ON_GITHUB:
+            return _GITHUB[record][1] if record in _GITHUB else recipes.ohca
+        if self._name in ("alarms", "icu"):
+            kind = self._alarm_kinds().get(record, "monitor's")
+            comment = f"The {recipes.BEFORE_ALARM_S} s before a {kind} alarm"
+            return partial(recipes.alarm, comment=comment)
+        if self._name in _RESTING:
+            twelve = f"{self._name}/{record}" in _with_twelve_leads()
+            leads = recipes.TWELVE_LEADS if twelve else recipes.THREE_LEADS
+            return partial(recipes.resting_ecg, leads=leads)
+        return _EXCERPTS.get(self._name, recipes.unchanged)
+
+    def _original(self, record: str, scratch: Path) -> Path:
+        """Fetches what the record is made from: one file, or a WFDB record into `scratch`."""
+        if self._name in ON_GITHUB:
+            return self._get(_GITHUB[record][0] if record in _GITHUB else f"{_OHCA}/{record}.json")
+        whole = record.rpartition("_")[0] if self._name in _EXCERPTS else record
+        place = self._place(whole)
+        for suffix in self._suffixes:
+            shutil.copyfile(self._get(place + suffix), scratch / f"{whole}{suffix}")
+        return scratch / whole
+
     def _place(self, record: str) -> str:
         if self._name == "handheld":
             return f"{record[:3]}/{record}"
-        if self._name == "chapman":  # its numbers have gaps, so they do not tell the folder
+        if self._name == "ptbxl":
+            return f"records{500 if record.endswith('_hr') else 100}/{record[:2]}000/{record}"
+        if self._name == "aftdb":
+            return f"{_AFTDB_SETS.get(record[0], 'learning-set')}/{record}"
+        if self._name.startswith("chapman"):  # its numbers have gaps, and do not tell the folder
             listed = self._listing("SHA256SUMS.txt", r"\w{64} +\*?(\S.*)")
             places = (path for (path,) in listed if path.endswith(f"/{record}.hea"))
             return next(places, record).removesuffix(".hea")
