@@ -13,6 +13,7 @@ from aed.cpr.display import StrokeComb
 from aed.cpr.meter import StrokeMeter
 from aed.cpr.touch import Touch
 from aed.dsp.frontend import FrontEnd
+from aed.dsp.tones import ToneCanceller
 from aed.findings import Findings
 from aed.outcome.amsa import AmsaMeter
 from aed.outcome.prognosis import Prognosis
@@ -28,9 +29,11 @@ if TYPE_CHECKING:
 class Analyzer:
     def __init__(self, settings: Settings, sensors: Sensors, store: Store | None = None) -> None:
         self._front_ends = [FrontEnd(settings.mains_hz) for _ in sensors.leads]
+        self._tones = ToneCanceller(sensors)
         self._display = StrokeComb()
         self.touch = Touch()
         self.stages = (
+            self._tones,
             StrokeMeter(settings, sensors),
             CompressionDetector(settings, sensors, store),
             ArtifactFilter(settings, sensors),
@@ -60,8 +63,8 @@ class Analyzer:
                 front_end.restart()
         leads = [front_end.run(lead) for front_end, lead in zip(self._front_ends, block.ecg_mv)]
         self.touch.feed(block, self._known)
-        self.trace_mv = leads[0]
-        self.comb_trace_mv = self._display.run(leads[0], self.findings, self.combs_trace)
+        self.trace_mv = self._tones.trace(leads[0])
+        self.comb_trace_mv = self._display.run(self.trace_mv, self.findings, self.combs_trace)
         self._blocks.append(block)
         self._leads.append(leads)
         self._references.append(block.references)

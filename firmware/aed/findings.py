@@ -7,7 +7,9 @@ if TYPE_CHECKING:
 
     Advice = Literal["shock", "no_shock", "inconclusive"]
     Decision = Literal["arm", "continue_cpr", "pause_cpr"]
-    Quality = Literal["good", "settling", "pads_off", "saturated", "recovering", "motion", "lost"]
+    Quality = Literal[
+        "good", "settling", "pads_off", "saturated", "recovering", "motion", "lost", "interference"
+    ]
 
 
 class Stroke:

@@ -64,8 +64,10 @@ class Second:
         self, blocks: list[Block], ecg_mv: list[Array], references: dict[str, Array]
     ) -> None:
         self.blocks = blocks
-        self.ecg_mv = ecg_mv  # wide band: free of drift and mains, open to 48 Hz
+        self.ecg_mv = ecg_mv  # wide band: free of drift and steady tones, open to 48 Hz
         self.references = references
+        # What could not be cancelled in the first lead, as a share of that lead's swing.
+        self.interference = 0.0
         self.calm_ms = 0  # for how long, at its end, nothing had moved the patient
         # The same leads less the compression artifact; the very same list with hands off.
         self.cleaned_mv = ecg_mv

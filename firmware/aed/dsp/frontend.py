@@ -39,8 +39,11 @@ class FrontEnd:
             if _bridge_spike(samples):
                 _bridge_spike(samples)
                 ecg_mv = samples[1:].copy()
+        if self._last_mv is None:
+            # Not the first sample: on the crest of a tone, that would start the ECG with a step.
+            self._baseline_mv = float(np.mean(ecg_mv))
         self._last_mv = float(ecg_mv[-1])
-        return self._filter.run_centred(ecg_mv)[::2].copy()
+        return self._filter.run(ecg_mv - self._baseline_mv)[::2].copy()
 
 
 def _bridge_spike(samples: Array) -> bool:

@@ -42,7 +42,15 @@ class Cascade:
         self._state = np.zeros((len(self._sections), 2))
         self._offset: Array | None = None
 
+    def retune(self, sections: tuple[Section, ...]) -> None:
+        """As many sections as before go on from the state that those had."""
+        before, self._sections = self._sections, sections
+        if len(sections) != len(before):
+            self.reset()
+
     def run(self, samples: Array) -> Array:
+        if not self._sections:
+            return samples
         filtered, self._state = sosfilt(self._sections, samples, zi=self._state)
         return filtered
 

@@ -15,18 +15,23 @@ _CLIPPED_MAX = const(75)
 _HEART_MAX_MV = const(20)
 # The pads stay polarised for about this long after a shock.
 _RECOVERY_S = const(2)
+# Over a window, as a share of the signal's swing. Recorded VF stays under 0.06, and under added
+# noise VF begins to be taken for beats at 0.09.
+_INTERFERENCE_MAX = 0.08
 
 
 class QualityCheck:
     def __init__(self) -> None:
         self._good_s = 0  # sound seconds in a row, up to now
         self._trouble: Quality = "settling"
+        self._interference = [0.0] * WINDOW_S
 
     def run(self, second: Second, findings: Findings, still_s: int) -> "Quality":
         """The latest trouble, until a sound window has followed it.
 
         `still_s` is how many seconds of that window must be free of motion.
         """
+        self._interference = self._interference[1:] + [second.interference]
         trouble = _trouble(second)
         if trouble == "good":
             self._good_s += 1
@@ -35,6 +40,8 @@ class QualityCheck:
             self._good_s = 1 - _RECOVERY_S if trouble == "recovering" else min(self._good_s, 0)
         if self._good_s < WINDOW_S:
             return self._trouble
+        if sum(self._interference) > WINDOW_S * _INTERFERENCE_MAX:
+            return "interference"
         return "motion" if findings.hands_off_s < still_s else "good"
 
 

@@ -27,4 +27,4 @@ def test_leaves_beats_and_mains_to_the_filters(rhythm, mains_mv, error_mv):
     ecg = synthesise(rhythm, 20, np.random.default_rng(0), amplitude_mv=2.5)
     ecg += mains_mv * np.sin(2 * np.pi * 50 * np.arange(len(ecg)) / 250)
     # The first step of a tall QRS at the very end of a block is taken for a spike, and held back.
-    assert abs(through(ecg) - sosfilt(sections(50), ecg - ecg[0])[::2]).max() < error_mv
+    assert abs(through(ecg) - sosfilt(sections(50), ecg - ecg[:50].mean())[::2]).max() < error_mv

@@ -8,6 +8,7 @@ from typing import Any
 from aed_host._base.errors import InputError
 
 _PARTS = {
+    "ToneCanceller": "tone canceller",
     "StrokeMeter": "stroke meter",
     "CompressionDetector": "compression detector",
     "ArtifactFilter": "artifact filter",
