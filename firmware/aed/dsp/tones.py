@@ -15,7 +15,6 @@ A railway's 16.7 Hz, an assist pump or the other mains makes VF look too fast to
 from math import pi, sin, tan
 
 from aed.compat import TYPE_CHECKING, Array, const, np, sosfilt, spectrogram
-from aed.dsp import spectrum
 from aed.dsp.iir import Cascade, Section, highpass, notch
 from aed.signals import ANALYSIS_HZ
 
@@ -50,8 +49,8 @@ _SWITCH_RATIO = const(3)
 
 _NOTCHES_MAX = const(4)
 _NOTCH_WIDTH_HZ = 2.5
-# A notch settles to 1% within this many samples, so it starts that far before the second.
-_LEAD_IN = const(75)
+# A notch starts this many samples before the second, so that the seconds join without a step.
+_LEAD_IN = const(48)
 # The front end's first samples ring if it starts in a tone, so a level line takes their place.
 _START_UP = const(10)
 
@@ -60,14 +59,12 @@ class ToneCanceller:
     """The first stage of the analysis. It replaces the second's leads."""
 
     def __init__(self, sensors: "Sensors") -> None:
-        # Scaled so that a tone's peak reads its amplitude.
-        self._window = spectrum.window("hann", ANALYSIS_HZ) * (4 / ANALYSIS_HZ)
         self._leads = [_Lead() for _ in sensors.leads]
         self._trace = Cascade()
 
     def run(self, second: "Second", findings: "Findings") -> "Iterator[None]":
         for number, lead in enumerate(self._leads):
-            second.ecg_mv[number] = yield from lead.run(second.ecg_mv[number], self._window)
+            second.ecg_mv[number] = yield from lead.run(second.ecg_mv[number])
         second.interference = self._leads[0].interference
         self._trace.retune(tuple(sorted(self._leads[0].notches)))
 
@@ -83,13 +80,13 @@ class _Lead:
         self._before_mv: Array | None = None
         self._tallest_hz = self._tallest_mv = self._swing_mv = 0.0  # of the second before
 
-    def run(self, ecg_mv: Array, window: Array) -> "Generator[None, None, Array]":
+    def run(self, ecg_mv: Array) -> "Generator[None, None, Array]":
         before_mv, self._before_mv = self._before_mv, ecg_mv[-_LEAD_IN:].copy()
         joined_mv = ecg_mv if before_mv is None else np.concatenate((before_mv, ecg_mv))
         self.notches, tallest_mv = [], 0.0
         known_hz, self._tallest_hz = self._tallest_hz, 0.0
         while True:
-            peaks_mv, left_mv = _fast_band(ecg_mv, window)
+            peaks_mv, left_mv = _fast_band(ecg_mv)
             yield
             hz, tone_mv = _tone(peaks_mv, 0.0 if self.notches else known_hz)
             if not tone_mv or len(self.notches) == _NOTCHES_MAX:
@@ -116,13 +113,17 @@ class _Lead:
         return larger_mv > max(_SWITCH_RATIO * smaller_mv, ecg_mv, _INTERFERENCE_MIN_MV)
 
 
-def _fast_band(ecg_mv: Array, window: Array) -> tuple[Array, float]:
+def _fast_band(ecg_mv: Array) -> tuple[Array, float]:
     """Its spectrum, and the amplitude of what never stops in it, from `_FIRST_BIN` up."""
     fast_mv = Cascade(*_FAST_BAND).run_centred(ecg_mv)
     sizes_mv = np.sort(abs(fast_mv))
     limit_mv = _CLIP_MEDIANS * float(sizes_mv[ANALYSIS_HZ // 2])
     fast_mv = np.clip(fast_mv, -limit_mv, limit_mv)
+    # A Hann window, scaled so that a peak reads an amplitude. A Pico has no room to keep it.
+    window = np.sin(np.linspace(0, pi, ANALYSIS_HZ))
+    window *= window
     fast_mv *= window
+    fast_mv *= 4 / ANALYSIS_HZ
     peaks_mv = np.concatenate((fast_mv, np.zeros(_BINS - ANALYSIS_HZ)))
     spectrogram(peaks_mv, out=peaks_mv)
     peaks_mv = peaks_mv[: _BINS // 2 + 1].copy()

@@ -45,10 +45,10 @@ class AmsaMeter:
         self._samples, self._scratch = np.zeros(size), np.zeros(2 * size)
         first, end = ceil(_LOW_HZ * size / ANALYSIS_HZ), _HIGH_HZ * size // ANALYSIS_HZ + 1
         self._bins = (first, end)
-        self._hz = np.linspace(first, end - 1, end - first) * (ANALYSIS_HZ / size)
+        hz = self._bins_hz()
         # AMSA is defined on the signal at the pads, so every filter's gain is divided out.
-        self._gain = spectrum.power_gain(sections(settings.mains_hz), self._hz / INPUT_HZ)
-        self._gain *= spectrum.power_gain((lift,), self._hz / ANALYSIS_HZ)
+        self._gain = spectrum.power_gain(sections(settings.mains_hz), hz / INPUT_HZ)
+        self._gain *= spectrum.power_gain((lift,), hz / ANALYSIS_HZ)
 
     def run(self, second: "Second", findings: "Findings") -> "Iterator[None]":
         if findings.t_s == self._late_s:
@@ -67,13 +67,18 @@ class AmsaMeter:
             power = more if power is None else power + more
             yield
         power /= self._gain
-        findings.median_hz = self._median_hz(power)
-        findings.amsa = float(np.dot(np.sqrt(power, out=power), self._hz))
+        hz = self._bins_hz()
+        findings.median_hz = self._median_hz(power, hz)
+        findings.amsa = float(np.dot(np.sqrt(power, out=power), hz))
 
-    def _median_hz(self, power: Array) -> float:
+    def _bins_hz(self) -> Array:
+        first, end = self._bins
+        return np.linspace(first, end - 1, end - first) * (ANALYSIS_HZ / self._size)
+
+    def _median_hz(self, power: Array, bins_hz: Array) -> float:
         """Where half of the band's power lies below; 0 for a flat line."""
         wanted = float(np.sum(power)) / 2
-        for hz, share in zip(self._hz, power):
+        for hz, share in zip(bins_hz, power):
             if share > wanted:
                 return float(hz + (wanted / share - 0.5) * ANALYSIS_HZ / self._size)
             wanted -= share
