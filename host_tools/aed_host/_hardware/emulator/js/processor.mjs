@@ -9,9 +9,8 @@ const RAM = 0x20000000;
 const CODE_BYTES = 1 << 20; // of each of ROM, flash and RAM
 const HOT_VISITS = 100;
 const REGION_INSTRUCTIONS = 100;
-// Interrupts and the clock are looked at about every 2 µs.
+// Interrupts and the clock are looked at every microsecond or two.
 const BURST_CYCLES = 250;
-const HERTZ = 125e6;
 const VARIABLES = [...Array.from({ length: 15 }, (_, i) => `r${i}`), "pc", "n", "z", "c", "v"];
 const [LR, PC, N, Z, C, V, WAIT_STATES] = [14, 15, 16, 17, 18, 19, 20];
 
@@ -125,7 +124,8 @@ function memoryOf(chip) {
 export class Processor extends Timekeeper {
   // With `translating` off, every instruction goes through rp2040js: the reference for tests.
   constructor(chip, imageBytes, translating) {
-    super(chip.clock, chip.core, HERTZ);
+    super(chip.clock, chip.core, chip.clkSys);
+    chip.addClockListener((hertz) => (this.nanosPerCycle = 1e9 / hertz));
     this.chip = chip;
     this.cache = cache;
     cache.flush();

@@ -1,6 +1,6 @@
 // The Pico's chip, from rp2040js.
 
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 
 import { registers } from "./peripherals.mjs";
 import { Processor, shareWith } from "./processor.mjs";
@@ -8,6 +8,21 @@ import { Processor, shareWith } from "./processor.mjs";
 export const PACKAGE = "rp2040js";
 export const PORTS = { watchdog: 0x40058000, pwm: 0x40050000, i2cRequest: 32 };
 const RANDOM_BIT = 0x40060000;
+const REGULATOR = 0x40064000;
+const [REGULATOR_AT_RESET, SELECTS_1_15_V] = [0xb1, 12];
+const [RATED_HZ, RATED_AT_1_15_V_HZ] = [133e6, 200e6];
+
+// A real chip beyond its rating fails now and then. This one always does.
+function holdToRating(chip) {
+  const words = registers(chip, REGULATOR);
+  words[0] = REGULATOR_AT_RESET;
+  chip.addClockListener((hertz) => {
+    const rated = ((words[0] >> 4) & 15) >= SELECTS_1_15_V ? RATED_AT_1_15_V_HZ : RATED_HZ;
+    if (hertz <= rated) return;
+    writeFileSync(2, `${hertz / 1e6} MHz is beyond the chip's rating at this core voltage`);
+    process.exit(1);
+  });
+}
 
 export function powerUp({ RP2040 }, options, flash, romRoutines, seed) {
   shareWith(RP2040);
@@ -18,6 +33,7 @@ export function powerUp({ RP2040 }, options, flash, romRoutines, seed) {
   chip.onBreak = () => {
     throw new Error(`the processor stopped at a breakpoint at 0x${chip.core.PC.toString(16)}`);
   };
+  holdToRating(chip);
   const processor = new Processor(chip, options.image_bytes, options.translate);
   const routines = romRoutines(chip, () => processor.cache.flush());
   for (let entry = chip.readUint16(0x14); chip.readUint16(entry); entry += 4) {
