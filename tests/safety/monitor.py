@@ -6,7 +6,7 @@ It imports nothing of the firmware, and its limits come from the requirements, n
 from math import inf
 from typing import NamedTuple
 
-MUST_SHOCK = ("vf", "vt")
+MUST_SHOCK = ("vf", "vt", "torsades")
 MAY_SHOCK = (*MUST_SHOCK, "fine_vf")
 
 # What no device can know sooner. A rhythm is read over seconds; a touch, over blocks of samples.
