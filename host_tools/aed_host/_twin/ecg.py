@@ -29,7 +29,7 @@ _ORGANISED = {
     "pea": _Beats(_WIDE, -0.3, 38, 0.7, irregularity=0.05),
     "paced": _Beats(((-0.06, 2.5, 0.002), *_WIDE), -0.35, 70, 1.0, irregularity=0.0),
 }
-SHOCKABLE = ("vf", "fine_vf", "vt")
+SHOCKABLE = ("vf", "fine_vf", "vt", "torsades")
 RHYTHMS = (*_ORGANISED, *SHOCKABLE, "asystole")
 
 
@@ -50,6 +50,8 @@ def synthesise(
         return (amplitude_mv or beats.amplitude_mv) * wave
     if rhythm == "vt":
         return (amplitude_mv or 1.8) * _tachycardia(t, (rate_bpm or 210) / 60, rng)
+    if rhythm == "torsades":
+        return (amplitude_mv or 1.8) * _torsades(t, (rate_bpm or 240) / 60, rng)
     if rhythm in SHOCKABLE:
         size_mv = amplitude_mv or (1.0 if rhythm == "vf" else 0.17)
         return size_mv * _fibrillation(t, (rate_bpm or 300) / 60, rng)
@@ -96,6 +98,13 @@ def _tachycardia(t: np.ndarray, rate_hz: float, rng: np.random.Generator) -> np.
     angle = _turns(t, rate_hz, 0.015, rng)
     wave = np.sin(angle) + 0.28 * np.sin(2 * angle + 0.9) + 0.07 * np.sin(3 * angle + 0.4)
     return wave * (1 + 0.05 * _wander(t, 1, rng)) / 2.2
+
+
+def _torsades(t: np.ndarray, rate_hz: float, rng: np.random.Generator) -> np.ndarray:
+    """A tachycardia whose axis turns, so that its spindles point up and down by turns."""
+    angle, axis = _turns(t, rate_hz, 0.05, rng), _turns(t, rate_hz / 24, 0.2, rng)
+    along = np.sin(angle) + 0.25 * np.sin(2 * angle + 0.9)
+    return (along * np.cos(axis) + 0.25 * np.cos(angle) * np.sin(axis)) / 2.1
 
 
 def _fibrillation(t: np.ndarray, rate_hz: float, rng: np.random.Generator) -> np.ndarray:

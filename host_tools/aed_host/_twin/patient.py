@@ -34,9 +34,10 @@ class Patient:
     def has_pulse(self) -> bool:
         return self.rhythm in _PERFUSING
 
-    def change(self, rhythm: str, stunned_s: float = 0) -> None:
+    def change(self, rhythm: str, stunned_s: float = 0, rate_bpm: float | None = None) -> None:
+        """With no rate, the rhythm has its usual one."""
         self.rhythm = rhythm
-        self._chunks = self._synthetic(rhythm)
+        self._chunks = self._synthetic(rhythm, rate_bpm)
         self._ahead = np.zeros((2, round(stunned_s * INPUT_HZ)))
 
     def play(self, ecg_mv: Iterator[np.ndarray]) -> None:
@@ -64,10 +65,10 @@ class Patient:
             ecg_mv, self._offset_mv = ecg_mv + decay[:-1], decay[-1]
         return ecg_mv, pulse_ohm
 
-    def _synthetic(self, rhythm: str) -> Iterator[np.ndarray]:
+    def _synthetic(self, rhythm: str, rate_bpm: float | None) -> Iterator[np.ndarray]:
         amplitude_mv = self._amplitude_mv if rhythm == "vf" else None
         while True:
-            ecg_mv = synthesise(rhythm, _CHUNK_S, self._rng, amplitude_mv=amplitude_mv)
+            ecg_mv = synthesise(rhythm, _CHUNK_S, self._rng, rate_bpm, amplitude_mv)
             # Chunks are cut where they cross zero, so that they join without a step.
             crossings = np.flatnonzero(np.diff(ecg_mv > 0))
             ecg_mv = ecg_mv[crossings[0] : crossings[-1]]

@@ -21,6 +21,9 @@ _TRIGGERS = ("charge", "ready", "shock", "dump", "disagreement")
 _RHYTHM = set(RHYTHMS)
 _CPR = {"none", "manual", "piston", "band"}
 _TIME_S = (0, 86_400)
+_HEART_RATE_BPM = (20, 600)
+# What the pads pick up besides the heart. Events may change each.
+PICKED_UP = {"tremor_mv": (0, 5), "tremor_hz": (2, 15), "tone_mv": (0, 8), "tone_hz": (1, 120)}
 _KEYS: dict[str, Any] = {
     "version": {1},
     "description": str,
@@ -31,6 +34,7 @@ _KEYS: dict[str, Any] = {
     "loose_accelerometer": bool,
     "pico_delays": bool,
     "rhythm": _RHYTHM,
+    "heart_rate_bpm": _HEART_RATE_BPM,
     "record": str,
     "vf_amplitude_mv": (0.05, 5),
     "after_shocks": [_RHYTHM | {"recording"}],
@@ -55,11 +59,14 @@ _KEYS: dict[str, Any] = {
     "presses_shock": bool,
     "gasps_per_min": (0, 20),
     "vibration_g": (0, 0.5),
+    **PICKED_UP,
     "events": [dict],
 }
 _WHEN: dict[str, Any] = {"at_s": _TIME_S, "on": set(_TRIGGERS), "nth": (1, 99), "after_s": _TIME_S}
 _ACTIONS: dict[str, Any] = {
     "rhythm": _RHYTHM,
+    "heart_rate_bpm": _HEART_RATE_BPM,
+    **PICKED_UP,
     "cpr": _CPR,
     "change_rescuer": bool,
     "pads": bool,
@@ -90,6 +97,7 @@ class Scenario:
     pico_delays: bool = False
 
     rhythm: str = "vf"
+    heart_rate_bpm: float | None = None
     record: str = ""
     vf_amplitude_mv: float | None = None
     after_shocks: list[str] = field(default_factory=lambda: ["sinus"])
@@ -97,6 +105,10 @@ class Scenario:
     pads_at_s: float = 0
     gasps_per_min: float = 0
     vibration_g: float = 0
+    tremor_mv: float = 0
+    tremor_hz: float = 6
+    tone_mv: float = 0
+    tone_hz: float = 16.7
 
     cpr: str = "manual"
     cpr_at_start: bool = False
@@ -170,6 +182,10 @@ def from_dict(values: dict[str, Any], where: str = "scenario") -> Scenario:
             raise InputError(f'{place}: it needs either "at_s" or "on"')
         if not event.keys() & _ACTIONS.keys():
             raise InputError(f"{place}: it does nothing; give one of {', '.join(_ACTIONS)}")
+        if "heart_rate_bpm" in event and "rhythm" not in event:
+            raise InputError(f"{place}: heart_rate_bpm needs the rhythm that has that rate")
+    if values.get("record") and "heart_rate_bpm" in values:
+        raise InputError(f"{where}: heart_rate_bpm cannot change the rate of a record")
     if values.get("after_shocks") == []:
         raise InputError(f"{where}: after_shocks must name at least one rhythm")
     if "recording" in values.get("after_shocks", ()) and not values.get("record"):

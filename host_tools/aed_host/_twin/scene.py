@@ -22,7 +22,7 @@ from aed_host._twin.chest import ACCELEROMETER_NOISE_G, Motion
 from aed_host._twin.patient import Patient
 from aed_host._twin.power import PowerStage
 from aed_host._twin.rescuer import Rescuer
-from aed_host._twin.scenario import BUTTONS, Scenario
+from aed_host._twin.scenario import BUTTONS, PICKED_UP, Scenario
 from aed_host._twin.surroundings import Surroundings
 from aed_host._twin.tally import Tally
 
@@ -59,7 +59,7 @@ class Scene:
         self.stage = PowerStage()
         self.patient = Patient(heart_rng, scenario.after_shocks, scenario.vf_amplitude_mv)
         self.rescuer = Rescuer(scenario, hands_rng, aed_store)
-        self._around = Surroundings(other_rng, scenario.gasps_per_min, scenario.vibration_g)
+        self._around = Surroundings(other_rng, scenario)
         self.tally = Tally()
         self.buttons = dict.fromkeys(BUTTONS, False)
         self.pads = not scenario.pads_at_s
@@ -83,7 +83,7 @@ class Scene:
         if scenario.record:
             self.patient.play(_recorded(scenario.record))
         else:
-            self.patient.change(scenario.rhythm)
+            self.patient.change(scenario.rhythm, rate_bpm=scenario.heart_rate_bpm)
         if not self.pads:
             self._plan(scenario.pads_at_s, partial(self.act, {"pads": True}))
         for event in scenario.events:
@@ -118,6 +118,7 @@ class Scene:
             loose_mv = _LOOSE_PAD_MV * mains
             open_ohm = np.full(count, _OPEN_OHM)
             return Signals(loose_mv, open_ohm, motion, [loose_mv] * len(self._further))
+        artifact_mv = artifact_mv + self._around.picked_up_mv(t_s)
         ecg_mv = heart_mv + artifact_mv + _MAINS_MV * mains
         if self.noise_mv:
             ecg_mv += self.noise_mv * self._rng.standard_normal(count)
@@ -176,7 +177,9 @@ class Scene:
         """Do what a scenario's event says."""
         for key, value in event.items():
             if key == "rhythm":
-                self.patient.change(value)
+                self.patient.change(value, rate_bpm=event.get("heart_rate_bpm"))
+            elif key in PICKED_UP:
+                setattr(self._around, key, value)
             elif key == "cpr":
                 self.rescuer.use(value)
                 self.rescuer.start()
