@@ -3,7 +3,7 @@ BOARD ?= pico
 BIN := .venv/bin
 BOARD_MYPY := $(BIN)/mypy --config-file boards/mypy.ini
 
-.PHONY: demo test lint safety flash
+.PHONY: demo test lint verify safety flash
 
 demo: .venv/installed
 	@mkdir -p build
@@ -20,6 +20,10 @@ lint: .venv/installed-dev .venv/stubs/installed
 	MYPYPATH=.venv/stubs/rp2:firmware $(BOARD_MYPY) firmware/boot.py firmware/main.py \
 		$(addprefix boards/,common measure pico pico2 compressor)
 	$(BIN)/lint-imports
+
+verify: .venv/installed
+	@mkdir -p build
+	$(BIN)/aed verify -o build/verify.html
 
 safety: .venv/installed-dev
 	$(BIN)/python -m tests.safety

@@ -1,0 +1,1 @@
+"""The bench test as one page that needs no network."""
