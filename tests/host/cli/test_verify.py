@@ -19,7 +19,7 @@ def test_a_row_that_passes_gives_its_threshold_a_page_and_no_claim(aed, tmp_path
 def test_a_row_that_fails_exits_with_1_and_the_page_is_still_written(aed, tmp_path):
     # This research setting holds the shock for longer than the bench waits.
     page = tmp_path / "bench.html"
-    done = aed("verify", "--only", "energy", "--set", "hold_below_percent=90", "--json", "-o", page)
+    done = aed("verify", "--only", "energy", "--set", "hold_below_percent=75", "--json", "-o", page)
     result = json.loads(done.stdout)
     assert (done.returncode, result["passed"]) == (1, False)
     assert [row["result"] for row in result["rows"]] == ["no shock"]
