@@ -35,13 +35,15 @@ class AmsaMeter:
         size = self._size = round(settings.amsa_length_s * ANALYSIS_HZ / 128) * 128
         lift = lowpass(_LIFT_HZ[settings.mains_hz], ANALYSIS_HZ, _LIFT_Q)
         self._axes = [(mix, Cascade(lift), Ring(size)) for mix in _orthogonal_mixes(sensors.leads)]
-        self._window = spectrum.window(settings.amsa_window, size) * (2 / size)
+        window = spectrum.window(settings.amsa_window, size) * (2 / size)
+        self._window = window[: size // 2 + 1].copy()  # the other half is its mirror image
         # These are made now, for a heap in use has no gap so large.
         self._late_window, self._late_s = self._window, settings.amsa_late_after_s
         if settings.amsa_late_window != "same":
             # At the same RMS, so that AMSA takes no step and its thresholds keep their meaning.
             late = spectrum.window(settings.amsa_late_window, size)
-            self._late_window = late * float(np.linalg.norm(self._window) / np.linalg.norm(late))
+            scale = float(np.linalg.norm(window) / np.linalg.norm(late))
+            self._late_window = late[: size // 2 + 1] * scale
         self._samples, self._scratch = np.zeros(size), np.zeros(2 * size)
         first, end = ceil(_LOW_HZ * size / ANALYSIS_HZ), _HIGH_HZ * size // ANALYSIS_HZ + 1
         self._bins = (first, end)
@@ -62,7 +64,9 @@ class AmsaMeter:
             ring.push(lift.run(axis_mv))
             yield
             ring.copy_to(self._samples)
-            self._samples *= self._window
+            rising, falling = self._samples[: self._size // 2], self._samples[self._size // 2 :]
+            rising *= self._window[:-1]
+            falling *= self._window[:0:-1]
             more = spectrum.power(self._samples, self._scratch, *self._bins)
             power = more if power is None else power + more
             yield
