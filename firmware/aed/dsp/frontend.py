@@ -1,7 +1,7 @@
 """From a lead as sampled to the wide-band signal at the analysis rate."""
 
 from aed.compat import Array, const, np
-from aed.dsp.iir import Cascade, Section, highpass, lowpass, notch
+from aed.dsp.iir import FOURTH_ORDER_QS, Cascade, Section, highpass, lowpass, notch
 from aed.signals import INPUT_HZ
 
 # A smaller pacing spike is all but gone after the low-pass.
@@ -15,8 +15,8 @@ def sections(mains_hz: int) -> tuple[Section, ...]:
     return (
         highpass(0.5, INPUT_HZ),
         notch(mains_hz, INPUT_HZ, 12),
-        lowpass(48, INPUT_HZ, 0.5412),
-        lowpass(48, INPUT_HZ, 1.3066),
+        lowpass(48, INPUT_HZ, FOURTH_ORDER_QS[0]),
+        lowpass(48, INPUT_HZ, FOURTH_ORDER_QS[1]),
     )
 
 

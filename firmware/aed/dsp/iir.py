@@ -5,6 +5,7 @@ from math import cos, pi, sin
 from aed.compat import Array, np, sosfilt
 
 _BUTTERWORTH_Q = 0.70710678
+FOURTH_ORDER_QS = (0.5412, 1.3066)  # of the two sections of a Butterworth filter
 
 Section = tuple
 

@@ -15,7 +15,7 @@ A railway's 16.7 Hz, an assist pump or the other mains makes VF look too fast to
 from math import pi, sin, tan
 
 from aed.compat import TYPE_CHECKING, Array, const, np, sosfilt, spectrogram
-from aed.dsp.iir import Cascade, Section, highpass, notch
+from aed.dsp.iir import FOURTH_ORDER_QS, Cascade, Section, highpass, notch
 from aed.signals import ANALYSIS_HZ
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from aed.findings import Findings
     from aed.signals import Second, Sensors
 
-_FAST_BAND = (highpass(12, ANALYSIS_HZ, 0.5412), highpass(12, ANALYSIS_HZ, 1.3066))
+_FAST_BAND_HZ = const(12)
 _CLIP_MEDIANS = const(3)
 # A sine's magnitude is under this share of its amplitude for a quarter of the time.
 _QUARTILE_OF_SINE = 0.383
@@ -63,8 +63,11 @@ class ToneCanceller:
         self._trace = Cascade()
 
     def run(self, second: "Second", findings: "Findings") -> "Iterator[None]":
+        broken = any(block.shocked or not block.pads_on for block in second.blocks)
         for number, lead in enumerate(self._leads):
             second.ecg_mv[number] = yield from lead.run(second.ecg_mv[number])
+            if broken:  # the hum of a loose pad has not stopped on this patient
+                lead.before_mv = None
         second.interference = self._leads[0].interference
         self._trace.retune(tuple(sorted(self._leads[0].notches)))
 
@@ -77,11 +80,11 @@ class _Lead:
     def __init__(self) -> None:
         self.interference = 0.0
         self.notches: list[Section] = []
-        self._before_mv: Array | None = None
+        self.before_mv: Array | None = None  # the end of the second before, with its tones
         self._tallest_hz = self._tallest_mv = self._swing_mv = 0.0  # of the second before
 
     def run(self, ecg_mv: Array) -> "Generator[None, None, Array]":
-        before_mv, self._before_mv = self._before_mv, ecg_mv[-_LEAD_IN:].copy()
+        before_mv, self.before_mv = self.before_mv, ecg_mv[-_LEAD_IN:].copy()
         joined_mv = ecg_mv if before_mv is None else np.concatenate((before_mv, ecg_mv))
         self.notches, tallest_mv = [], 0.0
         known_hz, self._tallest_hz = self._tallest_hz, 0.0
@@ -115,7 +118,8 @@ class _Lead:
 
 def _fast_band(ecg_mv: Array) -> tuple[Array, float]:
     """Its spectrum, and the amplitude of what never stops in it, from `_FIRST_BIN` up."""
-    fast_mv = Cascade(*_FAST_BAND).run_centred(ecg_mv)
+    sections = [highpass(_FAST_BAND_HZ, ANALYSIS_HZ, q) for q in FOURTH_ORDER_QS]
+    fast_mv = Cascade(*sections).run_centred(ecg_mv)
     sizes_mv = np.sort(abs(fast_mv))
     limit_mv = _CLIP_MEDIANS * float(sizes_mv[ANALYSIS_HZ // 2])
     fast_mv = np.clip(fast_mv, -limit_mv, limit_mv)

@@ -23,12 +23,14 @@ VF = heart("vf", 0.5)
 
 
 class Played:
-    def __init__(self, *leads, **settings):
+    def __init__(self, *leads, pads_at_s=0, **settings):
         directions = tuple(map(tuple, np.eye(3)[: len(leads)]))
         analyzer = Analyzer(Settings(settings), Sensors(directions))
         self.findings, seconds, traces = [], [], []
         for at in range(0, len(T), 50):
-            analyzer.feed(Block([lead[at : at + 50] for lead in leads], {}))
+            block = Block([lead[at : at + 50] for lead in leads], {})
+            block.pads_on = T[at] >= pads_at_s
+            analyzer.feed(block)
             analyzer.finish()
             traces.append(analyzer.trace_mv)
             if at % 250 == 200:
@@ -110,3 +112,8 @@ def test_a_tone_that_starts_or_stops_only_delays_the_shock(switch, at_s):
     played = Played(VF + tone(16.7) * switch(T, at_s))
     assert "no_shock" not in played.advice
     assert played.advice[-1] == "shock"
+
+
+def test_the_hum_of_a_loose_pad_does_not_delay_the_first_advice():
+    played = Played(np.where(T < 3, tone(60, 3), VF), pads_at_s=3)
+    assert played.quality[:4] == ["pads_off"] * 3 + ["good"]
