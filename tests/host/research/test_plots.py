@@ -7,7 +7,9 @@ import pytest
 
 from aed_host._base.errors import InputError
 from aed_host._cli.commands import measure
+from aed_host._recordings.writers import Signal, write
 from aed_host._research.figures import filters, pulse
+from aed_host._twin.ecg import synthesise
 
 
 def test_the_drawn_current_carries_the_energy_that_the_table_gives(tmp_path, capsys):
@@ -32,3 +34,16 @@ def test_draws_the_filters(data, tmp_path):
 def test_a_plot_that_cannot_be_drawn_is_refused_before_any_work(tmp_path, topic, cause):
     with pytest.raises(InputError, match=cause):
         measure.command(topic, tmp_path, tmp_path / "plot.png")
+
+
+def test_the_tones_figures_score_each_case_at_both_amplitudes(tmp_path, capsys):
+    for name, rhythm in (("a", "vf"), ("b", "sinus")):
+        ecg_mv = synthesise(rhythm, 8, np.random.default_rng(0))[:, None]
+        write(tmp_path / name, [Signal("ECG", "mV")], [ecg_mv], 250)
+    (tmp_path / "segments.csv").write_text(
+        "record,start_s,end_s,class\na,0,8,ohca_vf\nb,0,8,sinus\n"
+    )
+    measure.command("tones", tmp_path)
+    row = re.search("one of 16.7 to 60 Hz: (.*)", capsys.readouterr().out)[1]
+    assert row.startswith("VF shock 100.0%, no_shock 0.0%, interference 0.0% of 2,")
+    assert row.endswith("benign shocked 0.0% of 2")

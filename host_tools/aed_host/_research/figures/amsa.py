@@ -22,6 +22,7 @@ from aed_host._twin.ecg import synthesise
 
 _CASE_S = 8
 _ROTATIONS = 20
+_CANCELLED_FROM_HZ = 13
 # From the notes that come with the recording.
 _PIG_VF_S, _PIG_CPR_S, _PIG_SHOCKS_S = 45, 353, (474, 655, 834, 1014, 1195)
 
@@ -58,12 +59,18 @@ def _percent_off(value: float, truth: float) -> float:
 
 
 def _tones() -> str:
+    """From 13 Hz up a steady sinusoid is interference, and is cancelled before AMSA is taken."""
     t = np.arange(_CASE_S * INPUT_HZ) / INPUT_HZ
-    errors = [
-        _percent_off(_measured(Recording.from_arrays(tone, INPUT_HZ)), _defined(tone, INPUT_HZ))
-        for tone in (0.5 * np.sin(2 * np.pi * hz * t + hz) for hz in np.arange(3, 48.1, 0.5))
-    ]
-    return f"{len(errors)} sinusoids, 3 to 48 Hz, against numpy: worst error {max(errors):.1f}%"
+    shares = {}
+    for hz in np.arange(3, 48.1, 0.5):
+        tone = 0.5 * np.sin(2 * np.pi * hz * t + hz)
+        shares[hz] = _measured(Recording.from_arrays(tone, INPUT_HZ)) / _defined(tone, INPUT_HZ)
+    errors = [abs(share - 1) for hz, share in shares.items() if hz < _CANCELLED_FROM_HZ]
+    left = [share for hz, share in shares.items() if hz >= _CANCELLED_FROM_HZ]
+    return (
+        f"{len(errors)} sinusoids, 3 to 12.5 Hz, against numpy: worst error {max(errors):.1%}; "
+        f"{len(left)} of 13 to 48 Hz: at most {max(left):.1%} is counted"
+    )
 
 
 def _rotation() -> str:
