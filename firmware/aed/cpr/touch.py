@@ -5,12 +5,17 @@ engine and the heart itself.
 """
 
 from aed.compat import Array, const, np
+from aed.cpr.gasps import Gasps
 from aed.dsp.spectrum import window
 from aed.findings import Findings
 from aed.signals import BLOCK_MS, BLOCK_SAMPLES, Block
 
 # The least change within 0.5 s that is a touch. The slowest, shallowest strokes make twice these.
 _LEAST = {"accel_g": 0.011, "force_n": 10.0, "coil": 0.006, "switch": 0.1}
+# Several times as much is a real stroke, and no gasp. A sensor is on the chest once it has shown
+# such strokes in this many blocks.
+_STROKE_SWING = const(8)
+_SHOWN_BLOCKS = const(4)
 # Hann windows, in samples. The first passes compressions, and under a hundredth of an idling
 # engine's 11 Hz and more. No engine shows in the impedance, but a stroke may make two humps there.
 _MOTION_SAMPLES = const(36)
@@ -26,6 +31,10 @@ _LARGEST_OHM = 0.4
 # A block at twice the noise counts twice.
 _FAINT_BLOCKS = 1.3
 _LONGEST_MS = const(60_000)
+# The slow tests look this far back, so they go on finding a firm wave as it fades. After a gasp
+# those echoes are passed over, and its true end was this much sooner.
+_LOOK_BACK_MS = const(1000)
+_SEEN_LATE_MS = const(400)
 
 
 def _smoother(length: int) -> Array:
@@ -64,56 +73,87 @@ class Touch:
         self.still_ms = 0
         self.calm_ms = 0  # the same, but for waves so faint that they may be the heart's
         self._sensors: dict[str, _Levels] = {}
+        self._shown: dict[str, int] = {}  # blocks in which each has shown compressions
         self._stroke_ohm = 0.0  # what compressions have made on this chest
         self._noise_ohm = 2 * _FAINTEST_OHM
         self._faint = 0.0
+        self._wave_ms = _LOOK_BACK_MS  # since the slow tests last found a firm wave
+        self.gasps = Gasps()
 
     def feed(self, block: Block, findings: Findings) -> None:
         """`findings` may be a second or two old."""
+        if not block.pads_on and "impedance_ohm" in self._sensors:
+            self._shown = {}  # the pads may go on another patient
         if block.shocked or not block.pads_on:
             self._sensors.pop("impedance_ohm", None)  # the step is no touch
-        moved = helped = False
-        self._faint *= 0.8
+        self._wave_ms += BLOCK_MS
+        swings = {}
         for name, samples in block.references.items():
             if name in _LEAST:
                 levels = self._push(name, samples)[4:]
-                swing = max(levels) - min(levels)
-                moved = moved or swing > _LEAST[name]
-                # A sensor that works has some noise.
-                helped = helped or (name != "switch" and swing > _LEAST[name] / 1000)
+                swings[name] = (max(levels) - min(levels)) / _LEAST[name]
+        self._faint *= 0.8
+        pressed, faint = False, 0
         ohms = block.references.get("impedance_ohm")
         if ohms is not None and block.pads_on:
-            moved = self._in_impedance(ohms, findings, helped) or moved
-        self.calm_ms = 0 if moved else min(self.calm_ms + BLOCK_MS, _LONGEST_MS)
-        faint = self._faint > _FAINT_BLOCKS
-        self.still_ms = 0 if faint else min(self.still_ms + BLOCK_MS, self.calm_ms)
+            helped = any(self._vouches(name, swing) for name, swing in swings.items())
+            pressed, faint = self._in_impedance(ohms, findings, helped)
+        for name, swing in swings.items():
+            self._weigh(name, swing, pressed, findings.compressions)
+        most = max(swings.values()) if swings else 0
+        self._keep_time(faint, pressed or most > 1, most > _STROKE_SWING)
+
+    def _keep_time(self, faint: int, firm: bool, strong: bool) -> None:
+        self.gasps.feed(faint > 0, firm, strong)
+        after_gasp = self.gasps.are_seen() and self._wave_ms < _LOOK_BACK_MS
+        if not after_gasp:
+            self._faint += faint
+        self.calm_ms = 0 if firm else min(self.calm_ms + BLOCK_MS, _LONGEST_MS)
+        if firm or self._faint > _FAINT_BLOCKS:
+            self.still_ms = 0
+        elif after_gasp and self._wave_ms == BLOCK_MS:
+            self.still_ms = BLOCK_MS + _SEEN_LATE_MS
+        else:
+            self.still_ms = min(self.still_ms + BLOCK_MS, _LONGEST_MS)
+
+    def _vouches(self, name: str, swing: float) -> bool:
+        """Its stillness counts only if it has shown this patient's strokes, and still has noise."""
+        return name != "switch" and self._shown.get(name, 0) >= _SHOWN_BLOCKS and swing > 0.001
+
+    def _weigh(self, name: str, swing: float, pressed: bool, compressions: bool) -> None:
+        """A sensor earns trust with each stroke that it shows, and loses it with each it misses."""
+        shown = self._shown.get(name, 0)
+        if swing > _STROKE_SWING and (pressed or compressions):
+            self._shown[name] = min(shown + 1, 2 * _SHOWN_BLOCKS)
+        elif swing < 1 and pressed and compressions:
+            self._shown[name] = max(shown - 1, 0)
 
     def _push(self, name: str, samples: Array) -> list[float]:
         if name not in self._sensors:
             self._sensors[name] = _Levels(_MOTION_SAMPLES if name in _LEAST else _IMPEDANCE_SAMPLES)
         return self._sensors[name].push(samples)
 
-    def _in_impedance(self, ohms: Array, findings: Findings, helped: bool) -> bool:
-        """Whether it shows a firm touch. A faint one is only counted."""
+    def _in_impedance(self, ohms: Array, findings: Findings, helped: bool) -> tuple[bool, int]:
+        """Whether it shows a firm touch; if not, for how many blocks a faint one counts."""
         levels = self._push("impedance_ohm", ohms)
         quick = _curvature(levels, 2)
         if findings.compressions and quick > _HEART_OHM:
             self._stroke_ohm += (quick - self._stroke_ohm) / 8
         least_ohm = min(_STROKE_SHARE * self._stroke_ohm, _LARGEST_OHM)
-        # Faint waves count only where nothing else could feel a touch, and no heartbeat is known.
+        # Faint waves count only where no other sensor vouches, and no heartbeat is known.
         if helped or findings.organised:
             self._faint = 0.0
-            return quick > max(least_ohm, _HEART_OHM)
+            return quick > max(least_ohm, _HEART_OHM), 0
         wave_ohm = max(quick, _curvature(levels, 1), _curvature(levels, 4))
         if wave_ohm > max(least_ohm, _HEART_OHM):
-            self._faint = 0.0
-            return True
+            self._faint, self._wave_ms = 0.0, 0
+            return True, 0
         # This is about three standard deviations of the noise that smoothing leaves.
         noise_ohm = min(0.61 * float(np.std(np.diff(ohms))), 1.5 * self._noise_ohm)
         self._noise_ohm += (max(noise_ohm, _FAINTEST_OHM) - self._noise_ohm) / 8
         if wave_ohm > max(least_ohm, self._noise_ohm):
-            self._faint += 2 if wave_ohm > 2 * self._noise_ohm else 1
-        return False
+            return False, 2 if wave_ohm > 2 * self._noise_ohm else 1
+        return False, 0
 
 
 def _curvature(levels: list[float], lag: int) -> float:

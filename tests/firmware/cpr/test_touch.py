@@ -63,11 +63,30 @@ def test_an_engine_or_a_gasp_blocks_a_shock_only_briefly(sensors, keys, longest_
         assert max(still_ms) >= 3400  # enough for a countdown
 
 
-def test_a_heartbeat_is_passed_over_if_qrs_is_seen_or_another_sensor_is_still():
+def test_a_heartbeat_is_passed_over_if_qrs_is_seen_or_a_sensor_on_the_chest_is_still():
     beating = Findings(0)
     beating.organised = True
     assert not longest_block_s(stillness_ms(12, beating, rhythm="sinus", sensors=BOTH[:1]))
-    assert not longest_block_s(stillness_ms(12, rhythm="sinus", sensors=BOTH))
+    keys = {"rhythm": "sinus", "sensors": BOTH, "at_block": {0: "start", 15: "stop"}}
+    assert not longest_block_s(stillness_ms(16, **keys)[20:])
+    assert longest_block_s(stillness_ms(16, loose_accelerometer=True, **keys)[20:])
+
+
+@pytest.mark.parametrize("depth_mm", [15, 30, 45])
+@pytest.mark.parametrize("rate_cpm", [40, 60, 110])
+def test_an_accelerometer_beside_the_patient_hides_no_stroke(depth_mm, rate_cpm):
+    keys = {"depth_mm": depth_mm, "rate_cpm": rate_cpm, "loose_accelerometer": True}
+    for seed in range(7):
+        assert max(stillness_ms(12, at_block={15: "start"}, seed=seed, **keys)[19:]) < GATE_MS
+
+
+def test_a_sensor_that_slips_off_the_chest_stops_vouching():
+    twin, touch, pressing = Twin(Scenario(cpr_at_start=True)), Touch(), Findings(0)
+    pressing.compressions = True
+    for twin.scene.scenario.loose_accelerometer, vouches in ((False, True), (True, False)):
+        for _ in range(15):
+            touch.feed(twin._sample(), pressing)
+        assert touch._vouches("accel_g", 0.1) == vouches
 
 
 def test_one_wave_far_above_the_noise_is_a_touch_though_it_is_small():

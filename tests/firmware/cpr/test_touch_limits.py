@@ -27,18 +27,36 @@ def second_difference(ten, lag):
     return max(abs(ten[end - lag] - (ten[end] + ten[end - 2 * lag]) / 2) for end in (8, 9))
 
 
+def gasps_are_seen(felt):
+    """`felt` has, for each block so far: anything, a firm touch, and a real stroke."""
+    count, began, ended, was_firm = 0, -12, -12, False
+    for at, (anything, firm, strong) in enumerate(felt, 1):
+        if anything:
+            if at - ended > 3 and at - began > 12:
+                count, began, was_firm = count * was_firm + 1, at, False
+            count *= not (strong or at - began > 12)
+            ended, was_firm = at, was_firm or firm
+        elif at - ended > 35:
+            count = 0
+    return count >= 2
+
+
 def expected(signals, pressing, organised, stepped, pads_on):
-    """For each block: the times since a firm touch, and since any."""
+    """For each block: the times since a firm touch and since any, and whether gasps are seen."""
     swings = {
-        name: [np.ptp(ten[-6:]) for ten in levels(samples, 36)]
+        name: [np.ptp(ten[-6:]) / LEAST[name] for ten in levels(samples, 36)]
         for name, samples in signals.items()
         if name in LEAST
     }
-    ohms, began = signals.get("impedance_ohm"), 0
+    ohms, began, wave_at, felt = signals.get("impedance_ohm"), 0, -10, []
     stroke, noise, faint, calm_ms, still_ms = 0, 0.05, 0, 0, 0
+    shown = dict.fromkeys(swings, 0)
     for at in range(BLOCKS):
-        firm = any(swing[at] > LEAST[name] for name, swing in swings.items())
-        live = any(s[at] > LEAST[name] / 1000 for name, s in swings.items() if name != "switch")
+        if ohms is not None and at and pads_on[at - 1] and not pads_on[at]:
+            shown = dict.fromkeys(swings, 0)
+        now = {name: swing[at] for name, swing in swings.items()}
+        vouched = any(now[name] > 0.001 and shown[name] >= 4 for name in now if name != "switch")
+        pressed, hits = False, 0
         faint *= 0.8
         began = at + 1 if not pads_on[at] else at if stepped[at] else began
         if ohms is not None and pads_on[at]:
@@ -46,17 +64,29 @@ def expected(signals, pressing, organised, stepped, pads_on):
             if pressing[at] and second_difference(ten, 2) > 0.15:
                 stroke += (second_difference(ten, 2) - stroke) / 8
             least = min(0.3 * stroke, 0.4)
-            alone = not (live or organised[at])
+            alone = not (vouched or organised[at])
             wave = max(second_difference(ten, lag) for lag in ((1, 2, 4) if alone else (2,)))
-            if wave > max(least, 0.15) or not alone:
-                firm, faint = firm or wave > max(least, 0.15), 0
+            pressed = wave > max(least, 0.15)
+            wave_at = at if pressed and alone else wave_at
+            if pressed or not alone:
+                faint = 0
             else:
                 seen = min(0.61 * np.std(np.diff(ohms[25 * at :][:25])), 1.5 * noise)
                 noise += (max(seen, 0.025) - noise) / 8
-                faint += (wave > max(least, noise)) * (1 + (wave > 2 * noise))
+                hits = (wave > max(least, noise)) * (1 + (wave > 2 * noise))
+        for name, swing in now.items():
+            gain = swing > 8 and (pressed or pressing[at])
+            loss = swing < 1 and pressed and pressing[at]
+            shown[name] = min(max(shown[name] + int(gain) - int(loss), 0), 8)
+        most = max(now.values(), default=0)
+        firm = pressed or most > 1
+        felt.append((firm or hits, firm, most > 8))
+        gasping = gasps_are_seen(felt)
+        faint += 0 if gasping and at - wave_at < 5 else hits
         calm_ms = 0 if firm else min(calm_ms + 200, 60_000)
-        still_ms = 0 if faint > 1.3 else min(still_ms + 200, calm_ms)
-        yield calm_ms, still_ms
+        still_ms = 600 if gasping and at - wave_at == 1 else min(still_ms + 200, 60_000)
+        still_ms *= not (firm or faint > 1.3)
+        yield calm_ms, still_ms, gasping
 
 
 def spells(rng, values):
@@ -77,10 +107,19 @@ def case(seed, others):
     strokes = [[], [0.3], [0.8], [3]][seed % 4]
     sizes = [0, 0, 0, 0.015, 0.03, 0.05, 0.09, 0.2, *strokes] if seed else [0]
     signals = {"impedance_ohm": signal(rng, sizes, [0.001, 0.02, 0.03, 0.06] if seed else [0])}
-    shares = np.array([0, 0, 0, 0.0006, 0.0006, 0.3, 0.8] if seed else [0])
+    shares = np.array([0, 0, 0.0006, 0.0006, 0.3, 0.8, 5, 9] if seed else [0])
     signals |= {name: signal(rng, shares * LEAST[name], [0]) for name in others}
     if others and seed % 8 == 7:
         del signals["impedance_ohm"]
+    if seed >= 32:  # single movements, with rests of about a gasp's
+        lengths = rng.choice([(3, 9), (5, 7), (7, 5), (8, 7), (2, 4), (4, 38), (10, 6)], BLOCKS)
+        moving = np.repeat(np.tile([1, 0], BLOCKS), 25 * lengths.ravel())[: 25 * BLOCKS]
+        sizes = {
+            "impedance_ohm": [0.04, 0.1, 0.2, 0.4],
+            **{n: np.array([0.6, 5]) * LEAST[n] for n in others},
+        }
+        quiet = {name: rng.normal(0, LEAST.get(name, 1) / 100, 25 * BLOCKS) for name in sizes}
+        signals = {n: 3 + quiet[n] + moving * (signal(rng, sizes[n], [0]) - 3) for n in sizes}
     pressing = spells(rng, [False, bool(strokes)])
     organised, pads_on = spells(rng, [0, 0, 0, 0, 1]), spells(rng, [1] * 20 + [0])
     stepped = rng.random(BLOCKS) < 0.02
@@ -90,8 +129,10 @@ def case(seed, others):
 
 @pytest.mark.parametrize(
     ("seed", "others"),
-    [(seed, ()) for seed in range(32)]
-    + [(seed, others) for seed in range(8) for others in (*zip(LEAST), tuple(LEAST))],
+    [(seed, ()) for seed in range(48)]
+    + [
+        (seed, others) for seed in (*range(8), 32, 33, 34) for others in (*zip(LEAST), tuple(LEAST))
+    ],
 )
 def test_every_block_of_signals_near_the_limits_is_judged_as_described(seed, others):
     signals, pressing, organised, stepped, pads_on, times = case(seed, others)
@@ -102,13 +143,14 @@ def test_every_block_of_signals_near_the_limits_is_judged_as_described(seed, oth
         block.shocked, block.pads_on = stepped[at], pads_on[at]
         findings.compressions, findings.organised = pressing[at], organised[at]
         guard.feed(block, findings)
-        assert (guard.calm_ms, guard.still_ms) == times_ms, at
+        assert (guard.calm_ms, guard.still_ms, guard.gasps.are_seen()) == times_ms, at
 
 
 @pytest.mark.parametrize(("share", "live"), [(0.9995, False), (1.0005, True)])
 def test_a_sensor_is_live_from_a_thousandth_of_a_touch(share, live):
-    """A live one makes a faint wave in the impedance the heart's."""
+    """A live one that has shown strokes makes a faint wave in the impedance the heart's."""
     guard, t_s = touch.Touch(), np.arange(25) / 125
+    guard._shown["force_n"] = 4
     for at in range(30):
         now_s = t_s + at / 5
         references = {

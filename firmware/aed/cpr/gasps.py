@@ -1,0 +1,40 @@
+"""Tells a patient's gasps from a rescuer's strokes, by their rhythm.
+
+One gasp and one slow stroke look alike. But strokes follow each other within 1.5 s, whereas a gasp
+is over within 2.4 s, and the chest then lies still until the next.
+"""
+
+from aed.compat import const
+from aed.signals import BLOCK_MS
+
+# As long as one is felt, by tests that look back for almost a second.
+_LONGEST_MS = const(2400)
+_APART_MS = const(600)
+# Gasps further apart than this leave time for the longest countdown, and need no telling apart.
+_OVER_MS = const(7000)
+_ENOUGH = const(2)
+
+
+class Gasps:
+    def __init__(self) -> None:
+        self._count = 0  # movements in a row that were like gasps, the latest included
+        self._movement_ms = self._quiet_ms = _LONGEST_MS  # since the latest began, and ended
+        self._was_firm = False
+
+    def are_seen(self) -> bool:
+        return self._count >= _ENOUGH
+
+    def feed(self, faint: bool, firm: bool, strong: bool) -> None:
+        """What the sensors show in one block. A gasp is firm at some time, and never strong."""
+        self._movement_ms += BLOCK_MS
+        if faint or firm:
+            if self._quiet_ms >= _APART_MS and self._movement_ms > _LONGEST_MS:
+                self._count = self._count + 1 if self._was_firm else 1
+                self._movement_ms, self._was_firm = 0, False
+            if strong or self._movement_ms > _LONGEST_MS:
+                self._count = 0
+            self._quiet_ms, self._was_firm = 0, self._was_firm or firm
+        else:
+            self._quiet_ms += BLOCK_MS
+            if self._quiet_ms > _OVER_MS:
+                self._count = 0
