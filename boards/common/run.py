@@ -9,7 +9,7 @@ import micropython
 
 from aed.compat import TYPE_CHECKING, const, ticks_add, ticks_diff
 from aed.device import Device
-from aed.settings import Settings, SettingsError
+from aed.settings import Settings
 from aed.storage import Store
 from boards.common import heap
 from boards.common.board import Board
@@ -30,6 +30,7 @@ _READY_NAP_MS = const(5)
 _TIDY_EVERY_MS = const(10000)
 _FOR_THE_START = (
     "aed.limits",
+    "aed.stored_settings",
     "aed.calibration",
     "boards.pico.room",
     "boards.pico.programs",
@@ -56,8 +57,10 @@ def main() -> None:
 
 def assemble(recording: str = "") -> "tuple[Board, Device, BenchMode | None]":
     """With a recording, from the argument or the settings, therapy is off and it is played."""
+    from aed.stored_settings import read
+
     heap.keep_tidy_while_starting()
-    settings, problem = _read_settings(Store(os.getcwd()))
+    settings, problems, trusted = read(Store(os.getcwd()))
     if recording:
         settings.bench_ecg = "uploaded"  # so that no rescue's log is erased to make room
     board, settings = open_board(settings)
@@ -68,10 +71,11 @@ def assemble(recording: str = "") -> "tuple[Board, Device, BenchMode | None]":
         bench = BenchMode(recording or settings.bench_ecg, board)
     device = Device(
         settings, (bench or board).sensors, board.open_store(), screen=bool(board.screen),
-        therapy=not bench,
+        therapy=trusted and not bench,
     )  # fmt: skip
-    if problem:
-        board.failures.append(("settings", problem))
+    board.failures += [("settings", problem) for problem in problems]
+    if not trusted:
+        device.disable_therapy("bad_settings")
     if board.screen:
         device.part_found("screen", "SSD1306")
     if board.accelerometer:
@@ -94,17 +98,6 @@ def open_board(settings: Settings) -> tuple[Board, Settings]:
     return board, used
 
 
-def _read_settings(store: Store) -> tuple[Settings, Exception | None]:
-    """A bad file must not cost a rescue: the defaults stand in, and the log says why."""
-    values = store.load("settings")
-    try:
-        if values is None and "settings.json" in store.files():
-            raise SettingsError("settings.json is not a JSON object")
-        return Settings(values), None
-    except SettingsError as error:
-        return Settings(), error
-
-
 def run(
     board: Board,
     device: Device,
@@ -112,14 +105,18 @@ def run(
     sleep: "Callable[[int], None]" = sleep_ms,
 ) -> None:
     """Run until Ctrl-C or an exception."""
+    crashed = False
     try:
         _loop(board, device, bench, sleep)
+    except Exception:
+        crashed = True
+        raise
     finally:
         micropython.kbd_intr(-1)  # a second Ctrl-C must not cut this short
         try:
             board.make_safe()
             board.stop()
-            device.close()
+            device.close(resumable=crashed)
         finally:
             micropython.kbd_intr(3)
 

@@ -9,7 +9,7 @@ from aed.compat import TYPE_CHECKING, const, np
 from aed.ports import Outputs
 from aed.settings import Settings
 from aed.storage import Store
-from aed.ui.prompts import PROMPTS
+from aed.ui.prompts import speech_ms, track
 from aed.ui.screen import Screen
 from aed.ui.view import View
 from boards.common.start import open_board
@@ -78,8 +78,8 @@ def _exercise(board: "Any", settings: Settings) -> None:
     outputs.tone_hz = 0
     _hold(board, outputs, "", board.voice.wait_ms())
     for prompt in ("call_for_help", "attach_pads"):
-        outputs.track, _, speech_ms = PROMPTS[prompt][:3]
-        _hold(board, outputs, prompt, settings.voice_delay_ms + speech_ms + _GAP_MS)
+        outputs.track = track(prompt)
+        _hold(board, outputs, prompt, settings.voice_delay_ms + speech_ms(prompt) + _GAP_MS)
 
 
 def _hold(board: "Any", outputs: Outputs, name: str, ms: int) -> None:

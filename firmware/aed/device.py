@@ -23,9 +23,10 @@ from aed.therapy.guide import Guide
 from aed.therapy.machine import Machine
 from aed.therapy.rescue import Rescue
 from aed.therapy.resume import Resume
+from aed.therapy.table import PAUSES
 from aed.ui.annunciator import Annunciator
 from aed.ui.buttons import Button
-from aed.ui.prompts import PROMPTS, URGENT
+from aed.ui.prompts import URGENT, priority
 from aed.ui.screen import Screen
 from aed.ui.view import View
 from aed.ui.voice import Voice
@@ -36,11 +37,14 @@ if TYPE_CHECKING:
 
     Parts = tuple[tuple[str, Callable[["Device"], bool | None]], ...]
 
-# Time between steps: in mid-period, usually, while a button settles, and from a press to the pulse.
+# Time between steps: in mid-period, usually, while a button, a relay or the protocol settles, and
+# from a press to the pulse.
 _QUIET_STEP_MS = const(200)
 _STEP_MS = const(100)
 _SETTLING_STEP_MS = const(20)
 _URGENT_STEP_MS = const(4)
+# The filter for the screen starts this long before its trace may be shown.
+_COMB_SETTLES_MS = const(4000)
 # The watchdog is fed only while findings keep coming.
 _ADVANCING_MS = const(3000)
 
@@ -88,7 +92,11 @@ class Device:
         self._machine = Machine(protocol, store, random_bytes or os.urandom)
         self._guide = Guide(protocol, self._machine.link)
         self._resume = None if self._dummy else Resume(store, protocol)
-        self._voice = Voice(protocol)
+        if self._log and self._resume:
+            protocol.progress.first_log = self._log.spared_from
+        elif self._log:
+            self._log.spared_from = 0  # with no therapy there is no rescue to make room for
+        self._voice = Voice(protocol.speech, self._emit, settings.voice_delay_ms)
         self._annunciator = Annunciator(settings)
         self._screen = Screen() if screen else None
         self._shock, self._select, self._next = Button(), Button(), Button()
@@ -103,8 +111,7 @@ class Device:
         self._pads_stayed_on = True
         self._drug = ""
         self._frame: bytearray | None = None
-        self._fresh = self._draw_due = False
-        protocol.voice_ms = 0
+        self._fresh = self._moved_on = self._draw_due = False
 
     def step(self, now_ms: int, inputs: Inputs) -> Outputs:
         """`now_ms` is in ticks, which may wrap."""
@@ -126,8 +133,14 @@ class Device:
         """Do one slice of slow work; False if there is none that may be done now."""
         return not self._outputs.urgent and self._run(_WORK)
 
-    def close(self) -> None:
-        self._run((("log", Device._close_log), ("resume", Device._forget)))
+    def close(self, resumable: bool = False) -> None:
+        """With `resumable` a reset is to follow, and the rescue goes on after it."""
+        self._run((("resume", Device._save if resumable else Device._forget),))
+        self._run((("log", Device._close_log),))
+
+    def disable_therapy(self, fault: str) -> None:
+        """It is announced and shown as any fault is, and CPR is still coached."""
+        self.rescue.gate.trip(fault)
 
     def hold_voice(self, ms: int) -> None:
         """The sound module is still starting, so prompts wait."""
@@ -155,17 +168,8 @@ class Device:
         return False
 
     def _emit(self, kind: str, data: "dict[str, Any]") -> None:
-        """A prompt becomes an event when it is spoken, or at once if the voice has failed."""
-        if kind == "say":
-            if not self.rescue.protocol.is_mute():
-                self._voice.say(data["id"])
-                self.view.prompt = self.view.prompt or data["id"]  # the screen need not wait
-                return
-            kind = "prompt"
         self._events.append((kind, data))
-        if kind == "prompt":
-            self.view.prompt = data["id"]
-        elif kind == "drug":
+        if kind == "drug":
             self._drug = data["name"]
 
     # The parts of a step, in order.
@@ -183,8 +187,8 @@ class Device:
         block.pads_on, self._pads_stayed_on = self._pads_stayed_on, True
         block.shocked, self._shocks = gate.shocks != self._shocks, gate.shocks
         block.drug, self._drug = self._drug, ""
-        block.child = protocol.child
-        block.pause_requested = protocol.wants_pause()
+        block.child = protocol.progress.child
+        block.pause_requested = protocol.state in PAUSES
         self._machine.annotate(block, self._ticks or 0)
 
     def _log_block(self) -> None:
@@ -199,34 +203,41 @@ class Device:
             if self._blocks % BLOCKS_PER_SECOND == 0:
                 self._second_ms = self._now_ms
 
-    def _remember(self) -> None:
-        if self._inputs.block and self._resume:
-            self._resume.step(self._now_ms, self._inputs)
+    def _listen(self) -> None:
+        self._machine.listen(self._ticks or 0, self._inputs.link_rx)
 
     def _treat(self) -> None:
         rescue, outputs = self.rescue, self._outputs
-        request = rescue.protocol.request
-        findings = self.analyzer.findings
+        gate, protocol = rescue.gate, rescue.protocol
+        findings, state = self.analyzer.findings, protocol.state
         self._fresh, self.findings = findings is not self.findings, findings
         if self._fresh:
             self._found_ms, self.analyzer.second = self._now_ms, None  # only a replay wants it
             late_s = self._blocks // BLOCKS_PER_SECOND - findings.t_s
             rescue.take(findings, self._second_ms - 1000 * late_s)
         self._read_buttons()
-        request.still_ms = self.analyzer.touch.still_ms
-        request.button_down = self._shock.down
-        request.in_phase = request.timed and self._machine.is_in_phase(self._ticks or 0)
+        seen, touch = protocol.seen, self.analyzer.touch
+        seen.still_ms, seen.gasping = touch.still_ms, touch.gasps.are_seen()
+        seen.button_down = self._shock.down
         rescue.step(self._now_ms, self._inputs)
 
-        gate = rescue.gate
+        self._moved_on = protocol.state != state
         outputs.ready = gate.ready
         outputs.urgent = gate.state == "connecting" or (gate.ready and self._shock.settling)
+        settling = self._shock.settling or self._select.settling or self._next.settling
         if outputs.urgent:
             outputs.wait_ms = _URGENT_STEP_MS
-        elif self._shock.settling or self._select.settling or self._next.settling:
+        elif settling or self._moved_on or gate.is_settling():
             outputs.wait_ms = _SETTLING_STEP_MS
-        elif gate.state == "safe" and rescue.protocol.is_in_mid_period():
-            outputs.wait_ms = _QUIET_STEP_MS
+        elif state == "cpr" and not seen.linked and not rescue.policy.suspects:
+            left_ms = protocol.progress.period.left_ms()  # with no machine's phase to follow
+            outputs.wait_ms = _QUIET_STEP_MS if left_ms > _QUIET_STEP_MS else _STEP_MS
+
+    def _remember(self) -> None:
+        if self._resume and (self._inputs.block or self._fresh or self._moved_on):
+            self._resume.step(self._fresh or self._moved_on)
+            if self._log:
+                self._log.spared_from = self.rescue.protocol.progress.first_log
 
     def _read_buttons(self) -> None:
         inputs, rescue = self._inputs, self.rescue
@@ -238,7 +249,7 @@ class Device:
             self._emit("button", {"name": "select"})
             rescue.select()
         elif select == "hold" and not rescue.gate.holds_charge():  # pairing writes to the flash
-            self._machine.pairing_asked = True
+            self._machine.link.pair(self._ticks or 0)
         elif move == "tap":
             self._emit("button", {"name": "next"})
             rescue.next()
@@ -247,7 +258,7 @@ class Device:
 
     def _talk(self) -> None:
         fresh = self.findings if self._fresh else None
-        self._outputs.link_tx = self._machine.step(self._ticks or 0, self._inputs.link_rx, fresh)
+        self._outputs.link_tx = self._machine.instruct(self._ticks or 0, fresh)
 
     def _keep_time(self) -> None:
         ticks, outputs = self._ticks or 0, self._outputs
@@ -258,20 +269,20 @@ class Device:
             self._guide.advise(self.findings)
 
     def _speak(self) -> None:
-        outputs, prompt = self._outputs, self._voice.step(self._now_ms)
-        if prompt:
-            outputs.track, priority = PROMPTS[prompt][:2]
-            if priority == URGENT:
-                self._annunciator.alert(self._ticks or 0)
-        outputs.wait_ms = min(outputs.wait_ms, self._voice.wait_ms(self._now_ms) or _QUIET_STEP_MS)
-        self.rescue.protocol.voice_ms = self._now_ms
+        prompt = self._voice.step(self._now_ms, self._outputs)
+        if prompt and priority(prompt) == URGENT:
+            self._annunciator.alert(self._ticks or 0)
 
     def _show(self) -> None:
         if self._outputs.urgent or not self._inputs.block:
             return
         view, analyzer = self.view, self.analyzer
         view.follow(self.rescue, self._machine.link, self._inputs)
-        analyzer.combs_trace = self.rescue.director.may_show_filtered()
+        protocol = self.rescue.protocol
+        soon_ms = 1000 * protocol.settings.inconclusive_show_s + _COMB_SETTLES_MS
+        analyzer.combs_trace = (
+            view.mode == "manual" or protocol.progress.period.left_ms() <= soon_ms
+        )
         view.gauge = self._guide.gauge()
         if self._screen:
             self._screen.plot(analyzer.trace_mv if view.trace == "raw" else analyzer.comb_trace_mv)
@@ -290,7 +301,7 @@ class Device:
 
     def _signal(self) -> None:
         view, gate = self.view, self.rescue.gate
-        view.state = "charging" if gate.state == "charging" else self.rescue.protocol.state
+        view.state = "charging" if gate.state == "charging" else self.rescue.protocol.phase
         self._annunciator.step(self._ticks or 0, view, self._outputs)
 
     # The slow work, most pressing first.
@@ -311,9 +322,12 @@ class Device:
         if self._resume:
             self._resume.close()
 
+    def _write_shock(self) -> bool:
+        return bool(self._log and self._log.pressing and self._log.work())
+
     def _write_log(self) -> bool:
         """An erase stalls the chip, so during a charge or an offer it waits if it can."""
-        hold = self.rescue.protocol.state == "ready" or self.rescue.gate.state == "charging"
+        hold = self.rescue.protocol.phase == "ready" or self.rescue.gate.state == "charging"
         return bool(self._log and self._log.work(hold))
 
     def _close_log(self) -> None:
@@ -325,8 +339,9 @@ _STEP: "Parts" = (
     ("analysis", Device._sense),
     ("log", Device._log_block),
     ("analysis", Device._feed),
-    ("resume", Device._remember),
+    ("link", Device._listen),
     ("therapy", Device._treat),
+    ("resume", Device._remember),
     ("link", Device._talk),
     ("coach", Device._keep_time),
     ("sound", Device._speak),
@@ -336,8 +351,9 @@ _STEP: "Parts" = (
     ("lights", Device._signal),
 )
 _WORK: "Parts" = (
+    ("resume", Device._save),
+    ("log", Device._write_shock),
     ("analysis", Device._analyse),
     ("screen", Device._draw),
-    ("resume", Device._save),
     ("log", Device._write_log),
 )

@@ -11,7 +11,8 @@ _CHOICES = {
     "decision_rule": ("model", "table"),
     "analysis_filter": ("auto", "harmonic", "velocity", "highpass", "comb", "none"),
     "compression_source": ("auto", "manual", "piston", "band"),
-    "metronome": ("continuous", "30:2", "15:2", "off"),
+    "rescuer": ("lay", "trained"),
+    "metronome": ("auto", "continuous", "30:2", "15:2", "off"),
     "amsa_window": ("tukey", "hann", "blackman_harris", "flat_top"),
     "amsa_late_window": ("same", "tukey", "hann", "blackman_harris", "flat_top"),
     "amsa_length_s": (1.02, 2.05, 4.1),
@@ -23,6 +24,8 @@ _RANGES = {
     "second_energy_j": (50, 200),
     "later_energy_j": (50, 200),
     "child_energy_j": (10, 100),
+    "second_child_energy_j": (10, 150),
+    "later_child_energy_j": (10, 150),
     "certainty_percent": (80, 99),
     "cpr_period_s": (20, 180),
     "countdown_s": (2, 6),  # it must end before a paused machine starts again
@@ -65,7 +68,8 @@ def checked(name: str, value: "Any", default: "Any") -> "Any":
     elif name in _RANGES:
         low, high = _RANGES[name]
         kind = type(default)
-        if type(value) in (int, float) and low <= value <= high and kind(value) == value:
+        allowed = type(value) in (int, float) and (low <= value <= high or value == default)
+        if allowed and kind(value) == value:
             return kind(value)
         wanted = f"a {'whole ' if kind is int else ''}number from {low} to {high}"
     elif type(value) is bool:

@@ -7,7 +7,7 @@ if TYPE_CHECKING:
 
 VERSION = const(1)
 
-_METHODS = ("as_dict", "without")
+_METHODS = ("as_dict", "energy_j", "without")
 
 
 class SettingsError(ValueError):
@@ -20,10 +20,13 @@ class Settings:
     mode = "semi_automatic"
     conventional = False
     lock_manual_mode = False
-    first_energy_j = 120
-    second_energy_j = 150
+    first_energy_j = 150
+    second_energy_j = 200
     later_energy_j = 200
     child_energy_j = 50
+    second_child_energy_j = 0
+    later_child_energy_j = 0
+    rescuer = "lay"
     cpr_period_s = 120
     countdown_s = 3
     shock_refibrillation_at_once = False
@@ -39,7 +42,7 @@ class Settings:
     pause_interval_s = 60
 
     coaching = True
-    metronome = "continuous"
+    metronome = "auto"
     metronome_cpm = 110
 
     set_device_stroke = False
@@ -80,21 +83,32 @@ class Settings:
     battery_empty_v = 3.3
     battery_full_v = 4.2
 
-    def __init__(self, values: "dict[str, Any] | None" = None) -> None:
+    def __init__(
+        self, values: "dict[str, Any] | None" = None, refused: "dict[str, Exception] | None" = None
+    ) -> None:
+        """A bad value raises SettingsError, or is passed over and put in `refused` if given."""
         from aed.limits import checked
 
         known = names()  # once: on a Pico it takes 35 ms
         for name, value in (values or {}).items():
-            if name == "version":
-                if value != VERSION:
-                    raise SettingsError(f"settings version {value} is not known to this release")
-            elif name in known:
-                try:
+            try:
+                if name in known:
                     setattr(self, name, checked(name, value, getattr(Settings, name)))
-                except ValueError as error:
+                elif name != "version":
+                    raise ValueError(f"there is no setting called {name}")
+                elif value != VERSION:
+                    raise ValueError(f"settings version {value} is not known to this release")
+            except ValueError as error:
+                if refused is None:
                     raise SettingsError(str(error)) from None
-            else:
-                raise SettingsError(f"there is no setting called {name}")
+                refused[name] = SettingsError(str(error))
+
+    def energy_j(self, step: int, child: bool) -> int:
+        """After `step` shocks. A child's step that is not set is the same as the one before."""
+        if not child:
+            return (self.first_energy_j, self.second_energy_j, self.later_energy_j)[min(step, 2)]
+        second_j = self.second_child_energy_j or self.child_energy_j
+        return (self.child_energy_j, second_j, self.later_child_energy_j or second_j)[min(step, 2)]
 
     def without(self, keys: list[str]) -> "Settings":
         """A copy in which these have their defaults."""

@@ -9,7 +9,7 @@ from textwrap import dedent
 
 import pytest
 
-from aed_host._hardware.board import image
+from aed_host._hardware.board import image, loops
 from aed_host._hardware.board.linker import link
 from aed_host._hardware.board.names import shorten_names
 from aed_host._hardware.emulator.chip import Chip
@@ -89,6 +89,29 @@ def test_clashing_hidden_and_late_names_keep_their_meaning(tmp_path, monkeypatch
     assert outcome(after, tmp_path / "a", monkeypatch) == outcome(
         PROGRAM, tmp_path / "b", monkeypatch
     )
+
+
+@pytest.mark.parametrize(
+    ("line", "unrolled"),
+    [
+        ("return [x * y for x in row if x for y in range(x)], x", True),
+        ("return sum(x for x in row if x > 1) + x", True),
+        ("x = len([x for x in (x, x)]); return x", True),
+        ("return [row.pop() for _ in range(2)][0]", True),
+        ("return row.pop(), [each for each in row]", False),
+        ("return x and [row.pop() for _ in range(2)], row", False),
+        ("return any(row.pop() for _ in range(2)), row", False),
+        ("return [[x for x in row] for _ in row]", False),
+    ],
+)
+def test_a_comprehension_becomes_a_loop_only_where_the_result_is_the_same(line, unrolled):
+    tree, results = ast.parse(f"def run(x, row): {line}"), []
+    for _ in range(2):
+        exec(ast.unparse(tree), names := {})
+        results.append(names["run"](0, [0, 1, 2, 3]))
+        loops.unroll(tree)
+    assert results[0] == results[1]
+    assert ("_list" in ast.unparse(tree)) == unrolled
 
 
 def test_unused_code_goes_constants_fold_and_private_names_shrink():

@@ -42,7 +42,7 @@ def test_flashed_by_mpremote_it_shocks_vf_with_no_host_attached(either_uf2, aed)
     switches, lengths_us = zip(*shock.parts, strict=True)
     assert switches == (LEFT_HIGH | RIGHT_LOW, 0, RIGHT_HIGH | LEFT_LOW)
     assert lengths_us[::2] == pytest.approx((plan["phase1_us"], plan["phase2_us"]), abs=100)
-    assert shock.energy_j == pytest.approx(120, rel=0.1)
+    assert shock.energy_j == pytest.approx(150, rel=0.1)
     assert 0 < shock.after_press_ms <= 100
     assert rig.shown_ms <= 3000 < rig.prompts[0][0] < 3400  # the sound module takes 3 s to start
     assert rig.voice.volume == 25
@@ -201,7 +201,7 @@ def test_calibration_comes_from_the_settings(uf2):
     ecg_mv = np.hstack([block.ecg_mv[0] for block in log.blocks()][:20])
     assert (np.mean(ecg_mv), np.ptp(ecg_mv)) == pytest.approx((0, 1.2), abs=0.3)
     assert events(log, "shock")[0]["impedance_ohm"] == pytest.approx(80, abs=2)
-    assert rig.shocks[0].energy_j == pytest.approx(120, rel=0.1)
+    assert rig.shocks[0].energy_j == pytest.approx(150, rel=0.1)
 
 
 def test_live_bench_mode_advises_on_an_ad8232_alone_and_drives_nothing(uf2):

@@ -55,11 +55,12 @@ def test_the_pairing_key_still_signs(store):
 
 
 def test_a_rescue_that_a_reset_cut_short_goes_on(store):
-    protocol = Rescue(Settings(), Power(), lambda kind, data: None).protocol
-    inputs = Inputs()
+    rescue, inputs = Rescue(Settings(), Power(), lambda kind, data: None), Inputs()
     inputs.impedance_ohm = 80.0
-    Resume(store, protocol).step(0, inputs)
-    assert (protocol.shocks, protocol.energy_j()) == (3, 150)
+    rescue.step(0, inputs)
+    Resume(store, rescue.protocol).step(changed=True)
+    progress = rescue.protocol.progress
+    assert (progress.shocks, progress.step, progress.period.left_ms()) == (3, 1, 0)
 
 
 def test_the_refitted_likelihood_keeps_its_weights(store):

@@ -48,7 +48,7 @@ def healthy_shock_s():
         ("screen", "aed.ui.trace.Trace.plot"),
         ("screen", "aed.device.Screen.draw"),
         ("lights", "aed.device.Annunciator.step"),
-        ("link", "aed.link.client.Link.step"),
+        ("link", "aed.link.client.Link.listen"),
         ("coach", "aed.cpr.metronome.Metronome.step"),
         ("resume", "aed.device.Resume.step"),
         ("log", "aed.device.Log.block"),
@@ -70,7 +70,7 @@ def test_a_dead_part_is_reported_a_few_times_and_does_not_delay_the_shock(
 
 def test_a_dead_voice_does_not_hold_the_shock_back_and_the_screen_still_prompts(monkeypatch):
     expected_s = healthy_shock_s().expected
-    monkeypatch.setattr("aed.device.Voice.step", broken)
+    monkeypatch.setattr("aed.device.Voice._speak", broken)
     twin = twin_of()
     (shock_s,) = times(twin.run(), "delivered")
     assert shock_s <= expected_s + 0.11

@@ -17,7 +17,6 @@ _SHARP_PER_S = const(5)
 # Below this, compressions are moving too little blood. It lags, so it must stay low for a while.
 _LOW_ETCO2_MMHG = const(10)
 _LOW_ETCO2_S = const(10)
-_STOPPED_S = const(8)  # longer than two breaths take
 
 _VOTERS = const(8)
 _MAJORITY = const(6)
@@ -36,7 +35,7 @@ class Coach:
         self.gauge: float | None = None  # full when both rate and depth reach their targets
         self._votes: list[list[str]] = []  # the faults of each recent compression
         self._repeats: dict[str, tuple[int, int]] = {}  # prompt: when it may come again, the gap
-        self._quiet_until_s = self._stopped_s = self._low_etco2_s = 0
+        self._quiet_until_s = self._low_etco2_s = 0
 
     def update(
         self,
@@ -50,21 +49,18 @@ class Coach:
         self.gauge = None
         if not (active and self._enabled):
             self._votes, self._repeats = [], {}
-            self._stopped_s = self._low_etco2_s = 0
+            self._low_etco2_s = 0
             return None
         least_mm = _CHILD_DEPTH_MM if child else _ADULT_DEPTH_MM
         if findings.depth_mm and findings.rate_cpm:
             depth, rate = findings.depth_mm / least_mm, findings.rate_cpm / _SLOWEST_CPM
             self.gauge = min(depth, 1.0) * min(rate, 1.0)
 
-        moving = findings.compressions or findings.strokes
-        self._stopped_s = 0 if moving else self._stopped_s + 1
         low = etco2_mmhg is not None and etco2_mmhg < _LOW_ETCO2_MMHG
         self._low_etco2_s = self._low_etco2_s + 1 if low else 0
-        if not moving:
+        if not (findings.compressions or findings.strokes):
             self._votes = []
-            return self._say(findings.t_s, ["resume_cpr"] if self._stopped_s >= _STOPPED_S else [])
-        self._repeats.pop("resume_cpr", None)
+            return None
 
         if by_hand:
             self._vote(findings, least_mm)

@@ -30,7 +30,7 @@ class Metronome:
             return ""
 
         sound, gap_ms = "beat", self._period_ms
-        if self._pattern != "continuous":
+        if self._pattern != "continuous" and (child or self._pattern != "auto"):
             self._beats += 1
             if not self._beats:
                 sound = "resume"

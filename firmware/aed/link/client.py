@@ -45,6 +45,7 @@ class Link:
     connected = False
     controls = False  # connected, switched on, and seen to be on our patient
     running = False
+    paused = False  # it has accepted a pause, which it will end by itself
     kind = ""
     rate_cpm = 0.0
 
@@ -104,9 +105,13 @@ class Link:
 
     def step(self, now_ms: int, rx: bytes) -> bytes:
         """Take the bytes received, and return those to send at once."""
+        self.listen(now_ms, rx)
+        return self.speak(now_ms)
+
+    def listen(self, now_ms: int, rx: bytes) -> None:
         if self._pairing_ends_ms is None:
             if not self._key:
-                return b""
+                return
         elif ticks_diff(now_ms, self._pairing_ends_ms) >= 0:
             self._pairing_ends_ms = None
             self._tell("pairing_failed")
@@ -119,6 +124,10 @@ class Link:
                     self._take_report(now_ms, self._session.verify(packet))
                 else:
                     self._take_welcome(now_ms, packet)
+
+    def speak(self, now_ms: int) -> bytes:
+        if not self._key and self._pairing_ends_ms is None:
+            return b""
         if self._due or ticks_diff(now_ms, self._sent_ms) >= _POLL_MS:
             self._due, self._sent_ms = False, now_ms
             return self._ask()
@@ -214,7 +223,7 @@ class Link:
         state &= messages.MOVING | messages.PAUSED
         if state != self._state:
             self._state, self._doubted_s = state, 0
-            self.running = bool(state & messages.MOVING)
+            self.running, self.paused = bool(state & messages.MOVING), bool(state & messages.PAUSED)
             if state == _STOPPED:
                 self._let_go()  # it may be moved to another patient before it starts again
             self._emit("link", {
@@ -241,7 +250,7 @@ class Link:
         if why or self.connected:
             self._tell(why or "lost")
         self._let_go()
-        self.connected = self.running = False
+        self.connected = self.running = self.paused = False
         self._session, self.vitals = None, {}
         self._nonce, self._state, self._due = b"", _UNREPORTED, True
 

@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 # What the analysis loads from the store. The link's key must never be among them.
 _DOCUMENTS = ("signatures", "likelihood")
 
+# These events are written for as long as the flash takes a byte.
+_ON_RECORD = ("shock", "resumed")
+
 # A second's records take about this much for each channel.
 _CHANNEL_BYTES = const(210)
 # For how many seconds each kind of record can wait for a failing flash. Signals give way first.
@@ -49,10 +52,13 @@ class Log:
         self._bench = settings.bench_ecg != "off"
         self._rescue = False  # pads have been on a patient, which alone justifies erasing a log
         self._due = False
+        self.pressing = False  # a shock or a fault waits to be written, ahead of any other work
 
         files = [file for file in store.files() if file.endswith(codec.SUFFIX)]
         self._older = sorted(int(file[:5]) for file in files if _is_numbered(file))
-        self.file = _name(self._older[-1] + 1 if self._older else 1)
+        # No log from this number on is erased. After a reset it is that of the rescue's first.
+        self.spared_from = self._older[-1] + 1 if self._older else 1
+        self.file = _name(self.spared_from)
         self._free_bytes, total_bytes = store.space()
         self._flash_bytes = min(total_bytes, _LARGEST_FLASH_BYTES)
 
@@ -89,15 +95,17 @@ class Log:
             self._before = findings
 
     def event(self, t_ms: int, kind: str, data: "dict[str, Any]") -> None:
-        if self._keeps(codec.EVENT):
+        if kind in _ON_RECORD or self._keeps(codec.EVENT):
             self._add(codec.EVENT, codec.pack_json((t_ms, kind, data)))
         if kind in ("shock", "fault"):
             self._end_run()  # a reset may follow either, and after a fault no more blocks may come
+            self.pressing = True
 
     def work(self, hold: bool = False) -> bool:
         """Do one flash operation if one is due. With `hold`, erase only to save samples."""
         if self._due:
             self._due = self._erase_oldest()
+            self.pressing = self.pressing and self._due
             return self._due or self._write()
         if hold or self._blocks < self._erase_at:
             return False
@@ -123,7 +131,10 @@ class Log:
             return False
         if self._waiting_bytes > _WAITING_S[kind] * self._second_bytes:
             return False
-        return bool(self._rescue and self._older) or self._has_free(_FREE_SHARE[kind])
+        return self._may_erase() or self._has_free(_FREE_SHARE[kind])
+
+    def _may_erase(self) -> bool:
+        return self._rescue and bool(self._older) and self._older[0] < self.spared_from
 
     def _has_free(self, share: int) -> bool:
         return self._free_bytes - self._waiting_bytes > self._flash_bytes // share
@@ -139,7 +150,7 @@ class Log:
         self._waiting_bytes += len(record)
 
     def _erase_oldest(self) -> bool:
-        if not (self._rescue and self._older) or self._has_free(_ERASE_OLDER_SHARE):
+        if not self._may_erase() or self._has_free(_ERASE_OLDER_SHARE):
             return False
         try:
             self._store.remove(_name(self._older.pop(0)))

@@ -1,245 +1,153 @@
-"""The AED modes: when to charge and when to pause, decided from the findings.
+"""The policy of the AED modes: when to charge and when to pause, decided from the findings.
 
 It answers for one rule: reading through compressions may save time, and may never cost it. An
-ordinary AED takes a clean look as each CPR period ends. So does this one, unless it has evidence:
+ordinary AED makes a hands-off analysis as each period ends. So does this one, but for evidence:
 
     decision        in the period's last 10 s     as the period ends
     arm             advise the shock, and charge  stand clear, confirm, shock
-    pause_cpr       charge quietly, show the ECG  a clean look, with the charge ready
-    continue_cpr    nothing                       no pause; the look is owed
+    pause_cpr       charge quietly, show the ECG  a hands-off analysis, with the charge ready
+    continue_cpr    nothing                       the analysis is skipped
 
-An owed look is taken as soon as the evidence lapses. The first period has no length.
+Only QRS complexes let it be skipped twice in a row, and it runs as soon as the evidence ends.
 """
 
 from aed.compat import const
 from aed.findings import Findings
 from aed.rhythm.window import WINDOW_S
-from aed.therapy.offer import PAUSE_MAX_MS
-from aed.therapy.protocol import CHARGE_LEAD_MS, IDLE_S, Protocol
+from aed.therapy.protocol import CHARGE_LEAD_MS, Protocol
+from aed.therapy.rosc import IDLE_S
 
-# Seconds in a row that make a decision a verdict. To skip a look takes longer than to prepare a
-# shock, which is confirmed with hands off anyway; to call VF new takes longest.
+# Seconds in a row that make a decision a verdict. To skip an analysis takes longer than to prepare
+# a shock, which is confirmed with hands off anyway; to call VF new takes longest.
 _ARM_S = const(2)
 _EVIDENCE_S = const(3)
 _NEW_RHYTHM_S = const(5)
-# A filter that has just started is in doubt for less than this.
-_DOUBT_S = const(4)
-_COMB_S = const(4)
-# Pressing the pads on looks like CPR for a moment.
-_HANDS_LEAVE_MS = const(400)
-# Time to say "Shock advised. Continue CPR". Later than this, the advice waits for the period's end.
-_ADVICE_MS = const(3000)
-# With hands off for less than this, compressions have only just stopped.
-_FRESH_GAP_MS = const(1000)
-# A timed shock needs the machine left running, so its first period is long enough for an `arm`.
-_TIMED_FIRST_MS = const(7000)
+_DOUBT_S = const(4)  # a filter that has just started is in doubt for less than this
+_ADVICE_MS = const(3000)  # time to say "Shock advised. Continue CPR" before the period ends
+_FRESH_GAP_MS = const(1000)  # with hands off for less than this, compressions have just stopped
+_TIMED_FIRST_MS = const(7000)  # for a timed shock, the first analysis waits so long for an `arm`
+_LEAST_CPR_MS = const(20000)  # after a shock no button cuts CPR shorter than any setting could
 
 
 class Advisor:
-    def __init__(self, protocol: Protocol) -> None:
-        self._protocol = protocol
-        self._decision = ""
-        self._run_s = 0  # how long that decision has stood
+    def __init__(self, protocol: Protocol, asked: bool = False) -> None:
+        self._protocol, self.energy_j = protocol, protocol.progress.energy_j
+        self._asked = asked  # the user wants an analysis now
+        self.suspects = False  # a charge is to be ready for an analysis that is near or under way
+        self.filtered = False  # the screen is to show the filtered trace
+        self.question, self.confirmed = "", False  # it asks the user nothing
+        self._decision, self._run_s = "", 0  # and for how long it has stood
         self._lapsed_s = 0  # since the last `continue_cpr`
-        self._shocks = protocol.shocks
-        # How the last period ended: "shock" if one was due, given or not; "no_shock"; "cancelled"
-        # by a change of rhythm; "unclear"; or "" if none has.
-        self._ended = "unclear" if protocol.period_end_ms else ""
-        self._look_owed = self._had_pulse = False
-        self._converted = False  # VF now would not be the VF that was last dealt with
-        self._next_pause_ms = 0
-        self._outlook = ""  # to be spoken once the shock has been given
-
-    def energy_j(self) -> int:
-        return self._protocol.energy_j()
-
-    def menu(self) -> str:
-        return ""
-
-    def shows_filtered(self) -> bool:
-        protocol = self._protocol
-        due = protocol.period_left_ms() <= protocol.settings.inconclusive_show_s * 1000
-        return due and self._may_prepare() and self._holds("pause_cpr", _DOUBT_S)
-
-    def may_show_filtered(self) -> bool:
-        """Now, or by the time that the comb has settled."""
-        protocol = self._protocol
-        return protocol.period_left_ms() <= (protocol.settings.inconclusive_show_s + _COMB_S) * 1000
-
-    def next(self) -> None:
-        """There is no menu to move through."""
+        self._since = ""  # what this period has shown since VF: "no_vf", or better, "pulse"
+        self._outlook = ""  # the kind of CPR to ask for when it next begins
 
     def select(self) -> None:
-        """Analyse now."""
-        if self._protocol.state == "cpr":
-            self._protocol.period_end_ms = self._protocol.now_ms
+        self._asked = self._protocol.state == "cpr"
 
     def take(self, findings: Findings) -> None:
-        protocol = self._protocol
-        decision = "" if findings.quality in ("settling", "pads_off") else findings.decision
+        p = self._protocol
+        decision = findings.decision if p.seen.is_readable() else ""
         self._run_s = self._run_s + 1 if decision == self._decision else 1
         self._decision = decision
         self._lapsed_s = 0 if decision == "continue_cpr" else self._lapsed_s + 1
-        self._converted = self._converted or self._holds("continue_cpr", _NEW_RHYTHM_S)
-        self._had_pulse = self._had_pulse or protocol.rosc.checked
-        if protocol.state in ("analysing", "pulse_check"):
-            self._read_clean(findings)
-        elif protocol.state == "cpr" and (self._cannot_wait(findings) or protocol.may_check_now()):
-            self.select()
+        if p.state != "cpr":
+            self._since = ""
+        elif p.rosc.accepted:
+            self._since = "pulse"
+        elif self._holds("continue_cpr", _NEW_RHYTHM_S):
+            self._since = self._since or "no_vf"
 
-    def step(self) -> None:
-        protocol = self._protocol
-        self._follow_gate()
-        if protocol.state == "analysing":
-            self._look()
-        elif protocol.state != "cpr":
-            return
-        elif not self._ended:
-            self._begin()
-        elif protocol.period_left_ms():
-            self._prepare()
-        else:
-            self._end_period()
+    def intent(self) -> str:
+        p = self._protocol
+        state, seen, left_ms = p.state, p.seen, p.progress.period.left_ms()
+        near = state == "analysing" or (state == "cpr" and left_ms <= CHARGE_LEAD_MS)
+        worth_it = seen.findings.suspect or p.gate.holds_charge()
+        self.suspects = near and worth_it and not p.settings.conventional
+        shown = state == "cpr" and 0 < left_ms <= 1000 * p.settings.inconclusive_show_s
+        self.filtered = shown and self._holds_under_cpr("pause_cpr", _DOUBT_S)
+        if not seen.pads_on:
+            return "carry_on"
+        if state == "cpr":
+            return self._in_period(left_ms) if left_ms else self._end_period()
+        if state == "charging":
+            # A gap for breaths is a pause that is already under way.
+            in_gap = not seen.is_touched() and seen.still_ms < _FRESH_GAP_MS
+            return p.offer.when_ready() if in_gap or not left_ms else "carry_on"
+        if state in ("analysing", "pulse_check") and seen.fresh and seen.findings.hands_off:
+            return self._judge_hands_off(seen.findings)
+        return "carry_on"
 
     def _holds(self, decision: str, seconds: int) -> bool:
         return self._decision == decision and self._run_s >= seconds
 
-    def _settle(self, ended: str, clean: bool = True) -> None:
-        protocol = self._protocol
-        self._ended, self._converted = ended, ended in ("no_shock", "unclear")
-        self._look_owed = not (clean or protocol.settings.conventional)
-        self._had_pulse = False
-        if clean and ended != "shock":
-            self._next_pause_ms = protocol.now_ms + protocol.settings.pause_interval_s * 1000
+    def _holds_under_cpr(self, decision: str, seconds: int) -> bool:
+        return self._holds(decision, seconds) and not self._protocol.settings.conventional
 
-    def _follow_gate(self) -> None:
-        """The protocol has already told the rescuer of a shock, or of one that was cancelled."""
-        protocol = self._protocol
-        if protocol.shocks != self._shocks:
-            self._shocks = protocol.shocks
-            if self._ended:  # or they were given before a reset
-                self._settle("shock")
-            if self._outlook in ("firm_cpr", "gradual_cpr"):
-                protocol.say(self._outlook)
-        elif protocol.cancelled == "rhythm_changed":
-            self._settle("cancelled", protocol.findings.hands_off)
-        elif protocol.cancelled:
-            self._settle("shock")
+    def _in_period(self, left_ms: int) -> str:
+        p, asked, self._asked = self._protocol, self._asked, False
+        if self._outlook and p.progress.outcome in ("shock", "held"):
+            p.speech.say(self._outlook)
+        self._outlook = ""
+        protected = p.progress.outcome == "shock" and p.progress.period.elapsed_ms() < _LEAST_CPR_MS
+        if (asked and not protected) or (p.seen.fresh and self._cannot_wait(p.seen.findings)):
+            return "end_period"
+        if self.filtered:
+            p.speech.remind("inconclusive", 1000 * p.settings.inconclusive_show_s)
+        due = _ADVICE_MS <= left_ms <= CHARGE_LEAD_MS and self._holds_under_cpr("arm", _ARM_S)
+        return self._advise_shock("charge") if due else "carry_on"
 
     def _cannot_wait(self, findings: Findings) -> bool:
         """Whether the period is to end early."""
-        protocol = self._protocol
-        # VF in a patient who had a pulse is new, and has nothing to gain from a period of CPR.
-        if self._had_pulse and self._holds("arm", _ARM_S):
+        p, outcome = self._protocol, self._protocol.progress.outcome
+        if p.rosc.may_check_now(findings) or (outcome == "no_signal" and self._decision):
             return True
-        if self._look_owed:
+        if p.progress.skipped and outcome != "shock" and self._since != "pulse":
             return self._lapsed_s >= _EVIDENCE_S
-        cancelled = self._ended == "cancelled"
-        if findings.hands_off_s >= IDLE_S:
-            return self._holds("arm", _ARM_S) and (self._converted or cancelled)
-        settings = protocol.settings
-        return (
-            (cancelled or (self._converted and settings.shock_refibrillation_at_once))
-            and not settings.conventional
-            and self._holds("arm", _NEW_RHYTHM_S)
-            and protocol.now_ms >= self._next_pause_ms
-        )
+        if not self._since and outcome in ("shock", "held", "missed"):
+            return False  # any VF is the VF that has just been dealt with
+        # There is no CPR to protect, or the patient had a pulse and has nothing to gain from it.
+        if findings.hands_off_s >= IDLE_S or self._since == "pulse":
+            return self._holds("arm", _ARM_S)
+        allowed = outcome == "cancelled" or p.settings.shock_refibrillation_at_once
+        rested = p.progress.period.elapsed_ms() >= 1000 * p.settings.pause_interval_s
+        rested = rested or outcome == "shock"
+        return allowed and rested and self._holds_under_cpr("arm", _NEW_RHYTHM_S)
 
-    def _begin(self) -> None:
-        protocol = self._protocol
-        if protocol.in_state_ms() >= _HANDS_LEAVE_MS:
-            self._ended = "unclear"
-            timed = protocol.settings.timed_shock and protocol.linked and not protocol.resumed
-            if timed and self._may_prepare():
-                protocol.do_cpr(_TIMED_FIRST_MS)
-            else:
-                protocol.pause_to_analyse()
+    def _end_period(self) -> str:
+        p, findings, self._asked = self._protocol, self._protocol.seen.findings, False
+        if self._holds_under_cpr("arm", _ARM_S):
+            return self._advise_shock("charge")
+        may_skip = findings.organised or findings.hands_off or not p.progress.skipped
+        if may_skip and self._holds_under_cpr("continue_cpr", _EVIDENCE_S):
+            return self._advise_no_shock()
+        timed = p.offer.allows_timing and p.seen.linked and not p.progress.outcome
+        return "carry_on" if timed and p.entered.elapsed_ms() < _TIMED_FIRST_MS else "analyse"
 
-    def _may_prepare(self) -> bool:
-        protocol = self._protocol
-        return protocol.state == "cpr" and not (protocol.settings.conventional or protocol.advised)
-
-    def _prepare(self) -> None:
-        protocol = self._protocol
-        if self.shows_filtered():
-            protocol.say("inconclusive", protocol.settings.inconclusive_show_s * 1000)
-        if protocol.period_left_ms() > CHARGE_LEAD_MS:
-            protocol.gate.dump("not_needed")  # any charge was made on suspicion
-        elif protocol.advised and protocol.gate.state == "charged":
-            # A gap for breaths is a pause that is already under way.
-            if not protocol.is_touched() and protocol.request.still_ms < _FRESH_GAP_MS:
-                protocol.offer_shock()
-        elif self._may_prepare():
-            self._charge_on_suspicion()
-            in_time = protocol.period_left_ms() >= _ADVICE_MS
-            if in_time and self._holds("arm", _ARM_S) and self._advise_shock():
-                charging = protocol.gate.state == "charging"
-                protocol.say("charging_continue_cpr" if charging else "continue_cpr")
-
-    def _end_period(self) -> None:
-        protocol = self._protocol
-        reads_through = self._may_prepare()
-        if reads_through and self._holds("continue_cpr", _EVIDENCE_S):
-            self._advise_no_shock()
-        elif reads_through and self._holds("arm", _ARM_S):
-            if self._advise_shock() and protocol.gate.state == "charging":
-                protocol.say("charging_continue_cpr" if protocol.is_touched() else "charging")
-        elif not protocol.advised:
-            protocol.pause_to_analyse()
-        if protocol.advised and protocol.gate.state == "charged":
-            protocol.offer_shock()
-
-    def _look(self) -> None:
-        protocol = self._protocol
-        if protocol.in_state_ms() >= PAUSE_MAX_MS:
-            self._settle("unclear")
-            protocol.say("inconclusive")
-            protocol.try_later(protocol.settings.pause_interval_s * 1000)
-        elif not protocol.settings.conventional:
-            self._charge_on_suspicion()
-
-    def _read_clean(self, findings: Findings) -> None:
-        protocol = self._protocol
-        if not findings.hands_off:
-            return
+    def _judge_hands_off(self, findings: Findings) -> str:
+        p = self._protocol
         if findings.advice == "shock":
-            if self._advise_shock():
-                if protocol.gate.state == "charging":
-                    protocol.say("charging")
-                protocol.offer_shock()
-        elif findings.advice == "no_shock" and protocol.state == "pulse_check":
-            self._look_owed = False
-        elif findings.advice == "no_shock":
-            # Less than a whole window may repeat such a verdict, but not reach one.
-            repeats = self._ended == "no_shock" and not protocol.settings.conventional
-            if (repeats or findings.hands_off_s >= WINDOW_S) and not protocol.is_touched():
-                self._advise_no_shock()
+            return self._advise_shock("offer")
+        # Less than a whole window may repeat a verdict of no shock, but not reach one.
+        repeats = p.progress.outcome == "no_shock" and not p.settings.conventional
+        sure = findings.advice == "no_shock" and (repeats or findings.hands_off_s >= WINDOW_S)
+        if sure and p.state == "analysing" and not p.seen.is_touched():
+            return self._advise_no_shock()
+        return "carry_on"
 
-    def _charge_on_suspicion(self) -> None:
-        if self._protocol.findings.suspect:
-            self._protocol.charge_quietly()
+    def _advise_no_shock(self) -> str:
+        self._protocol.speech.say("no_shock")
+        return "check_pulse" if self._protocol.rosc.needs_checking() else "next_period"
 
-    def _advise_no_shock(self) -> None:
-        protocol = self._protocol
-        self._settle("no_shock", protocol.findings.hands_off)
-        protocol.say("no_shock")
-        protocol.go_on_without_shock()
-
-    def _advise_shock(self) -> bool:
-        """False while the capacitor drains, or if the research setting holds the shock back."""
-        protocol = self._protocol
-        findings = protocol.findings
+    def _advise_shock(self, intent: str) -> str:
+        """Unless the research setting holds it back, which it may not do twice for the same VF."""
+        p, findings = self._protocol, self._protocol.seen.findings
         likelihood = findings.likelihood_percent
-        if likelihood is not None and likelihood < protocol.settings.hold_below_percent:
-            self._settle("shock")
-            protocol.say("shock_held")
-            protocol.new_period()
-            protocol.say("gradual_cpr" if findings.outlook == "gradual_cpr" else "firm_cpr")
-            return False
-        protocol.charge(protocol.energy_j())
-        if protocol.advised:
-            protocol.say("shock_advised")
-            if protocol.settings.speak_outlook and findings.likelihood_band:
-                protocol.say("chance_" + findings.likelihood_band)
-                self._outlook = findings.outlook
-        return protocol.advised
+        is_poor = likelihood is not None and likelihood < p.settings.hold_below_percent
+        if is_poor and p.progress.outcome in ("", "shock", "no_shock"):
+            self._outlook = "gradual_cpr" if findings.outlook == "gradual_cpr" else "firm_cpr"
+            return "hold"
+        p.speech.say("shock_advised")
+        if p.settings.speak_outlook and findings.likelihood_band:
+            p.speech.say("chance_" + findings.likelihood_band)
+            self._outlook = "" if findings.outlook == "shock" else findings.outlook
+        return intent

@@ -4,8 +4,9 @@ from aed.therapy.pulse import stored_j
 
 POWER_W = 45.0  # at full duty
 
-# The duty falls over the last quarter second, so that a late step cannot overshoot by much.
+# The duty falls over the last quarter second, until a step that late would overshoot by 3%.
 _TAPER_J = POWER_W * 0.25
+_OVERSHOOT_SHARE = 0.03
 _LEAST_DUTY = 0.15
 # How far the energy that the reading implies may stray from the energy put in: the charger's and
 # the capacitor's tolerances; and the reading's lag, and the relay's.
@@ -31,7 +32,8 @@ class Charger:
         self._most_j += full_j * max(self._duty_before, self.duty)
         self._duty_before = self.duty
         missing_j = self._target_j - stored_j(volts)
-        self.duty = min(1.0, max(_LEAST_DUTY, missing_j / _TAPER_J)) if missing_j > 0 else 0.0
+        wanted = max(missing_j, _OVERSHOOT_SHARE * self._target_j) / _TAPER_J
+        self.duty = min(1.0, max(_LEAST_DUTY, wanted)) if missing_j > 0 else 0.0
 
     def balances(self, volts: float) -> bool:
         """False if the charge does not rise as it is fed, or the reading is stuck or drifting."""

@@ -2,6 +2,7 @@
 
 from aed.compat import const
 from aed.ports import Inputs, Power
+from aed.signals import BLOCK_MS
 
 # Below this the capacitor counts as empty.
 SAFE_V = 50.0
@@ -15,7 +16,7 @@ _OVER_V = 2250.0
 # 200 ms, or late after a flash erase; a battery may sag for a moment as the charger starts.
 _RELAY_MS = const(100)
 _DRAIN_MS = const(3000)
-_BLOCK_MS = const(1500)
+_NO_BLOCK_MS = const(1500)
 _BATTERY_MS = const(2000)
 _RECOVERY_MS = const(3000)
 
@@ -24,14 +25,16 @@ class Faults:
     """Remembers when each reading was last as it should be."""
 
     def __init__(self) -> None:
-        self._relay_ms = self._drain_ms = self.block_ms = self._battery_ms = self._low_ms = 0
+        self._relay_ms = self._drain_ms = self._block_ms = self._battery_ms = self._low_ms = 0
+        self.sampled_ms = 0  # the time of the newest samples that have been seen
         self._driven = self.battery_is_back = False
 
     def find(self, now_ms: int, inputs: Inputs, power: Power) -> str:
         """The name of a fault, or "". `power` is as it was driven before these readings."""
-        stalled = now_ms - self.block_ms > _BLOCK_MS
-        if inputs.block is not None:
-            self.block_ms = now_ms
+        if inputs.block is None:
+            self.sampled_ms = self._block_ms
+        else:  # after the loop was held up, the blocks that waited are old
+            self._block_ms, self.sampled_ms = now_ms, min(now_ms, self.sampled_ms + BLOCK_MS)
         # A command reaches the pin when its step ends, so the relay's time counts from the next.
         if (
             inputs.patient_relay_closed == power.patient_relay
@@ -56,4 +59,4 @@ class Faults:
             return "charge_not_falling"
         if now_ms - self._battery_ms > _BATTERY_MS:
             return "battery_flat"
-        return "sampling_stalled" if stalled else ""
+        return "sampling_stalled" if now_ms - self._block_ms > _NO_BLOCK_MS else ""

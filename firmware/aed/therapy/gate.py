@@ -18,13 +18,13 @@ from aed.therapy.faults import SAFE_V, Faults
 
 if TYPE_CHECKING:
     from aed.ports import Emit, Pulse
-    from aed.signals import Block
 
 # A rhythm can change within seconds, so older advice no longer permits a shock.
 _ADVICE_MAX_AGE_MS = const(3000)
 # Longer than the rest between two slow compressions.
 _STILL_MS = const(800)
-# One block is missed. A touch would go unseen from now on, well before the stall is a fault.
+# One block is missed, or waits behind others. A touch would go unseen from now on, well before the
+# stall is a fault.
 _BLIND_MS = const(400)
 # Relays move in 12 ms and then bounce; a worn one moves later.
 _SETTLE_MS = const(20)
@@ -73,6 +73,9 @@ class Request:
     """What the rest of the device asks for and reports. As made, it permits nothing."""
 
     def __init__(self) -> None:
+        self.charge_j = 0  # start a charge, if the capacitor is empty and nothing is wrong
+        self.dump_reason = ""  # give up the charge, for this reason
+        self.test = False  # start the self-test, on the same terms as a charge
         self.clear = False  # a warning to keep clear has been spoken to its end
         self.still_ms = 0  # how long nobody has touched or moved the patient
         self.button_down = False  # debounced
@@ -97,10 +100,11 @@ class Gate:
         self.energy_j = 0
         self.target_v = 0.0
         self.shocks = 0
-        self.dump_reason = ""
+        self.dump_reason = ""  # of a dump in the last step
 
         self._now_ms = self._entered_ms = self._advised_ms = self._moved_ms = 0
         self._first_ready_ms: int | None = None
+        self._driven_ms: int | None = None  # since when the charge relay's pin is surely high
         self._findings = Findings(0)
         self._doubt = 0
         self._button_released = self._closed = False
@@ -117,31 +121,6 @@ class Gate:
         doubt = self._doubt + weight if findings.advice == "no_shock" else 0
         self._doubt = min(doubt, _DOUBT_LIMIT)
 
-    def charge(self, energy_j: int) -> None:
-        """Start a charge, if the capacitor is empty and nothing is wrong."""
-        if self.state == "safe" and not self.fault:
-            self.energy_j, self.target_v = energy_j, pulse.target_volts(energy_j)
-            self._charger = Charger(self.target_v)
-            self._first_ready_ms = None
-            self._enter("charging")
-            self._emit("charge", {"energy_j": energy_j, "volts": round(self.target_v)})
-
-    def test(self, block: "Block") -> None:
-        """Try the converter, the relays with nothing stored, and then a small charge."""
-        if self.state == "safe" and not self.fault:
-            self._enter("test_relays")
-            # A converter that works has some noise.
-            ecg_mv = block.ecg_mv[0]
-            if np.max(ecg_mv) == np.min(ecg_mv) and not (block.clipped or block.lost):
-                self.trip("converter_stuck")
-
-    def dump(self, reason: str) -> None:
-        """Give up the charge. A pulse that has begun runs to its end."""
-        if self.holds_charge():
-            self.dump_reason = reason
-            self._enter("dumping")
-            self._emit("dump", {"reason": reason})
-
     def trip(self, fault: str) -> None:
         """Latch a fault. The outputs are safe before anything here can run out of memory."""
         known, held = self.fault, self.holds_charge()
@@ -156,11 +135,20 @@ class Gate:
     def holds_charge(self) -> bool:
         return self.state in ("charging", "charged", "connecting")
 
+    def is_settling(self) -> bool:
+        """It waits only for a relay or for a command, so the next step should come soon."""
+        waits = self.state == "charging" and not self._power.charger_duty
+        return waits or (self.state in ("safe", "charged") and self._in_state_ms() < _SETTLE_MS)
+
+    def is_busy(self) -> bool:
+        """A stall of the chip now would overshoot the charge, or delay a shock."""
+        return bool(self._power.charger_duty) or self.ready or self.state == "connecting"
+
     # The step.
 
     def step(self, now_ms: int, inputs: Inputs, request: Request) -> None:
         elapsed_ms, self._now_ms = now_ms - self._now_ms, now_ms
-        self._power.pulse = None
+        self._power.pulse, self.dump_reason = None, ""
         if inputs.patient_relay_closed != self._closed:
             self._closed, self._moved_ms = inputs.patient_relay_closed, now_ms
         fault = self._faults.find(now_ms, inputs, self._power)
@@ -170,12 +158,14 @@ class Gate:
             self.fault = ""
             self._emit("fault_cleared", {"name": "battery_flat"})
         if self.holds_charge():
-            reason = self._reason_to_dump(inputs, request)
+            reason = self._reason_to_dump(inputs, request) or request.dump_reason
             if reason:
-                self.dump(reason)
+                self._dump(reason)
 
         if self.state == "dumping" and inputs.capacitor_v < SAFE_V:
             self._enter("safe")
+        elif self.state == "safe" and not self.fault:
+            self._while_safe(inputs, request)
         elif self.state == "charging":
             self._while_charging(elapsed_ms, inputs.capacitor_v)
         elif self.state in ("test_relays", "test_charge"):
@@ -193,6 +183,7 @@ class Gate:
         """The relays follow from the state alone, and every change stops the charger."""
         self.state, self._entered_ms = state, self._now_ms
         self.ready = self._button_released = False
+        self._driven_ms = None
         power = self._power
         power.pulse = None
         power.charger_duty = 0.0
@@ -202,6 +193,11 @@ class Gate:
 
     def _in_state_ms(self) -> int:
         return self._now_ms - self._entered_ms
+
+    def _dump(self, reason: str) -> None:
+        self.dump_reason = reason
+        self._enter("dumping")
+        self._emit("dump", {"reason": reason})
 
     def _reason_to_dump(self, inputs: Inputs, request: Request) -> str:
         if not pads_on(inputs.impedance_ohm):
@@ -217,6 +213,21 @@ class Gate:
             return "not_fired"
         return "held_too_long" if self._in_state_ms() >= _CHARGED_MAX_MS else ""
 
+    def _while_safe(self, inputs: Inputs, request: Request) -> None:
+        block = inputs.block
+        if request.charge_j:
+            self.energy_j, self.target_v = request.charge_j, pulse.target_volts(request.charge_j)
+            self._charger = Charger(self.target_v)
+            self._first_ready_ms = None
+            self._enter("charging")
+            self._emit("charge", {"energy_j": self.energy_j, "volts": round(self.target_v)})
+        elif request.test and block:
+            # The converter, which must have some noise; the relays, empty; then a small charge.
+            self._enter("test_relays")
+            ecg_mv = block.ecg_mv[0]
+            if np.max(ecg_mv) == np.min(ecg_mv) and not (block.clipped or block.lost):
+                self.trip("converter_stuck")
+
     def _while_testing(self, elapsed_ms: int, inputs: Inputs) -> None:
         # Contacts that close by themselves must not find a charge.
         if not is_open(inputs.impedance_ohm) or (self._closed and self._power.charger_duty):
@@ -229,13 +240,18 @@ class Gate:
             self._enter("test_charge")
 
     def _while_charging(self, elapsed_ms: int, volts: float) -> None:
-        if self._in_state_ms() < _SETTLE_MS:
-            return
+        # A command reaches the pin when its step ends, so the relay's time counts from the next.
+        if self._driven_ms is None:
+            self._driven_ms = self._now_ms
+        if self._in_state_ms() > _CHARGING_MAX_MS:
+            self.trip("charge_not_rising")
+        elif self._now_ms - self._driven_ms >= _SETTLE_MS:
+            self._regulate(elapsed_ms, volts)
+
+    def _regulate(self, elapsed_ms: int, volts: float) -> None:
         self._charger.regulate(elapsed_ms, volts)
         if self._check_balance and not self._charger.balances(volts):
             self.trip("charge_implausible")
-        elif self._in_state_ms() > _CHARGING_MAX_MS:
-            self.trip("charge_not_rising")
         elif self._charger.duty:
             self._power.charger_duty = self._charger.duty
         elif self.state == "test_charge":
@@ -262,7 +278,7 @@ class Gate:
 
     def _while_connecting(self, inputs: Inputs, request: Request) -> None:
         if not self._permitted(inputs, request) or self._in_state_ms() > _CONNECTED_MAX_MS:
-            self.dump("withdrawn")
+            self._dump("withdrawn")
         elif (
             self._closed
             and self._now_ms - self._moved_ms >= _BOUNCE_MS
@@ -304,7 +320,7 @@ class Gate:
         )
 
     def _nobody_touches(self, request: Request) -> bool:
-        if self._now_ms - self._faults.block_ms > _BLIND_MS:
+        if self._now_ms - self._faults.sampled_ms > _BLIND_MS:
             return False
         if request.timed:  # the strokes that we feel are the linked machine's
             return self._findings.reference == "device"

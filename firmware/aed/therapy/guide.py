@@ -5,13 +5,13 @@ from aed.cpr.metronome import Metronome
 from aed.findings import Findings
 from aed.link.client import Link
 from aed.therapy.protocol import Protocol
+from aed.therapy.table import CPR
 
 
 class Guide:
     def __init__(self, protocol: Protocol, link: Link) -> None:
         self._protocol, self._link = protocol, link
-        self._coach = Coach(protocol.settings)
-        self.metronome = Metronome(protocol.settings)
+        self._coach, self.metronome = Coach(protocol.settings), Metronome(protocol.settings)
 
     def _by_hand(self) -> bool:
         """A steady rescuer looks like a machine, so only the link or the user can rule one out."""
@@ -21,23 +21,24 @@ class Guide:
     def gauge(self) -> float | None:
         return self._coach.gauge if self._by_hand() else None
 
+    def _wants_cpr(self) -> bool:
+        p = self._protocol
+        return p.state in CPR and (p.seen.findings.compressions or not p.rosc.is_watched())
+
     def beats(self, ticks: int) -> bool:
         """Whether the metronome clicks in this step."""
-        protocol = self._protocol
-        running = self._by_hand() and protocol.wants_cpr()
-        sound = self.metronome.step(ticks, running, protocol.child)
-        if sound in ("breathe", "resume"):
-            self._say("breathe" if sound == "breathe" else "resume_cpr")
+        p = self._protocol
+        sound = self.metronome.step(ticks, self._by_hand() and self._wants_cpr(), p.progress.child)
+        if sound == "breathe":
+            p.speech.say("breathe", quiet_ms=0)
+        elif sound == "resume":
+            p.speech.say("cpr_if_needed" if p.rosc.suspected else "resume_cpr", quiet_ms=0)
         return sound == "beat"
 
     def advise(self, findings: Findings) -> None:
-        protocol = self._protocol
-        active = protocol.wants_cpr() and protocol.is_quiet()
+        p = self._protocol
+        active = self._wants_cpr() and not p.speech.quiet.left_ms()
         etco2_mmhg = self._link.vitals.get("etco2_mmhg") if self._link.controls else None
-        prompt = self._coach.update(findings, active, etco2_mmhg, protocol.child, self._by_hand())
+        prompt = self._coach.update(findings, active, etco2_mmhg, p.progress.child, self._by_hand())
         if prompt:
-            self._say(protocol.worded(prompt) if prompt == "resume_cpr" else prompt)
-
-    def _say(self, prompt: str) -> None:
-        """Not through `Protocol.say`, which would have the coach wait for itself."""
-        self._protocol.emit("say", {"id": prompt})
+            p.speech.say(prompt, quiet_ms=0)

@@ -1,19 +1,23 @@
 """Joins the protocol to a linked compression device."""
 
-from aed.compat import TYPE_CHECKING, ticks_add
+from aed.compat import TYPE_CHECKING, const, ticks_add
+from aed.findings import Findings
 from aed.link.client import Link
 from aed.signals import BLOCK_MS, Block
+from aed.storage import Store
 from aed.therapy.protocol import Protocol
+from aed.therapy.table import PAUSES
+from aed.therapy.timer import Timer
 
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any
 
-    from aed.findings import Findings
-    from aed.storage import Store
-
-# A timed shock may be this late in the stroke: 30 ms at 100 a minute.
-_PHASE_WINDOW = 0.05
+_PHASE_WINDOW = 0.05  # a timed shock may be this late in the stroke: 30 ms at 100 a minute
+# A pause ends by itself 10 s after its last stroke began, link or no link. From then, less a
+# report's delay, until the sensors would have felt it, the machine counts as moving.
+_RESTART_MS = const(9600)
+_FELT_MS = const(11000)
+_SWITCH_OFF_MS = const(3000)  # sooner if the charge will be late, for time to switch it off
 _PROMPTS = {
     "pairing": "pairing", "paired": "paired", "pairing_failed": "pairing_failed",
     "lost": "link_lost", "mismatch": "link_mismatch",
@@ -21,42 +25,46 @@ _PROMPTS = {
 
 
 class Machine:
-    def __init__(
-        self, protocol: Protocol, store: "Store", random_bytes: "Callable[[int], bytes]"
-    ) -> None:
+    def __init__(self, protocol: Protocol, store: Store, draw: "Callable[[int], bytes]") -> None:
         self._protocol = protocol
-        self.link = Link(protocol.settings, store, random_bytes, self._emit)
-        self.pairing_asked = False
+        self.link = Link(protocol.settings, store, draw, self._emit)
+        self._pause: Timer | None = None  # until the paused machine may start again
 
-    def step(self, ticks: int, rx: bytes, fresh: "Findings | None") -> bytes:
+    def listen(self, ticks: int, rx: bytes) -> None:
+        """Before the protocol's step, so that the gate acts on the newest report."""
+        link, p, seen = self.link, self._protocol, self._protocol.seen
+        seen.machine = seen.linked = seen.machine_moves = False  # and so, should the link fail
+        link.listen(ticks, rx)
+        if p.state not in PAUSES or (link.connected and not link.controls):
+            self._pause = None  # it has been told to resume, or says that it was switched off
+        elif link.paused and not self._pause:
+            self._pause = Timer(seen, _RESTART_MS - int(60_000 / link.rate_cpm))
+        seen.machine, seen.linked = link.controls, link.running
+        seen.machine_moves = link.compresses()
+        if self._pause and self._pause.elapsed_ms() < _FELT_MS:
+            ahead_ms = min(p.offer.charge_left_ms(), _SWITCH_OFF_MS) if p.state == "offer" else 0
+            seen.machine_moves |= self._pause.left_ms() <= ahead_ms
+        if p.state == "timed_offer":
+            wanted = p.settings.timed_shock_percent / 100
+            seen.in_phase = (link.phase(ticks) - wanted) % 1 < _PHASE_WINDOW
+
+    def instruct(self, ticks: int, fresh: Findings | None) -> bytes:
         """Returns the bytes to send."""
-        link, protocol = self.link, self._protocol
-        protocol.machine = protocol.linked = False  # and so it stays, should the link fail
-        if self.pairing_asked:
-            self.pairing_asked = False
-            link.pair(ticks)
         if fresh:
-            link.observe(fresh)
-        if protocol.wants_pause() and not protocol.gate.fault:
-            link.pause(ticks)
-        else:
-            link.resume(ticks)
-        tx = link.step(ticks, rx)
-        protocol.machine, protocol.linked = link.controls, link.running
-        return tx
+            self.link.observe(fresh)
+        if self._protocol.state in PAUSES:
+            self.link.pause(ticks)
+        elif self._protocol.state != "shocking":
+            self.link.resume(ticks)
+        return self.link.speak(ticks)
 
     def annotate(self, block: Block, ticks: int) -> None:
         """Its rate and phase reach the filters only once it has been felt on this patient."""
-        link = self.link
-        if link.compresses():
-            block.device_kind, block.device_rate_cpm = link.kind, link.rate_cpm
-            block.device_phase = link.phase(ticks_add(ticks, -BLOCK_MS))
+        if self.link.compresses():
+            block.device_kind, block.device_rate_cpm = self.link.kind, self.link.rate_cpm
+            block.device_phase = self.link.phase(ticks_add(ticks, -BLOCK_MS))
 
-    def is_in_phase(self, ticks: int) -> bool:
-        wanted = self._protocol.settings.timed_shock_percent / 100
-        return (self.link.phase(ticks) - wanted) % 1 < _PHASE_WINDOW
-
-    def _emit(self, kind: str, data: "dict[str, Any]") -> None:
+    def _emit(self, kind: str, data: dict) -> None:
         self._protocol.emit(kind, data)
         if data.get("what") in _PROMPTS:
-            self._protocol.say(_PROMPTS[data["what"]])
+            self._protocol.speech.say(_PROMPTS[data["what"]])

@@ -1,4 +1,4 @@
-"""Manual mode: the user charges, disarms and marks the rhythm from a one-line menu.
+"""The policy of manual mode: the user charges, disarms and marks the rhythm from a one-line menu.
 
 It answers for every disagreement with the analysis being put to the user, and logged; and for no
 answer counting before its question has been spoken. No shock is synchronised to the QRS.
@@ -7,219 +7,190 @@ answer counting before its question has been spoken. No shock is synchronised to
 from aed.compat import const
 from aed.findings import Findings
 from aed.therapy.protocol import CHARGE_LEAD_MS, Protocol
+from aed.therapy.table import ADVISED
+from aed.therapy.timer import Timer
 
-_ITEMS = (
-    "Charge",
-    "Energy",
-    "Mark shockable",
-    "Mark no shock",
-    "Filter",
-    "Adrenaline",
-    "Amiodarone",
-)
+_ITEMS = ("charge", "energy", "mark_shock", "mark_no_shock", "filter", "adrenaline", "amiodarone")
 _ENERGIES_J = (10, 20, 30, 50, 70, 100, 120, 150, 200)
-# One doubtful second is not worth a question.
-_DOUBT_S = const(2)
+_DOUBT_S = const(2)  # one doubtful second is not worth a question
+_UNCLEAR_S = const(4)  # a filter that has just started is in doubt for less than this
 _REMIND_MS = const(30000)
+# A question that holds up a shock is put again this often, and then the shock is given up.
+_ASK_AGAIN_MS = const(10000)
+_UNANSWERED_MS = const(30000)
 # How strongly the analysis objects to a shock. A confirmation covers no more than was put.
 _UNCLEAR = const(1)
 _NO_SHOCK = const(2)
 _QRS = const(3)
-# A question that holds up a shock is put again this often, and then the shock is given up.
-_ASK_AGAIN_MS = const(10000)
-_UNANSWERED_MS = const(30000)
-# A filter that has just started is in doubt for less than this.
-_UNCLEAR_S = const(4)
-_QUESTIONS = {
-    "Confirm shock": "confirm_not_shockable",
-    "Confirm no shock": "confirm_shockable",
-    "Disarm": "offer_disarm",
-}
 
 
 class Manual:
     def __init__(self, protocol: Protocol) -> None:
         self._protocol = protocol
-        self._item = 0
-        self._chosen_j = 0  # 0 follows the protocol's escalation
+        # A prompt. It stands in the menu until answered, so an answer cannot land on another item.
+        self.question = ""
+        self.confirmed = False  # the user wants the shock against the advice
+        self._item = self._chosen_j = 0  # with no energy chosen, the protocol's steps are followed
         self._wish = ""  # a shock "now", or at the "period_end"
-        self._charged = False  # for that wish
-        # Stands in the menu until it is answered, so that an answer cannot land on another item.
-        self._question = ""
         self._objection = 0  # the strongest that has been put to the user, for that wish
         self._declined = False  # the user has confirmed that the advised shock is not wanted
-        self._doubt_s = 0
-        self._filtered = False
-        self._held_up_ms: int | None = None  # since when that question has stood in the way
-        self._unclear_s = 0
-        self._greeted = False
+        self._doubt_s = self._unclear_s = 0
+        self.filtered = self.suspects = False  # as the advisor's; here nothing is charged unasked
+        self._held_up: Timer | None = None  # runs while the question stands in the way
+        protocol.speech.forget("not_synchronised")
 
     def energy_j(self) -> int:
-        protocol = self._protocol
-        energy_j = self._chosen_j or protocol.energy_j()
-        return min(energy_j, protocol.energy_j()) if protocol.child else energy_j
+        progress = self._protocol.progress
+        energy_j = self._chosen_j or progress.energy_j()
+        return min(energy_j, progress.energy_j()) if progress.child else energy_j
 
     def menu(self) -> str:
-        armed = self._item == 0 and (self._charged or self._wish == "now")
-        return self._question or ("Disarm" if armed else _ITEMS[self._item])
-
-    def shows_filtered(self) -> bool:
-        return self._filtered
-
-    def may_show_filtered(self) -> bool:
-        return True
+        """What the select button would do."""
+        armed = self._wish == "now" or (self._wish and self._protocol.state in ADVISED)
+        return self.question or ("disarm" if armed and not self._item else _ITEMS[self._item])
 
     def next(self) -> None:
         """Move on through the menu, or answer a question with no."""
-        if self._question == "Disarm":
-            self._ask("Confirm shock")
-        elif self._question == "Confirm shock":
+        if self.question == "offer_disarm":
+            self._ask("confirm_not_shockable")
+        elif self.question == "confirm_not_shockable":
             self._disarm()
-        elif self._question:
+        elif self.question:
             self._close_question()
         else:
             self._item = (self._item + 1) % len(_ITEMS)
 
     def select(self) -> None:
         emit, item = self._protocol.emit, self.menu()
-        if item in ("Confirm shock", "Confirm no shock"):
-            if self._protocol.question in self._protocol.heard:
+        if item in ("confirm_not_shockable", "confirm_shockable"):
+            if item in self._protocol.speech.heard:
                 self._confirm()
-        elif item == "Charge":
+        elif item == "charge":
             self._want("now")
-        elif item == "Energy":
+        elif item == "energy":
             higher = [energy_j for energy_j in _ENERGIES_J if energy_j > self.energy_j()]
             before_j, self._chosen_j = self.energy_j(), (higher or _ENERGIES_J)[0]
             if self.energy_j() == before_j:  # at the limit for a child
                 self._chosen_j = _ENERGIES_J[0]
             self._disarm()
             emit("energy", {"energy_j": self.energy_j()})
-        elif item == "Mark shockable":
+        elif item == "mark_shock":
             emit("mark", {"shockable": True})
             self._want("period_end")
-        elif item in ("Disarm", "Mark no shock"):
-            if item != "Disarm":
+        elif item in ("disarm", "offer_disarm", "mark_no_shock"):
+            if item == "mark_no_shock":
                 emit("mark", {"shockable": False})
             self._disarm()
-            if self._protocol.findings.advice == "shock":
-                self._ask("Confirm no shock")
-        elif item == "Filter":
-            self._show(not self._filtered)
+            if self._protocol.seen.findings.advice == "shock":
+                self._ask("confirm_shockable")
+        elif item == "filter":
+            self._show(not self.filtered)
         else:
-            emit("drug", {"name": item.lower()})
+            emit("drug", {"name": item})
 
     def take(self, findings: Findings) -> None:
-        protocol = self._protocol
-        advised = findings.advice == "shock"
-        self._doubt_s = 0 if advised else self._doubt_s + 1
+        state, speech = self._protocol.state, self._protocol.speech
+        self._doubt_s = 0 if findings.advice == "shock" else self._doubt_s + 1
         self._declined = self._declined and findings.advice != "no_shock"
-        self._follow_doubt(findings)
-        if advised:
-            self._objection = min(self._objection, _NO_SHOCK)  # QRS complexes would be news again
-            answered = self._wish or self._question or self._declined
-            if protocol.state == "cpr" and protocol.is_quiet() and not answered:
-                protocol.say("shock_advised", _REMIND_MS)
-        elif self._wish and _objection(findings) > self._objection:
-            if _objection(findings) == _QRS:
-                self._ask("Disarm")
-            elif self._charged and (self._doubt_s >= _DOUBT_S or self._objection):
-                self._ask("Confirm shock")
-
-    def _follow_doubt(self, findings: Findings) -> None:
-        """Under compressions, lasting doubt turns the screen to the filtered trace."""
+        # Under compressions, lasting doubt turns the screen to the filtered trace.
         unclear = findings.advice == "inconclusive" and findings.quality == "good"
         self._unclear_s = self._unclear_s + 1 if unclear and findings.compressions else 0
         if self._unclear_s == _UNCLEAR_S:
             self._show(filtered=True)
-            self._protocol.say("inconclusive", _REMIND_MS)
+            speech.remind("inconclusive", _REMIND_MS)
+        if findings.advice == "shock":
+            self._objection = min(self._objection, _NO_SHOCK)  # QRS complexes would be news again
+            answered = self._wish or self.question or self._declined
+            if state == "cpr" and not speech.quiet.left_ms() and not answered:
+                speech.remind("shock_advised", _REMIND_MS)
+        elif self._wish and _objection(findings) > self._objection:
+            if _objection(findings) == _QRS:
+                self._ask("offer_disarm")
+            elif state in ADVISED and (self._doubt_s >= _DOUBT_S or self._objection):
+                self._ask("confirm_not_shockable")
+
+    def intent(self) -> str:
+        p = self._protocol
+        state, findings, period = p.state, p.seen.findings, p.progress.period
+        if state == "cpr":
+            p.speech.tell("not_synchronised")
+        # A wish is good for one charge, on this patient.
+        if self._wish and (p.gate.dump_reason or state not in ADVISED + ("cpr",)):
+            self._disarm()
+            if state in ADVISED:
+                p.speech.forget("shock_advised")  # so that the user is reminded at once
+        if not self._wish:
+            if state != "cpr":
+                return "disarmed" if state in ADVISED else "carry_on"
+            if period.left_ms() and not p.rosc.may_check_now(findings):
+                return "carry_on"
+            if p.progress.outcome and findings.advice == "inconclusive":
+                p.speech.say("inconclusive")  # or silence would pass for "no shock"
+            self._declined = False  # two stray taps must not silence the advice for good
+            return "check_pulse" if p.rosc.needs_checking() else "next_period"
+        wait_ms = 0 if self._wish == "now" else period.left_ms()
+        if wait_ms > CHARGE_LEAD_MS or state not in ("cpr", "charging"):
+            return "carry_on"
+        if self.question and findings.advice != "shock":
+            return self._ask_again()
+        if state == "cpr":
+            return "charge" if p.seen.pads_on else "carry_on"
+        return "carry_on" if wait_ms else p.offer.when_ready()
 
     def _show(self, filtered: bool) -> None:
-        if filtered != self._filtered:
-            self._filtered = filtered
+        if filtered != self.filtered:
+            self.filtered = filtered
             self._protocol.emit("filter", {"trace": "filtered" if filtered else "raw"})
 
-    def step(self) -> None:
-        protocol = self._protocol
-        gate = protocol.gate
-        if protocol.state == "cpr" and not self._greeted:
-            self._greeted = protocol.say("not_synchronised")
-        if not gate.holds_charge() and (self._charged or (self._wish and protocol.state != "cpr")):
-            self._disarm()
-        elif protocol.state != "cpr":
-            return
-        elif self._wish:
-            wait_ms = 0 if self._wish == "now" else protocol.period_left_ms()
-            if self._question and protocol.findings.advice != "shock" and wait_ms <= CHARGE_LEAD_MS:
-                self._ask_again()
-            elif gate.state == "safe" and wait_ms <= CHARGE_LEAD_MS:
-                self._charged = True
-                protocol.charge(self.energy_j())
-                protocol.say("charging_continue_cpr" if protocol.is_touched() else "charging")
-            elif gate.state == "charged" and not wait_ms:
-                protocol.offer_shock()
-        elif not protocol.period_left_ms() or protocol.may_check_now():
-            if protocol.period_end_ms and protocol.findings.advice == "inconclusive":
-                protocol.say("inconclusive")  # or silence would pass for "no shock"
-            self._declined = False  # two stray taps must not silence the advice for good
-            protocol.go_on_without_shock()
-
     def _want(self, wish: str) -> None:
-        if self._protocol.state not in ("cpr", "clear", "ready"):
+        p = self._protocol
+        if p.state not in ADVISED + ("cpr",):
             return  # with no patient to judge, there is nothing to confirm
         self._wish, self._item, self._declined = wish, 0, False
-        objection = _objection(self._protocol.findings)
-        shown = self._unclear_s >= _UNCLEAR_S and self._filtered
-        if shown and wish == "now" and "inconclusive" in self._protocol.heard:
+        shown = self._unclear_s >= _UNCLEAR_S and self.filtered
+        if shown and wish == "now" and "inconclusive" in p.speech.heard:
             # The user was shown the trace so as to judge it (US 2025/0256114, paragraph 71).
             self._objection = max(self._objection, _UNCLEAR)
             self._confirm()
-        elif objection > self._objection:
-            self._ask("Confirm shock")
+        elif _objection(p.seen.findings) > self._objection:
+            self._ask("confirm_not_shockable")
 
     def _ask(self, question: str) -> None:
-        protocol = self._protocol
-        self._close_question()
-        self._question, protocol.question = question, _QUESTIONS[question]
-        # Its words are "not shockable", which covers a doubt too.
-        self._objection = max(
-            self._objection, _objection(protocol.findings), _NO_SHOCK * bool(self._wish)
-        )
-        protocol.request.confirmed = False
+        p = self._protocol
+        self.question, self.confirmed, self._held_up = question, False, None
+        least = _NO_SHOCK if self._wish else 0  # its "not shockable" covers a doubt too
+        self._objection = max(self._objection, _objection(p.seen.findings), least)
         self._report("disagreement")
-        protocol.say(protocol.question)
+        p.speech.forget(question)
+        p.speech.say(question)
 
-    def _ask_again(self) -> None:
+    def _ask_again(self) -> str:
         """Nothing is charged, and CPR is not stopped, for a shock that is still in question."""
-        protocol = self._protocol
-        if self._held_up_ms is None:
-            self._held_up_ms = protocol.now_ms
-        if protocol.now_ms - self._held_up_ms < _UNANSWERED_MS:
-            protocol.say(protocol.question, _ASK_AGAIN_MS)
-        else:
-            if not self._charged:  # the protocol tells of a charge that is dumped
-                protocol.say("shock_cancelled")
-            self._disarm()
+        p = self._protocol
+        self._held_up = self._held_up or Timer(p.seen, _UNANSWERED_MS)
+        if self._held_up.left_ms():
+            p.speech.remind(self.question, _ASK_AGAIN_MS)
+            return "carry_on"
+        self._disarm()
+        p.speech.say("shock_cancelled")
+        return "disarmed"
 
     def _confirm(self) -> None:
         self._report("confirmed")
-        self._protocol.request.confirmed = bool(self._wish)
-        self._declined = not self._wish
         self._close_question()
+        self.confirmed, self._declined = bool(self._wish), not self._wish
 
     def _close_question(self) -> None:
-        self._question = self._protocol.question = ""
-        self._protocol.heard.clear()
-        self._held_up_ms = None
+        self.question, self._held_up = "", None
+        self._protocol.speech.heard.discard("inconclusive")
 
     def _report(self, kind: str) -> None:
         user = "shock" if self._wish else "no_shock"
-        self._protocol.emit(kind, {"user": user, "analysis": self._protocol.findings.advice})
+        self._protocol.emit(kind, {"user": user, "analysis": self._protocol.seen.findings.advice})
 
     def _disarm(self) -> None:
         self._close_question()
-        self._wish, self._objection = "", 0
-        self._charged = self._protocol.request.confirmed = False
-        self._protocol.gate.dump("disarmed")
+        self._wish, self._objection, self.confirmed = "", 0, False
 
 
 def _objection(findings: Findings) -> int:

@@ -1,73 +1,71 @@
-"""Joins the gate, the protocol and whichever director the mode calls for."""
+"""One step of the therapy: the policy decides, the protocol asks, and the gate acts."""
 
 from aed.compat import TYPE_CHECKING, const
 from aed.findings import Findings
 from aed.ports import Inputs, Power
 from aed.settings import Settings
+from aed.therapy import calls
 from aed.therapy.advisor import Advisor
 from aed.therapy.gate import Gate
 from aed.therapy.manual import Manual
 from aed.therapy.protocol import Protocol
+from aed.therapy.timer import Timer
 
 if TYPE_CHECKING:
     from aed.ports import Emit
 
-# A button can be held by a knee or a bag, and manual mode shocks nobody by itself.
-_UNUSED_MS = const(20000)
+_UNUSED_MS = const(20000)  # a knee can hold a button, and manual mode shocks nobody by itself
 
 
 class Rescue:
     def __init__(self, settings: Settings, power: Power, emit: "Emit") -> None:
         self.gate = Gate(power, emit, settings.check_charge_balance)
-        self.protocol = Protocol(settings, self.gate, emit)
-        self.director: Advisor | Manual
-        self._choose(settings.mode == "manual")
-
-    def _choose(self, manual: bool) -> None:
-        self.director = Manual(self.protocol) if manual else Advisor(self.protocol)
-        request = self.protocol.request
-        request.manual, request.confirmed, self.protocol.question = manual, False, ""
-        self.protocol.heard.clear()
-        self._leave_ms: int | None = None  # when to go back, unless the user has acted by then
-
-    def mode(self) -> str:
-        if self.protocol.request.manual:
-            return "manual"
-        return "automatic" if self.protocol.settings.mode == "automatic" else "semi_automatic"
+        p = self.protocol = Protocol(settings, self.gate, emit)
+        self.policy: Advisor | Manual = Manual(p) if p.mode == "manual" else Advisor(p)
+        self._unused: Timer | None = None  # runs while manual mode may be an accident
 
     def switch_mode(self) -> None:
-        """No charge and no pause outlives the mode that asked for it."""
-        protocol = self.protocol
-        if protocol.settings.lock_manual_mode and not protocol.request.manual:
-            return
-        self.gate.dump("mode_changed")
-        self._choose(not protocol.request.manual)
-        protocol.emit("mode", {"mode": self.mode()})
-        protocol.say("manual_mode" if protocol.request.manual else "aed_mode")
-        if protocol.request.manual:
-            self._leave_ms = protocol.now_ms + _UNUSED_MS
-        if protocol.state == "analysing":
-            protocol.try_later()
-        elif not protocol.request.manual:
-            self.director.select()  # analyse now
+        p, manual = self.protocol, self.protocol.mode != "manual"
+        if not (manual and p.settings.lock_manual_mode):
+            aed_mode = "automatic" if p.settings.mode == "automatic" else "semi_automatic"
+            p.mode, p.seen.mode_changed = "manual" if manual else aed_mode, True
+            self.policy = Manual(p) if manual else Advisor(p, asked=True)
+            self._unused = Timer(p.seen, _UNUSED_MS) if manual else None
+            p.emit("mode", {"mode": p.mode})
+            p.speech.say("manual_mode" if manual else "aed_mode")
 
     def select(self) -> None:
-        self._leave_ms = None
-        self.director.select()
+        self._unused = None
+        self.policy.select()
 
     def next(self) -> None:
-        if self._leave_ms is not None:
-            self._leave_ms = self.protocol.now_ms + _UNUSED_MS
-        self.director.next()
+        if self._unused:
+            self._unused.start(_UNUSED_MS)
+        if isinstance(self.policy, Manual):
+            self.policy.next()
 
     def take(self, findings: Findings, sampled_ms: int) -> None:
+        p, watched = self.protocol, self.protocol.rosc.is_watched()
         self.gate.advise(findings, sampled_ms)
-        self.protocol.take(findings)
-        self.director.take(findings)
+        if findings.compressions and p.seen.findings.compressions:
+            p.seen.idle.start()
+        p.seen.findings, p.seen.fresh = findings, True
+        p.rosc.take(findings)
+        if watched and not p.rosc.is_watched() and findings.advice != "shock":
+            calls.say(p, "start_cpr", p.state)
+        self.policy.take(findings)
 
     def step(self, now_ms: int, inputs: Inputs) -> None:
-        self.protocol.step(now_ms, inputs)
-        if self._leave_ms is not None and now_ms >= self._leave_ms:
+        p = self.protocol
+        p.seen.read(now_ms, inputs)
+        if self._unused and not self._unused.left_ms():
             self.switch_mode()
-        self.director.step()
-        self.gate.step(now_ms, inputs, self.protocol.request)
+        if inputs.child_key != p.progress.child:
+            p.progress.child, p.progress.step = inputs.child_key, 0
+            p.speech.forget(p.progress.mode())
+        policy, intent = self.policy, self.policy.intent()
+        p.request.confirmed, p.speech.question = policy.confirmed, policy.question
+        p.step(intent, policy.energy_j(), policy.suspects)
+        self.gate.step(now_ms, inputs, p.request)
+        p.follow_gate()
+        p.seen.fresh = p.seen.mode_changed = False

@@ -1,64 +1,71 @@
-"""Carries the count of shocks and the energy step across a reset.
+"""Carries the rescue's progress across a reset.
 
 There is no clock to tell a reset from a new patient. But a device is switched on before its pads
-are attached, so pads that are already on at the first reading mean that the rescue goes on.
+are attached, so pads that are on within its first 2 s mean that the rescue goes on.
 """
 
 from aed.compat import const
-from aed.ports import Inputs
 from aed.storage import Store
-from aed.therapy.gate import pads_on
 from aed.therapy.protocol import Protocol
+from aed.therapy.timer import Timer
 
-_VERSION = const(1)
-_NAME = "rescue"
-# With the pads off for this long, the rescue is over.
-_OVER_MS = const(60000)
+_VERSION = const(2)
+_KEPT = ("shocks", "step", "child", "outcome", "skipped", "first_log")  # version 1: the first three
+_OVER_MS = const(60000)  # with the pads off for this long, the rescue is over
+_NEARLY_OVER_S = const(15)  # the period is saved to the nearest 10 s, and from here on as over
 
 
 class Resume:
     def __init__(self, store: Store, protocol: Protocol) -> None:
         self._store, self._protocol = store, protocol
-        self._saved = self._wanted = store.load(_NAME)
-        self._padded_ms: int | None = None
+        self._saved = self._wanted = store.load("rescue")
+        self._lasts: Timer | None = None  # until the rescue is over; None while it may be restored
 
-    def step(self, now_ms: int, inputs: Inputs) -> None:
-        """With each block, before the protocol."""
-        protocol, padded = self._protocol, pads_on(inputs.impedance_ohm)
-        if self._padded_ms is None:
-            self._padded_ms = -_OVER_MS
-            if padded and self._saved and self._saved.get("version") == _VERSION:
-                self._restore(self._saved, inputs.child_key)
-        if padded and protocol.state != "pads_off":
-            self._padded_ms = now_ms
-        self._wanted = None
-        if now_ms - self._padded_ms < _OVER_MS:
-            self._wanted = {
-                "version": _VERSION, "shocks": protocol.shocks, "step": protocol.energy_step,
-                "child": protocol.child,
-            }  # fmt: skip
+    def step(self, changed: bool) -> None:
+        """After the protocol's step, with each block and each change of state."""
+        seen = self._protocol.seen
+        if not self._lasts and (seen.pads_on or seen.pads_lost):
+            self._lasts = Timer(seen)
+            if not seen.pads_lost:
+                self._restore()
+        if self._lasts and changed:
+            if seen.pads_on:
+                self._lasts.start(_OVER_MS)
+            record = self._record() if self._lasts.left_ms() else None
+            self._wanted = self._saved if record == self._saved else record
+
+    def _restore(self) -> None:
+        """A record that is not sound is passed over."""
+        p, progress = self._protocol, self._protocol.progress
+        saved: dict = {"outcome": "shock", "skipped": False, "first_log": progress.first_log - 1}
+        saved.update(self._saved or {})
+        sound = all(type(saved.get(name)) is type(getattr(progress, name)) for name in _KEPT)
+        if saved.get("version") in (1, _VERSION) and sound and type(saved.get("cpr_s", 0)) is int:
+            for name in _KEPT:
+                setattr(progress, name, saved[name])
+            progress.period.start(1000 * min(saved.get("cpr_s", 0), p.settings.cpr_period_s))
+            p.rosc.suspected = saved.get("pulse") is True
+            if progress.shocks:
+                p.emit("resumed", {"shocks": progress.shocks})
+                p.speech.say("resumed")
+
+    def _record(self) -> dict:
+        p, left_s = self._protocol, self._protocol.progress.period.left_ms() // 1000
+        record = {name: getattr(p.progress, name) for name in _KEPT}
+        record["cpr_s"] = (left_s + 5) // 10 * 10 if left_s >= _NEARLY_OVER_S else 0
+        record["pulse"], record["version"] = p.rosc.suspected, _VERSION
+        return record
 
     def work(self) -> bool:
-        """A flash write stalls the chip, so it waits while a charge is held."""
-        wanted = self._wanted
-        if wanted == self._saved or self._protocol.gate.holds_charge():
+        """A flash write stalls the chip, so it waits while the charger runs or a press may come."""
+        if self._wanted is self._saved or self._protocol.gate.is_busy():
             return False
-        self._saved = wanted
-        if wanted:
-            self._store.save(_NAME, wanted)
+        self._saved = self._wanted
+        if self._saved:
+            self._store.save("rescue", self._saved)
         else:
-            self._store.discard(_NAME)
+            self.close()
         return True
 
     def close(self) -> None:
-        self._store.discard(_NAME)
-
-    def _restore(self, saved: dict, child: bool) -> None:
-        protocol = self._protocol
-        shocks, step = saved.get("shocks"), saved.get("step")
-        if type(shocks) is int and type(step) is int and 0 <= step <= shocks:
-            protocol.resumed, protocol.shocks = True, shocks
-            protocol.energy_step = step if saved.get("child") == child else 0
-            if shocks:
-                protocol.emit("resumed", {"shocks": shocks})
-                protocol.say("resumed")
+        self._store.discard("rescue")

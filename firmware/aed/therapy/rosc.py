@@ -1,47 +1,57 @@
-"""Return of spontaneous circulation: its signs, and whether the rescuer was asked to check.
+"""Return of spontaneous circulation: its signs, and whether the rescuer has accepted them.
 
 A heart that beats near the rate of the compressions leaves no sign in the impedance. So an
-organised rhythm after a shock earns one check by itself.
+organised rhythm after a shock earns one pulse check by itself, from a trained rescuer.
 """
 
 from aed.compat import const
 from aed.findings import Findings
+from aed.settings import Settings
 
+IDLE_S = const(6)  # with hands off for this long there is no CPR to protect
 # Signs of a pulse come and go, so their seconds are counted up, and the others down.
 _ENOUGH_S = const(3)
 _MOST_S = const(10)
-# More compressions than a last stroke or a bump, so the rescuer found no pulse.
-_RESUMED_S = const(10)
+_RESUMED_S = const(10)  # more than a last stroke or a bump, so the rescuer found no pulse
 
 
 class Rosc:
-    def __init__(self, shocked: bool = False) -> None:
-        self.signs_s = 0
-        self.checked = False  # and the rhythm has stayed organised since
+    def __init__(self, settings: Settings, shocked: bool = False) -> None:
+        # Every call for CPR is conditional while a pulse is suspected. It is accepted once the
+        # patient is checked, or left alone by a lay rescuer. Both last while QRS complexes do.
+        self.suspected = self.accepted = False
+        self._trained = settings.rescuer == "trained"
         self._shocked = shocked  # and not checked since
-        self._converted_s = self._pressed_s = 0
+        self.signs_s = self.converted_s = self._pressed_s = 0
 
     def take(self, findings: Findings) -> None:
+        """A signal that cannot be read changes nothing."""
+        if findings.quality != "good":
+            return
         self.signs_s = _count(self.signs_s, findings.pulse_signs, findings)
         converted = self._shocked and findings.organised
-        self._converted_s = _count(self._converted_s, converted, findings)
-        self.checked = self.checked and bool(self.signs_s or findings.organised)
+        self.converted_s = _count(self.converted_s, converted, findings)
+        self.accepted = self.accepted and bool(self.signs_s or findings.organised)
+        left_alone = self.suspected and findings.organised and not findings.compressions
+        self.suspected = self.accepted or left_alone or self.signs_s > 0
         self._pressed_s += findings.compressions
+        if not self._trained and self.signs_s >= _ENOUGH_S and findings.hands_off_s >= IDLE_S:
+            self.accept()
 
-    def check(self) -> None:
-        self.checked, self._shocked, self._pressed_s = True, False, 0
-
-    def is_possible(self) -> bool:
-        return bool(self.signs_s or self._converted_s)
+    def accept(self) -> None:
+        self.accepted, self.suspected, self._shocked, self._pressed_s = True, True, False, 0
 
     def is_watched(self) -> bool:
-        """No CPR is asked for while this lasts."""
-        return self.checked and self.signs_s > 0
+        return self.accepted and self.signs_s > 0
 
     def needs_checking(self) -> bool:
-        if self._shocked and self._converted_s >= _ENOUGH_S:
-            return True
-        return self.signs_s >= _ENOUGH_S and (not self.checked or self._pressed_s >= _RESUMED_S)
+        """A lay rescuer is never asked to."""
+        signs = self.signs_s >= _ENOUGH_S and (not self.accepted or self._pressed_s >= _RESUMED_S)
+        return self._trained and (signs or (self._shocked and self.converted_s >= _ENOUGH_S))
+
+    def may_check_now(self, findings: Findings) -> bool:
+        """A pulse check waits for the period's end only so as not to interrupt CPR."""
+        return findings.hands_off_s >= IDLE_S and self.needs_checking()
 
 
 def _count(seconds: int, seen: bool, findings: Findings) -> int:

@@ -1,55 +1,113 @@
-"""Which prompts are still true.
+"""What waits to be said, whether it is still true, and what the voice has really said.
 
 Speech takes seconds, and the rescue moves on meanwhile. So a prompt waits for its turn, and goes on
-being spoken, only while it is true.
+being spoken, only while it is true. Nothing counts as said until the voice reports it.
 """
 
 from aed.compat import TYPE_CHECKING, const
+from aed.therapy.calls import for_pads
+from aed.therapy.table import ADVISED, CPR, PAUSES
+from aed.therapy.timer import Timer
 
 if TYPE_CHECKING:
     from aed.therapy.protocol import Protocol
 
-# As long as "Charging" or "Stand clear" takes to say.
-_SHORT_PROMPT_MS = const(1100)
+_SHORT_PROMPT_MS = const(1100)  # as long as "Charging" or "Stand clear" takes to say
+_QUIET_MS = const(3000)  # time to hear a prompt and the one that follows it
+_LATE_MS = const(500)  # later than this, "Shock advised" would only hold up a charged shock
 
-_FOR_CPR = (
-    "start_cpr", "continue_cpr", "resume_cpr", "cpr_if_needed", "breathe", "firm_cpr",
-    "gradual_cpr",
-)  # fmt: skip
+# Each says "stand clear" or "do not touch".
+_WARNINGS = ("analysing", "motion", "stand_clear", "automatic_shock", "timed_shock")
+_CALLS = ("start_cpr", "continue_cpr", "resume_cpr", "cpr_if_needed", "charging_continue_cpr")
+_WITH_CPR = ("breathe", "firm_cpr", "gradual_cpr")
 _FOR_STATE = {
-    "attach_pads": "pads_off", "press_shock": "ready",
-    "check_pulse": "pulse_check", "inconclusive": "cpr", "fault": "fault",
+    "check_pulse": "pulse_check", "inconclusive": "cpr", "safe_to_touch": "cpr", "fault": "fault",
+    "timed_shock": "timed_offer", "charging_continue_cpr": "charging",
 }  # fmt: skip
 
 
-def is_true(prompt: str, protocol: "Protocol") -> bool:
-    """Whatever is not named here stays true."""
-    state, request, offer = protocol.state, protocol.request, protocol.offer
-    if prompt in _FOR_STATE:
-        return state == _FOR_STATE[prompt]
-    if prompt == "cpr_if_needed" and state == "pulse_check":
-        return protocol.rosc.checked
-    if prompt == "self_test_ok":
-        return state in ("pads_off", "fault") and not protocol.gate.fault
-    if prompt in _FOR_CPR:
-        return not (protocol.wants_pause() or request.timed)
-    if prompt == "analysing":  # its "do not touch" holds until CPR is asked for
-        return state == "analysing" or offer.begun == prompt
-    if prompt in ("stop_cpr", "motion"):
-        return protocol.wants_pause() and (prompt == "stop_cpr" or protocol.is_touched())
-    if prompt == "stand_clear":  # which the prompts for the shock itself say too
-        needed = not (offer.warned or offer.is_automatic())
-        return state == "clear" and (needed or protocol.charge_left_ms > _SHORT_PROMPT_MS)
-    if prompt == "automatic_shock":
-        return offer.announced
-    if prompt == "timed_shock":
-        return request.timed
-    if prompt == "shock_advised":  # a timed shock has no time for it
-        return not request.timed and (protocol.advised or request.manual)
-    if prompt == "charging":
-        return protocol.advised and protocol.charge_left_ms > _SHORT_PROMPT_MS
-    if prompt == "charging_continue_cpr":
-        return protocol.advised and state == "cpr"
-    if prompt in ("confirm_not_shockable", "confirm_shockable", "offer_disarm"):
-        return prompt == protocol.question
-    return True
+class Speech:
+    def __init__(self, protocol: "Protocol") -> None:
+        self._protocol = protocol
+        self.waiting: list[str] = []
+        self.heard: set[str] = {"adult_mode"}  # spoken to their end, or in no need of it
+        self.latest, self.call = "", "start_cpr"  # the last prompt started, and call for CPR
+        self.called = Timer(protocol.seen)  # since that call
+        self.quiet = Timer(protocol.seen)  # until it is over, advice that can wait does
+        self.warned = False  # a warning has been spoken to its end in this pause
+        self.question = ""  # the prompt that a user in manual mode has yet to answer
+        self._started_ms: dict[str, int] = {}
+
+    def say(self, prompt: str, quiet_ms: int = _QUIET_MS) -> None:
+        self.quiet.start(max(quiet_ms, self.quiet.left_ms()))
+        if prompt not in self.waiting:
+            # The metronome has stopped for the breaths, so they cannot wait their turn.
+            self.waiting.insert(0 if prompt == "breathe" else len(self.waiting), prompt)
+
+    def remind(self, prompt: str, every_ms: int) -> bool:
+        """Say it unless it was started so lately. One that never started is so asked for again."""
+        due = prompt not in self.waiting and self.age_ms(prompt, every_ms) >= every_ms
+        if due:
+            self.say(prompt)
+        return due
+
+    def tell(self, prompt: str) -> None:
+        """Until it has been heard once."""
+        if prompt not in self.heard:
+            self.remind(prompt, _QUIET_MS)
+
+    def forget(self, prompt: str) -> None:
+        """What it said is news again."""
+        self.heard.discard(prompt)
+        self._started_ms.pop(prompt, None)
+
+    def age_ms(self, prompt: str, if_never_ms: int) -> int:
+        now_ms = self._protocol.seen.now_ms
+        return now_ms - self._started_ms.get(prompt, now_ms - if_never_ms)
+
+    def report(self, prompt: str, what: str) -> None:
+        """It has "started", "finished" or "failed". A failed one is on the screen, and counts."""
+        if what != "finished":
+            self.latest, self._started_ms[prompt] = prompt, self._protocol.seen.now_ms
+            self._protocol.emit("prompt", {"id": prompt})
+            self.warned = self.warned and prompt not in _CALLS + ("check_pads",)
+            if prompt in _CALLS:
+                self.call = prompt
+                self.called.start()
+        if what != "started":
+            self.heard.add(prompt)
+            self.warned = self.warned or prompt in _WARNINGS
+
+    def is_true(self, prompt: str) -> bool:
+        """Whatever is not named here stays true."""
+        p, begun = self._protocol, self.latest == prompt
+        state, seen, offer = p.state, p.seen, p.offer
+        if prompt in _FOR_STATE:
+            return state == _FOR_STATE[prompt]
+        if prompt in _CALLS or prompt in _WITH_CPR:
+            return state in CPR or (state == "pulse_check" and prompt == "cpr_if_needed")
+        if prompt in ("attach_pads", "child_pads", "check_pads"):
+            over = seen.pads_settled() or (seen.machine_moves and state in PAUSES)
+            return bool(for_pads(p)) or (begun and not over)
+        if prompt in ("confirm_not_shockable", "confirm_shockable", "offer_disarm"):
+            return prompt == self.question
+        if prompt in ("child_mode", "adult_mode"):
+            return prompt == p.progress.mode()
+        if prompt == "self_test_ok":
+            return state in ("attach", "pads_off", "fault") and not p.gate.fault
+        if prompt == "analysing":  # its "do not touch" holds until CPR is asked for
+            return seen.pads_on and (state == "analysing" or (state == "offer" and begun))
+        if prompt in ("stop_cpr", "motion"):
+            return state in PAUSES and (prompt == "stop_cpr" or seen.is_touched())
+        if prompt == "press_shock":
+            return p.phase == "ready"
+        if prompt == "automatic_shock":
+            return offer.countdown_ms is not None
+        has_time = offer.countdown_ms is None and offer.charge_left_ms() > _SHORT_PROMPT_MS
+        if prompt == "stand_clear":  # which the prompts for the shock itself say too
+            return state == "offer" and (has_time or not (self.warned or p.mode == "automatic"))
+        if prompt == "shock_advised":
+            if state == "offer":
+                return begun or has_time or p.entered.elapsed_ms() <= _LATE_MS
+            return state == "charging" or (state == "cpr" and p.mode == "manual")
+        return prompt != "charging" or (state in ADVISED and has_time)

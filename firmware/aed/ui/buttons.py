@@ -4,7 +4,7 @@ from aed.compat import const
 
 _DEBOUNCE_MS = const(15)
 # Two readings this far apart say nothing of the time between them.
-_STALE_MS = const(200)
+_STALE_MS = const(80)
 _HOLD_MS = const(2000)
 
 

@@ -46,7 +46,7 @@ PROMPTS = {
     "battery_low": (23, NOTICE, 800, "Battery low", __debug__ and "Battery low."),
     "fault": (24, URGENT, 2500, "Fault: cannot shock",
         __debug__ and "Device fault. No shock is possible."),
-    "child_mode": (25, NOTICE, 900, "Child mode", __debug__ and "Child mode."),
+    "child_mode": (25, STEP, 900, "Child mode", __debug__ and "Child mode."),
     "manual_mode": (26, NOTICE, 900, "Manual mode", __debug__ and "Manual mode."),
     "aed_mode": (27, NOTICE, 900, "AED mode", __debug__ and "A E D mode."),
     "confirm_not_shockable": (28, URGENT, 3300, "No VF, no sync: confirm?",
@@ -77,7 +77,7 @@ PROMPTS = {
     "call_for_help": (46, STEP, 1150, "Call for help", __debug__ and "Call emergency services."),
     "cpr_if_needed": (47, STEP, 2400, "Not breathing? Start CPR",
         __debug__ and "If not breathing normally, start CPR."),
-    "adult_mode": (48, NOTICE, 900, "Adult mode", __debug__ and "Adult mode."),
+    "adult_mode": (48, STEP, 900, "Adult mode", __debug__ and "Adult mode."),
     "resumed": (49, NOTICE, 1000, "Rescue resumed", __debug__ and "Rescue resumed."),
     "not_synchronised": (50, NOTICE, 1600, "Shocks not synchronised",
         __debug__ and "Shocks are not synchronised."),
@@ -87,4 +87,27 @@ PROMPTS = {
     "chance_low": (53, STEP, 1100, "Chance: low", __debug__ and "Chance low."),
     "chance_medium": (54, STEP, 1100, "Chance: medium", __debug__ and "Chance medium."),
     "chance_high": (55, STEP, 1100, "Chance: high", __debug__ and "Chance high."),
+    "child_pads": (56, STEP, 2700, "One on chest, one on back",
+        __debug__ and "Put one pad on the chest, and one on the back."),
+    "safe_to_touch": (57, NOTICE, 1700, "Safe to touch",
+        __debug__ and "It is safe to touch the patient."),
 }  # fmt: skip
+
+
+# The firmware reads the table only through these, so that a Pico can be given it packed.
+
+
+def track(prompt: str) -> int:
+    return PROMPTS[prompt][0]
+
+
+def priority(prompt: str) -> int:
+    return PROMPTS[prompt][1]
+
+
+def speech_ms(prompt: str) -> int:
+    return PROMPTS[prompt][2]
+
+
+def screen_text(prompt: str) -> str:
+    return PROMPTS[prompt][3]

@@ -15,7 +15,7 @@ Everything lies on whole pages, so drawing is copying bytes, and only pages that
 from aed.compat import TYPE_CHECKING, const
 from aed.native import ptr8, viper
 from aed.ui import font
-from aed.ui.prompts import PROMPTS
+from aed.ui.prompts import screen_text
 from aed.ui.trace import Trace, draw_column
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ class Screen:
             self._gauge(view.gauge)
         manual = view.mode == "manual"
         if self._changed("prompt", (manual, view.prompt)):
-            self._prompt(PROMPTS[view.prompt][3] if view.prompt else "", manual)
+            self._prompt(screen_text(view.prompt) if view.prompt else "", manual)
 
         # Even wording a line is too dear to do at every frame.
         fresh = self._changed("findings", (manual, findings, view.state, view.fault))

@@ -1,12 +1,36 @@
 """What the screen and the lights have to show."""
 
-from aed.compat import TYPE_CHECKING
+from aed.compat import TYPE_CHECKING, const
 from aed.findings import Findings
+from aed.therapy.calls import for_pads
+from aed.therapy.manual import Manual
 
 if TYPE_CHECKING:
     from aed.link.client import Link
     from aed.ports import Inputs
+    from aed.therapy.protocol import Protocol
     from aed.therapy.rescue import Rescue
+
+_SHOWN_MS = const(4000)
+_CALLS = {
+    "attach": "attach_pads", "analysing": "analysing", "pulse_check": "check_pulse",
+    "offer": "stand_clear", "timed_offer": "timed_shock", "fault": "fault",
+}  # fmt: skip
+# Only these take turns with the call for pads.
+_BESIDE_PADS = (
+    "call_for_help",
+    "child_pads",
+    "start_cpr",
+    "continue_cpr",
+    "resume_cpr",
+    "cpr_if_needed",
+)
+_MENU = {
+    "charge": "Charge", "disarm": "Disarm", "energy": "Energy",
+    "mark_shock": "Mark shockable", "mark_no_shock": "Mark no shock", "filter": "Filter",
+    "adrenaline": "Adrenaline", "amiodarone": "Amiodarone", "offer_disarm": "Disarm",
+    "confirm_not_shockable": "Confirm shock", "confirm_shockable": "Confirm no shock",
+}  # fmt: skip
 
 
 class View:
@@ -14,7 +38,7 @@ class View:
         # One of self_test, pads_off, analysing, pulse_check, cpr, charging, clear, ready, fault.
         self.state = "self_test"
         self.mode = "semi_automatic"
-        self.prompt = ""  # the last one spoken
+        self.prompt = ""  # the one to show
         self.findings = Findings(0)
         self.trace = "raw"  # or "filtered", which is the comb's output and must be labelled so
 
@@ -34,14 +58,34 @@ class View:
         self.bench = False  # the therapy outputs are disabled
 
     def follow(self, rescue: "Rescue", link: "Link", inputs: "Inputs") -> None:
-        gate, protocol, director = rescue.gate, rescue.protocol, rescue.director
-        self.trace = "filtered" if director.shows_filtered() else "raw"
-        self.mode, self.menu, self.findings = rescue.mode(), director.menu(), protocol.findings
-        self.energy_j = gate.energy_j if gate.holds_charge() else director.energy_j()
-        in_cpr = protocol.state == "cpr"
-        left_ms = protocol.period_left_ms() if in_cpr else protocol.offer.countdown_ms
+        gate, protocol, policy = rescue.gate, rescue.protocol, rescue.policy
+        progress, seen = protocol.progress, protocol.seen
+        self.prompt = _headline(protocol)
+        self.trace = "filtered" if policy.filtered else "raw"
+        self.mode, self.findings = protocol.mode, seen.findings
+        self.menu = _MENU[policy.menu()] if isinstance(policy, Manual) else ""
+        self.energy_j = gate.energy_j if gate.holds_charge() else policy.energy_j()
+        left_ms = (
+            progress.period.left_ms() if protocol.phase == "cpr" else protocol.offer.countdown_ms
+        )
         self.seconds_left = None if left_ms is None else (left_ms + 999) // 1000
-        self.seconds = protocol.now_ms // 1000
+        self.seconds = seen.now_ms // 1000
         self.charge = min(1.0, inputs.capacitor_v / gate.target_v) if gate.target_v else 0.0
-        self.shocks, self.fault, self.child = protocol.shocks, gate.fault, protocol.child
+        self.shocks, self.fault, self.child = progress.shocks, gate.fault, progress.child
         self.linked, self.vitals, self.battery = link.connected, link.vitals, inputs.battery
+
+
+def _headline(protocol: "Protocol") -> str:
+    """The state's own call, or for a while the latest prompt, if it is true and may replace it."""
+    speech, pads_call = protocol.speech, for_pads(protocol)
+    if speech.question:
+        return speech.question
+    if protocol.phase == "ready":
+        return "automatic_shock" if protocol.mode == "automatic" else "press_shock"
+    latest = speech.latest
+    lately = latest and speech.age_ms(latest, _SHOWN_MS) < _SHOWN_MS and speech.is_true(latest)
+    if lately and (latest in _BESIDE_PADS if pads_call else latest != "safe_to_touch"):
+        return latest
+    if protocol.state in ("pads_off", "cpr", "charging") and not pads_call:
+        return speech.call
+    return pads_call or _CALLS.get(protocol.state, latest)

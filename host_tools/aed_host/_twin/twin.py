@@ -23,8 +23,8 @@ _CONVERSIONS = 4  # for each sample of an input that has a pin to itself
 _CLIP_MARGIN = 1 / 128
 _RING_MS = 1700
 WATCHDOG_MS = 3000
-# What an emulated Pico at 125 MHz takes, on average, for a step with no block of samples, for a
-# step with one, and for a slice of slow work.
+# What an emulated Pico takes, on average, for a step with no block of samples, for a step with one,
+# and for a slice of slow work. They were measured at 125 MHz, so they leave a margin at 200 MHz.
 _PICO_STEP_MS, _PICO_BLOCK_STEP_MS, _PICO_SLICE_MS = 6, 30, 20
 
 

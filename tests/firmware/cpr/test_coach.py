@@ -78,10 +78,8 @@ def test_coaches_the_rate_with_no_sensor_under_the_hands():
     assert heard(lasting(10, measured=False, rate_cpm=85)) == {6: "faster"}
 
 
-@pytest.mark.parametrize(("pause_s", "prompts"), [(6, []), (9, ["resume_cpr"])])
-def test_asks_to_resume_after_a_pause_too_long_for_two_breaths(pause_s, prompts):
-    seconds = [Findings(t_s) if 10 <= t_s < 10 + pause_s else second(t_s) for t_s in range(1, 60)]
-    assert list(heard(seconds).values()) == prompts
+def test_has_nothing_to_say_in_a_pause():
+    assert heard([Findings(t_s) if 10 <= t_s < 30 else second(t_s) for t_s in range(1, 60)]) == {}
 
 
 def test_does_not_correct_a_machine_but_reports_low_etco2():

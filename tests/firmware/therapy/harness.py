@@ -10,6 +10,7 @@ from aed.settings import Settings
 from aed.signals import Block
 from aed.therapy import gate
 from aed.therapy.rescue import Rescue
+from aed.therapy.table import CPR, PAUSES
 
 _DECISIONS = {"shock": "arm", "no_shock": "continue_cpr", "inconclusive": "pause_cpr"}
 VF = {"advice": "shock"}
@@ -92,6 +93,13 @@ class GateHarness(Stage):
             self.gate.advise(self.findings, self.now_ms)
         self.gate.step(self.now_ms, self.inputs, self.request)
 
+    def command(self, ms=0, **fields):
+        """One step with these in the request, as the protocol gives a command."""
+        before = {name: getattr(self.request, name) for name in fields}
+        self.ask(**fields)
+        self.step(ms)
+        self.ask(**before)
+
     def ask(self, **fields):
         vars(self.request).update(fields)
 
@@ -99,7 +107,7 @@ class GateHarness(Stage):
         """From power-on to one of the gate's states, or to "ready", by the ordinary way."""
         self.findings = found(**VF)
         self.step()
-        self.gate.charge(energy_j)
+        self.command(charge_j=energy_j)
         if goal != "charging":
             self.until(lambda: self.gate.state == "charged", step_ms=50)
         if goal not in ("charging", "charged"):
@@ -119,20 +127,23 @@ class GateHarness(Stage):
 
 
 class RescueHarness(Stage):
-    """A rescuer who obeys at once, and an analysis that says what `clean` and `during_cpr` hold."""
+    """A rescuer who obeys at once, and an analysis that says what `clean` and `during_cpr` hold.
+
+    While it `speaks`, the voice has said each true prompt to its end as soon as it is asked for.
+    """
 
     def __init__(self, clean=VF, during_cpr=None, pressing=True, **settings):
         super().__init__()
         self.rescue = Rescue(Settings(settings), self.power, self.emit)
         self.gate, self.protocol = self.rescue.gate, self.rescue.protocol
+        self.speaks = True
         self.clean, self.during_cpr = clean, during_cpr
         self.pressing, self.obeys, self.presses = pressing, True, True
         self.pressed_ms = 0  # in all
         self._still_ms = self._press_ms = 0
 
     def emit(self, kind, data):
-        """There is no voice here, so a prompt is heard as it is asked for."""
-        super().emit("prompt" if kind == "say" else kind, data)
+        super().emit(kind, data)
         prompt = data.get("id", "")
         if self.obeys and prompt in ("start_cpr", "continue_cpr", "charging_continue_cpr"):
             self.pressing = True
@@ -150,10 +161,14 @@ class RescueHarness(Stage):
     def drive(self):
         if self._new_second:
             self.rescue.take(self._findings(), self.now_ms)
-        request = self.protocol.request
-        request.still_ms = self._still_ms
-        request.button_down = 0 < self._press_ms <= self.now_ms < self._press_ms + 200
+        seen, speech = self.protocol.seen, self.protocol.speech
+        seen.still_ms = self._still_ms
+        seen.button_down = 0 < self._press_ms <= self.now_ms < self._press_ms + 200
         self.rescue.step(self.now_ms, self.inputs)
+        while self.speaks and speech.waiting:
+            if speech.is_true(prompt := speech.waiting.pop(0)):
+                speech.report(prompt, "started")
+                speech.report(prompt, "finished")
 
     def _findings(self):
         if self.now_ms < 4000:
@@ -163,6 +178,15 @@ class RescueHarness(Stage):
         fields = self.during_cpr or self.clean
         return found(**fields, hands_off=False, compressions=self._still_ms < 1000)
 
+    def period_end_s(self):
+        return (self.now_ms + self.protocol.progress.period.left_ms()) / 1000
+
+    def is_paused(self):
+        return self.protocol.state in PAUSES
+
+    def wants_cpr(self):
+        return self.protocol.state in CPR
+
     def said(self, prompt):
         """When, in seconds."""
         return [ms / 1000 for ms, _, data in self.events if data.get("id") == prompt]
@@ -171,7 +195,7 @@ class RescueHarness(Stage):
         return [data["id"] for ms, kind, data in self.events if kind == "prompt" and ms >= since_ms]
 
     def await_state(self, state, within_ms=30_000):
-        self.until(lambda: state in (self.protocol.state, self.gate.state), within_ms, 50)
+        self.until(lambda: state in (self.protocol.phase, self.gate.state), within_ms, 50)
         return self
 
     def near_the_second_shock(self):

@@ -12,15 +12,11 @@ def charges_s(harness):
 
 
 def in_a_period(clean=QRS, during_cpr=None, **settings):
-    """Past the first look, 30 s into the first period of CPR."""
+    """Past the first analysis, 30 s into the first period of CPR."""
     harness = RescueHarness(clean, during_cpr, **settings)
     harness.until(lambda: harness.said("start_cpr"))
     harness.run(30_000)
     return harness
-
-
-def period_end_s(harness):
-    return harness.protocol.period_end_ms / 1000
 
 
 @pytest.mark.parametrize("during_cpr", [VF, UNCLEAR, FLAT, QRS])
@@ -37,7 +33,7 @@ def test_vf_is_never_shocked_later_than_by_a_conventional_aed(onset_s, during_cp
     assert times_s[0] < times_s[1]
 
 
-def test_the_first_look_comes_at_once_and_the_charge_is_made_during_it_unannounced():
+def test_the_first_analysis_comes_at_once_and_the_charge_is_made_during_it_unannounced():
     harness = RescueHarness(VF, during_cpr=QRS)
     harness.await_state("charging")
     assert harness.prompts() == ["call_for_help", "stop_cpr", "analysing"]
@@ -48,7 +44,14 @@ def test_the_first_look_comes_at_once_and_the_charge_is_made_during_it_unannounc
 def test_a_charge_on_suspicion_is_dumped_with_no_word_of_it():
     harness = in_a_period(FLAT, UNCLEAR)
     assert len(charges_s(harness)) == len(harness.told("dump")) == 1
-    assert harness.prompts() == ["call_for_help", "stop_cpr", "analysing", "no_shock", "start_cpr"]
+    assert harness.prompts() == [
+        "call_for_help",
+        "stop_cpr",
+        "analysing",
+        "no_shock",
+        "start_cpr",
+        "safe_to_touch",
+    ]
 
 
 def test_a_charge_on_suspicion_cannot_be_fired():
@@ -81,10 +84,8 @@ def test_a_gap_that_begins_with_the_charge_ready_is_taken_for_the_shock(gap_at_s
 
 def test_a_draining_capacitor_at_the_periods_end_keeps_compressions_going():
     harness = in_a_period(VF)
-    harness.gate.charge(10)
-    harness.gate.dump("disarmed")
-    harness.forced["capacitor_v"] = 100.0
-    harness.rescue.director.select()
+    harness.gate.state, harness.forced["capacitor_v"] = "dumping", 100.0
+    harness.rescue.select()
     harness.run(1500)
     assert harness.pressing
     harness.forced.clear()
@@ -100,23 +101,23 @@ def test_a_break_for_breaths_as_the_charge_starts_is_not_taken_for_the_end_of_cp
     assert harness.prompts()[-1] == "charging_continue_cpr"
 
 
-def test_qrs_complexes_spare_every_look_but_the_first():
+def test_qrs_complexes_spare_every_analysis_but_the_first():
     harness = RescueHarness(QRS)
     harness.run(620_000)
     assert len(harness.said("no_shock")) == 6
     assert len(harness.said("analysing")) == 1
 
 
-def test_a_look_that_was_spared_is_taken_as_soon_as_the_evidence_lapses_and_only_once():
+def test_an_analysis_that_was_skipped_runs_as_soon_as_the_evidence_lapses_and_only_once():
     harness = in_a_period()
     harness.run(120_000)
     harness.during_cpr = UNCLEAR
-    assert harness.until(lambda: harness.protocol.wants_pause()) <= 3000
+    assert harness.until(harness.is_paused) <= 3100
     harness.await_state("cpr").run(115_000)
     assert len(harness.said("analysing")) == 2
 
 
-def test_a_doubtful_second_or_two_calls_in_no_look():
+def test_a_doubtful_second_or_two_calls_for_no_analysis():
     harness = in_a_period()
     harness.run(120_000)
     for _ in range(5):
@@ -127,22 +128,22 @@ def test_a_doubtful_second_or_two_calls_in_no_look():
     assert len(harness.said("analysing")) == 1
 
 
-def test_doubt_is_shown_before_the_period_ends_and_looked_into_as_it_does_with_the_charge_ready():
+def test_doubt_is_shown_before_the_period_ends_and_analysed_as_it_does_with_the_charge_ready():
     harness = in_a_period(FLAT, UNCLEAR)
-    director, end_s = harness.rescue.director, period_end_s(harness)
+    policy, end_s = harness.rescue.policy, harness.period_end_s()
     harness.clean = VF
-    harness.until(director.shows_filtered, 100_000)
+    harness.until(lambda: policy.filtered, 100_000)
     assert harness.said("inconclusive") == [pytest.approx(end_s - 8, abs=0.1)]
-    harness.await_state("analysing")
-    assert harness.now_ms / 1000 == pytest.approx(end_s, abs=0.1)
+    harness.await_state("analysing").step()
+    assert harness.now_ms / 1000 == pytest.approx(end_s, abs=0.15)
     assert harness.gate.state == "charged"
-    assert not director.shows_filtered()
+    assert not policy.filtered
     assert harness.await_shock() - end_s < 4
 
 
 def test_a_verdict_while_the_ecg_is_shown_spares_the_pause():
     harness = in_a_period(QRS, UNCLEAR)
-    harness.until(harness.rescue.director.shows_filtered, 100_000)
+    harness.until(lambda: harness.rescue.policy.filtered, 100_000)
     harness.during_cpr = QRS
     harness.run(20_000)
     assert len(harness.said("no_shock")) == 2
@@ -152,7 +153,7 @@ def test_a_verdict_while_the_ecg_is_shown_spares_the_pause():
 
 def test_decisions_that_never_settle_count_as_doubt():
     harness = in_a_period()
-    end_s = period_end_s(harness)
+    end_s = harness.period_end_s()
     for second in range(92):
         harness.during_cpr = (VF, QRS)[second % 2]
         harness.run(1000)
@@ -170,9 +171,9 @@ def test_less_than_a_window_may_repeat_no_shock_but_not_reach_it(conventional, s
     assert second_s - 1 <= looks_s[1] <= second_s
 
 
-def test_no_shock_is_not_advised_from_a_look_during_which_the_patient_is_touched():
+def test_no_shock_is_not_advised_from_an_analysis_during_which_the_patient_is_touched():
     harness = RescueHarness(FLAT).await_state("analysing")
-    harness.protocol.is_touched = lambda: True
+    harness.protocol.seen.is_touched = lambda: True
     harness.await_state("cpr")
     assert not harness.said("no_shock")
 
@@ -199,18 +200,17 @@ def test_a_missed_press_is_followed_by_cpr_and_a_new_offer_within_35_s(during_cp
 
 def test_select_ends_the_period_and_does_nothing_in_a_pause():
     harness = in_a_period(FLAT, UNCLEAR)
-    director = harness.rescue.director
-    director.next()
-    director.select()
-    harness.await_state("analysing", 100)
-    director.select()
+    policy = harness.rescue.policy
+    harness.rescue.next()
+    policy.select()
+    harness.await_state("analysing", 200)
+    policy.select()
     harness.await_state("cpr", 3100)
     harness.during_cpr = VF
     harness.run(10_000)
-    director.select()
-    harness.await_state("charging", 100)
+    policy.select()
+    harness.await_state("charging", 200)
     assert harness.prompts()[-2:] == ["shock_advised", "charging_continue_cpr"]
-    assert (director.menu(), director.energy_j()) == ("", 120)
 
 
 def test_qrs_during_the_charge_cancels_and_returning_vf_starts_anew():
@@ -265,13 +265,11 @@ def test_the_conventional_setting_analyses_and_charges_only_with_hands_off():
 
 def test_a_capacitor_that_is_still_draining_delays_the_charge_and_no_more():
     harness = RescueHarness(pressing=False)
-    harness.run(3000)
-    harness.gate.charge(10)
-    harness.gate.dump("disarmed")
-    harness.forced["capacitor_v"] = 100.0
-    harness.run(1500)
+    harness.run(1000)
+    harness.gate.state, harness.forced["capacitor_v"] = "dumping", 100.0
+    harness.run(2900)
     harness.forced.clear()
-    harness.await_shock(7000)
+    harness.await_shock(6000)
 
 
 @pytest.mark.parametrize(
@@ -283,7 +281,6 @@ def test_only_the_research_setting_holds_back_an_unpromising_shock(outlook, prom
 
     harness = RescueHarness(poor, hold_below_percent=40)
     harness.run(60_000)
-    assert harness.prompts()[-3:] == ["shock_held", "start_cpr", prompt]
+    assert harness.prompts()[-4:] == ["shock_held", "start_cpr", "safe_to_touch", prompt]
     assert not harness.gate.holds_charge()
-    harness.clean = VF | {"likelihood_percent": 40}
     harness.await_shock(80_000)

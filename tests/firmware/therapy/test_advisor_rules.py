@@ -1,354 +1,317 @@
-"""Each of the advisor's rules at its edge, against a protocol that only notes what it is asked."""
-
-from types import SimpleNamespace
+"""Each of the advisor's rules at its edge, on a protocol whose state a test sets by hand."""
 
 import pytest
 
+from aed.ports import Inputs, Power
 from aed.settings import Settings
 from aed.therapy import advisor
-from tests.firmware.therapy.harness import QRS, UNCLEAR, VF, found
+from aed.therapy.gate import Gate
+from aed.therapy.protocol import Protocol
+from tests.firmware.therapy.harness import FLAT, QRS, UNCLEAR, VF, found
 
-UNDER_CPR = {"hands_off": False, "compressions": True}
-PAUSE, NEXT_PERIOD = ["pause_to_analyse"], ["no_shock", "go_on_without_shock"]
+UNDER_CPR = {"hands_off": False, "compressions": True, "suspect": False}
+CLEAN = {"hands_off": True, "compressions": False, "hands_off_s": 4}
+AT_ONCE = {"shock_refibrillation_at_once": True}
 
 
 class Desk:
-    """The protocol, 100 s after power-on, with a minute of its period left."""
+    """Under CPR, 100 s after power-on, with a minute of the period left and a minute gone."""
 
-    def __init__(self, period_end_ms=160_000, **settings):
-        self.settings, self.asked = Settings(settings), []
-        self.state, self.state_ms = "cpr", 0
-        self.now_ms, self.period_end_ms = 100_000, period_end_ms
-        self.shocks, self.cancelled, self.findings = 0, "", found(suspect=False)
-        self.advised = self.linked = self.resumed = self.touched = self.check_due = False
-        self.gate = SimpleNamespace(state="safe", dump=self.asked.append)
-        self.request, self.rosc = SimpleNamespace(still_ms=0), SimpleNamespace(checked=False)
-        self.advisor = advisor.Advisor(self)
+    def __init__(self, outcome="shock", skipped=False, **settings):
+        p = self.protocol = Protocol(Settings(settings), Gate(Power(), print), print)
+        inputs = Inputs()
+        inputs.impedance_ohm = 80
+        p.seen.read(100_000, inputs)
+        p.state, p.progress.outcome, p.progress.skipped = "cpr", outcome, skipped
+        self.advisor = advisor.Advisor(p)
+        self.period(60_000)
 
-    def __getattr__(self, name):
-        return lambda *values: self.asked.append((name, *values) if values else name)
+    def period(self, left_ms, gone_ms=60_000):
+        seen = self.protocol.seen
+        seen.now_ms -= gone_ms
+        self.protocol.progress.period.start(gone_ms + left_ms)
+        seen.now_ms += gone_ms
+        return self
 
-    def say(self, prompt, *unless_within_ms):
-        self.asked.append((prompt, *unless_within_ms) if unless_within_ms else prompt)
-
-    def charge(self, energy_j):
-        self.advised = self.gate.state != "dumping" and energy_j == 120
-        self.gate.state = {"safe": "charging"}.get(self.gate.state, self.gate.state)
-
-    def energy_j(self):
-        return 120
-
-    def period_left_ms(self):
-        return max(0, self.period_end_ms - self.now_ms)
-
-    def in_state_ms(self):
-        return self.state_ms
-
-    def is_touched(self):
-        return self.touched
-
-    def may_check_now(self):
-        return self.check_due
+    def set(self, part="", **values):
+        vars(getattr(self.protocol, part) if part else self.protocol).update(values)
+        return self
 
     def see(self, fields, seconds=1, **more):
         for _ in range(seconds):
-            self.findings = found(**UNDER_CPR | {"suspect": False} | fields | more)
-            self.advisor.take(self.findings)
+            self.set("seen", findings=found(**UNDER_CPR | fields | more), fresh=True)
+            self.advisor.take(self.protocol.seen.findings)
         return self
 
-    def step(self, left_ms=None, **state):
-        """What one step asks for, with so much of the period left."""
-        vars(self).update(state)
-        if left_ms is not None:
-            self.period_end_ms = self.now_ms + left_ms
-        self.asked.clear()
-        self.advisor.step()
-        self.cancelled = ""
-        return list(self.asked)
+    def intent(self):
+        """And then what it asked to have said."""
+        self.protocol.speech.waiting.clear()
+        intent = self.advisor.intent()
+        self.set("seen", fresh=False)
+        return " ".join([intent, *self.protocol.speech.waiting])
 
-    def look(self, fields, hands_off_s=4, state="analysing", **more):
-        self.state = state
-        self.asked.clear()
-        self.see(fields, hands_off=True, compressions=False, hands_off_s=hands_off_s, **more)
-        self.state = "cpr"
-        return list(self.asked)
-
-    def after(self, what):
-        """A period that ended so, and then the next one."""
-        if what == "shock":
-            self.step(shocks=self.shocks + 1)
-        elif what == "no_shock":
-            self.look(QRS)
-        elif what == "spared":
-            self.see(QRS, 3).step(0)
-        elif what == "unclear":
-            self.step(state="analysing", state_ms=10_000)
-        else:
-            self.step(cancelled=what)
-        self.state, self.period_end_ms = "cpr", self.now_ms + 120_000
-        return self
+    def judge(self, fields, state="analysing", **more):
+        return self.set(state=state).set("seen", still_ms=4000).see(fields | CLEAN | more).intent()
 
     def seconds_to_cut_short(self, fields, **more):
         for seconds in range(1, 9):
-            if not self.see(fields, **more).period_left_ms():
+            if self.see(fields, **more).intent() == "end_period":
                 return seconds
         return None
 
 
-@pytest.mark.parametrize(
-    ("settings", "state", "asked"),
-    [
-        ({}, {"linked": True}, PAUSE),
-        ({"timed_shock": True}, {}, PAUSE),
-        ({"timed_shock": True}, {"linked": True}, [("do_cpr", 7000)]),
-        ({"timed_shock": True}, {"linked": True, "resumed": True}, PAUSE),
-        ({"timed_shock": True, "conventional": True}, {"linked": True}, PAUSE),
-    ],
-)
-def test_the_first_period_ends_as_the_hands_leave_the_pads(settings, state, asked):
-    desk = Desk(0, **settings)
-    assert desk.step(state_ms=399, shocks=2, **state) == []
-    assert desk.step(state_ms=400) == asked
-    assert desk.step(60_000) == ["not_needed"]
-
-
-@pytest.mark.parametrize(
-    ("fields", "seconds", "asked"),
-    [
-        (QRS, 2, PAUSE),
-        (QRS, 3, NEXT_PERIOD),
-        (QRS | {"quality": "settling"}, 3, PAUSE),
-        (QRS | {"quality": "pads_off"}, 3, PAUSE),
-        (VF, 1, PAUSE),
-        (VF, 2, ["shock_advised", "charging"]),
-        (UNCLEAR, 9, PAUSE),
-    ],
-)
-def test_a_period_ends_with_a_look_unless_a_decision_has_stood(fields, seconds, asked):
-    assert Desk().see(fields, seconds).step(0) == asked
-    assert Desk(conventional=True).see(fields, seconds).step(0) == PAUSE
-
-
-def test_the_shock_is_offered_at_the_periods_end_once_it_is_advised_and_charged():
-    desk = Desk().see(VF, 2)
-    assert desk.step(0, touched=True) == ["shock_advised", "charging_continue_cpr"]
-    assert desk.step(0) == []
-    desk.gate.state = "charged"
-    assert desk.step(0) == ["offer_shock"]
-    assert desk.step(0, advised=False) == ["shock_advised", "offer_shock"]
-    assert desk.see(UNCLEAR).step(0, advised=False) == PAUSE
-    assert desk.step(0, state="clear") == []
-    assert Desk(0).step(state="clear", state_ms=400) == []
-    desk.gate.state = "dumping"
-    assert desk.see(VF, 2).step(0, state="cpr") == []
-
-
-@pytest.mark.parametrize(
-    ("left_ms", "gate", "asked"),
-    [
-        (10_001, "safe", ["not_needed"]),
-        (10_000, "safe", ["shock_advised", "charging_continue_cpr"]),
-        (3000, "charged", ["shock_advised", "continue_cpr"]),
-        (3000, "dumping", []),
-        (2999, "safe", []),
-    ],
-)
-def test_a_shock_is_advised_in_a_periods_last_seconds_if_there_is_time_to_say_so(
-    left_ms, gate, asked
-):
-    desk = Desk().see(VF)
-    desk.gate.state = gate
-    assert "shock_advised" not in desk.step(left_ms)
-    assert desk.see(VF).step(left_ms) == asked
-    assert Desk(conventional=True).see(VF, 2, suspect=True).step(5000) == []
-
-
-@pytest.mark.parametrize(
-    ("gate", "touched", "still_ms", "offered"),
-    [
-        ("charged", 0, 999, 1),
-        ("charged", 0, 1000, 0),
-        ("charged", 1, 0, 0),
-        ("charging", 0, 999, 0),
-    ],
-)
-def test_only_a_gap_that_has_just_begun_is_taken_for_the_shock(gate, touched, still_ms, offered):
+def test_a_new_advisor_wants_nothing():
     desk = Desk()
-    desk.gate.state, desk.request.still_ms = gate, still_ms
-    assert desk.step(5000, touched=touched) == []
-    assert desk.step(5000, advised=True) == ["offer_shock"] * offered
-
-
-def test_doubt_of_four_seconds_is_shown_for_the_last_eight_and_the_comb_starts_four_sooner():
-    desk = Desk().see(UNCLEAR, 3, suspect=True)
-    assert desk.step(8000) == ["charge_quietly"]
-    assert desk.see(UNCLEAR).step(8001) == []
-    assert desk.step(8000) == [("inconclusive", 8000)]
-    assert desk.step(8000, advised=True) == []
-    desk.step(12_001)
-    assert not desk.advisor.may_show_filtered()
-    desk.step(12_000)
-    assert desk.advisor.may_show_filtered()
-
-
-@pytest.mark.parametrize("conventional", [False, True])
-def test_a_look_charges_on_suspicion_and_is_given_up_after_ten_seconds(conventional):
-    desk = Desk(conventional=conventional).see(UNCLEAR, suspect=True)
-    assert desk.step(state="analysing", state_ms=9999) == ["charge_quietly"] * (not conventional)
-    assert desk.step(state_ms=10_000) == ["inconclusive", ("try_later", 60_000)]
+    made = {name: value for name, value in vars(desk.advisor).items() if name[0] != "_"}
+    del made["energy_j"]
+    assert made == {"suspects": False, "filtered": False, "question": "", "confirmed": False}
+    assert (desk.intent(), desk.advisor.energy_j()) == ("carry_on", 150)
 
 
 @pytest.mark.parametrize(
-    ("gate", "asked"),
+    ("fields", "seconds", "intent"),
     [
-        ("safe", ["shock_advised", "charging", "offer_shock"]),
-        ("charged", ["shock_advised", "offer_shock"]),
-        ("dumping", []),
+        (QRS, 2, "analyse"),
+        (QRS, 3, "next_period no_shock"),
+        (QRS | {"quality": "settling"}, 3, "analyse"),
+        (VF, 1, "analyse"),
+        (VF, 2, "charge shock_advised"),
+        (UNCLEAR, 9, "analyse"),
     ],
 )
+def test_a_period_ends_with_an_analysis_unless_a_decision_has_stood(fields, seconds, intent):
+    assert Desk().see(UNCLEAR).see(fields, seconds).period(0).intent() == intent
+    assert Desk(conventional=True).see(fields, seconds).period(0).intent() == "analyse"
+    assert Desk().see(fields, seconds).period(1).intent().startswith("carry_on")
+
+
+@pytest.mark.parametrize(
+    ("fields", "skipped", "skips"),
+    [(FLAT, False, True), (FLAT, True, False), (QRS, True, True), (FLAT | CLEAN, True, True)],
+)
+def test_only_qrs_complexes_spare_two_analyses_in_a_row(fields, skipped, skips):
+    intent = Desk("no_shock", skipped).see(fields, 3).period(0).intent()
+    assert intent == ("next_period no_shock" if skips else "analyse")
+
+
+@pytest.mark.parametrize(
+    ("outcome", "settings", "linked", "waits"),
+    [
+        ("", {"timed_shock": True}, True, True),
+        ("", {}, True, False),
+        ("", {"timed_shock": True}, False, False),
+        ("shock", {"timed_shock": True}, True, False),
+        ("", {"timed_shock": True, "conventional": True}, True, False),
+        ("", {"timed_shock": True, "analysis_filter": "velocity"}, True, False),
+        ("", {"timed_shock": True, "decision_rule": "table"}, True, False),
+    ],
+)
+def test_the_first_analysis_waits_only_for_a_timed_shock(outcome, settings, linked, waits):
+    desk = Desk(outcome, **settings).set("seen", linked=linked).period(0)
+    desk.protocol.entered.start()
+    assert desk.set("seen", now_ms=106_999).intent() == ("carry_on" if waits else "analyse")
+    assert desk.set("seen", now_ms=107_000).intent() == "analyse"
+
+
+@pytest.mark.parametrize("state", ["cpr", "charging", "analysing"])
+def test_nothing_is_decided_with_the_pads_off(state):
+    desk = Desk().period(0).set("gate", state="charged").set("seen", pads_on=False)
+    assert desk.judge(VF, state) == "carry_on"
+
+
+@pytest.mark.parametrize("state", ["attach", "pads_off", "offer", "timed_offer", "fault"])
+def test_nothing_is_decided_in_a_state_that_is_not_the_policys(state):
+    assert Desk().period(0).set("gate", state="charged").judge(VF, state) == "carry_on"
+
+
+@pytest.mark.parametrize(("left_ms", "due"), [(10_001, 0), (10_000, 1), (3000, 1), (2999, 0)])
+def test_a_shock_is_advised_in_a_periods_last_seconds_if_there_is_time_to_say_so(left_ms, due):
+    desk = Desk().period(left_ms)
+    assert desk.see(VF).intent() == "carry_on"
+    assert desk.see(VF).intent() == ("charge shock_advised" if due else "carry_on")
+    assert Desk(conventional=True).period(left_ms).see(VF, 2).intent() == "carry_on"
+
+
+@pytest.mark.parametrize(
+    ("gate", "left_ms", "still_ms", "offered"),
+    [
+        ("charged", 0, 0, 1), ("charging", 0, 0, 0), ("charged", 1, 399, 0),
+        ("charged", 5000, 400, 1), ("charged", 5000, 999, 1), ("charged", 5000, 1000, 0),
+    ],
+)  # fmt: skip
+def test_the_shock_is_offered_as_the_period_ends_or_a_gap_begins(gate, left_ms, still_ms, offered):
+    desk = Desk().set(state="charging").set("gate", state=gate).set("seen", still_ms=still_ms)
+    assert desk.period(left_ms).intent() == ("offer" if offered else "carry_on")
+
+
+@pytest.mark.parametrize(
+    ("state", "left_ms", "suspect", "gate", "suspects"),
+    [
+        ("cpr", 10_000, True, "safe", True), ("cpr", 10_001, True, "charged", False),
+        ("cpr", 0, False, "safe", False), ("cpr", 0, False, "charging", True),
+        ("analysing", 60_000, True, "safe", True), ("pulse_check", 0, True, "safe", False),
+    ],
+)  # fmt: skip
+def test_a_charge_is_made_on_suspicion_near_an_analysis(state, left_ms, suspect, gate, suspects):
+    for conventional in (False, True):
+        desk = Desk(conventional=conventional).set(state=state).set("gate", state=gate)
+        desk.period(left_ms).see(UNCLEAR, suspect=suspect).intent()
+        assert desk.advisor.suspects == (suspects and not conventional)
+
+
+def test_doubt_of_four_seconds_is_shown_for_the_last_eight_and_told_once():
+    desk = Desk().see(UNCLEAR, 3)
+    assert desk.period(8000).intent() == "carry_on"
+    assert desk.see(UNCLEAR).period(8001).intent() == "carry_on"
+    assert (desk.period(8000).intent(), desk.advisor.filtered) == ("carry_on inconclusive", True)
+    desk.protocol.speech.report("inconclusive", "started")
+    assert desk.set("seen", now_ms=107_999).period(1).intent() == "carry_on"
+    assert desk.set("seen", now_ms=108_000).period(1).intent() == "carry_on inconclusive"
+    for state, left_ms in (("cpr", 0), ("charging", 5000)):
+        desk.set(state=state).period(left_ms).intent()
+        assert not desk.advisor.filtered
+    assert Desk(conventional=True).see(UNCLEAR, 4).period(5000).intent() == "carry_on"
+
+
 @pytest.mark.parametrize("state", ["analysing", "pulse_check"])
-def test_clean_vf_is_offered_its_shock(gate, asked, state):
+def test_vf_with_hands_off_is_offered_its_shock_once_for_each_second(state):
     desk = Desk()
-    desk.gate.state, desk.state = gate, state
-    assert desk.see(VF).asked == []
-    assert desk.look(VF, state=state) == asked
+    assert desk.judge(VF, state, hands_off=False) == "carry_on"
+    assert desk.judge(UNCLEAR, state) == "carry_on"
+    assert desk.judge(VF, state) == "offer shock_advised"
+    assert desk.intent() == "carry_on"
 
 
 @pytest.mark.parametrize(
-    ("before", "conventional", "hands_off_s", "asked"),
+    ("outcome", "conventional", "hands_off_s", "is_told"),
     [
-        ("shock", False, 4, NEXT_PERIOD),
-        ("shock", False, 3, []),
-        ("unclear", False, 3, []),
-        ("no_shock", False, 2, NEXT_PERIOD),
-        ("no_shock", True, 3, []),
+        ("shock", False, 4, True), ("shock", False, 3, False), ("unclear", False, 3, False),
+        ("no_shock", False, 2, True), ("no_shock", True, 3, False),
     ],
-)
-def test_no_shock_takes_a_whole_window_unless_it_repeats(before, conventional, hands_off_s, asked):
-    assert Desk(conventional=conventional).after(before).look(QRS, hands_off_s) == asked
+)  # fmt: skip
+def test_no_shock_takes_a_whole_window_unless_it_repeats(
+    outcome, conventional, hands_off_s, is_told
+):
+    intent = Desk(outcome, conventional=conventional).judge(QRS, hands_off_s=hands_off_s)
+    assert intent == ("next_period no_shock" if is_told else "carry_on")
 
 
-def test_a_pulse_check_pays_an_owed_look_only_with_a_verdict_and_announces_none():
-    desk = Desk().after("spared")
-    assert desk.look(UNCLEAR, state="pulse_check") == desk.look(UNCLEAR) == []
-    assert desk.seconds_to_cut_short(UNCLEAR) == 1
-    desk = Desk().after("spared")
-    assert desk.look(QRS, state="pulse_check") == []
-    assert desk.seconds_to_cut_short(UNCLEAR) is None
-
-
-@pytest.mark.parametrize(
-    ("before", "seconds"),
-    [("spared", 3), ("rhythm_changed", 3), ("no_shock", None), ("shock", None), ("unclear", None)],
-)
-def test_a_look_is_owed_after_a_verdict_under_compressions(before, seconds):
-    assert Desk().see(QRS).after(before).seconds_to_cut_short(UNCLEAR) == seconds
-    assert Desk().see(QRS).seconds_to_cut_short(UNCLEAR) is None
-    desk = Desk(conventional=True).see(QRS).after("rhythm_changed")
-    assert desk.seconds_to_cut_short(UNCLEAR) is None
+def test_no_shock_is_not_told_during_a_touch_or_a_pulse_check():
+    assert Desk().set("seen", machine_moves=True).judge(QRS) == "carry_on"
+    assert Desk().judge(QRS, "pulse_check") == "carry_on"
 
 
 @pytest.mark.parametrize(
-    ("before", "organised_s", "idle_s", "seconds"),
+    ("rescuer", "intent"), [("lay", "next_period"), ("trained", "check_pulse")]
+)
+def test_signs_of_a_pulse_are_checked_by_a_trained_rescuer_only(rescuer, intent):
+    desk = Desk(rescuer=rescuer).set("rosc", signs_s=5)
+    assert desk.judge(QRS) == intent + " no_shock"
+    desk.set(state="cpr")
+    assert desk.seconds_to_cut_short(QRS, hands_off_s=5) is None
+    assert desk.seconds_to_cut_short(QRS, hands_off_s=6) == (1 if rescuer == "trained" else None)
+
+
+@pytest.mark.parametrize(
+    ("outcome", "skipped", "accepted", "seconds"),
     [
-        ("shock", 5, 6, 2),
-        ("shock", 4, 6, None),
-        ("shock", 5, 5, None),
-        ("not_fired", 0, 6, None),
-        ("no_shock", 0, 6, 2),
-        ("unclear", 0, 6, 2),
-        ("rhythm_changed", 0, 6, 2),
+        ("no_shock", True, False, 3), ("cancelled", True, False, 3),
+        ("no_shock", False, False, None),
+        ("shock", True, False, None), ("no_shock", True, True, None),
     ],
-)
-def test_with_nobody_compressing_new_vf_ends_the_period(before, organised_s, idle_s, seconds):
-    desk = Desk().after("no_shock").after(before).see(UNCLEAR).see(QRS, organised_s)
-    assert desk.seconds_to_cut_short(VF, hands_off_s=idle_s) == seconds
-    assert Desk().seconds_to_cut_short(VF, hands_off_s=idle_s) is None
+)  # fmt: skip
+def test_a_skipped_analysis_runs_as_soon_as_the_evidence_ends(outcome, skipped, accepted, seconds):
+    desk = Desk(outcome, skipped).set("rosc", accepted=accepted).see(UNCLEAR, 2).see(QRS)
+    assert desk.seconds_to_cut_short(UNCLEAR) == seconds
+    assert desk.intent() == "carry_on"  # until the next second
 
 
-AT_ONCE = {"shock_refibrillation_at_once": True}
+def test_an_analysis_that_had_no_signal_runs_again_as_soon_as_there_is_one():
+    assert Desk("no_signal").seconds_to_cut_short(UNCLEAR, quality="saturated") is None
+    assert Desk("no_signal").seconds_to_cut_short(UNCLEAR) == 1
+    assert Desk("unclear").seconds_to_cut_short(UNCLEAR) is None
 
 
 @pytest.mark.parametrize(
-    ("settings", "before", "later_ms", "seconds"),
+    ("outcome", "organised_s", "idle_s", "seconds"),
     [
-        ({}, "rhythm_changed", 60_000, 5),
-        ({}, "rhythm_changed", 59_999, None),
+        ("shock", 5, 6, 2), ("shock", 4, 6, None), ("shock", 5, 5, None), ("missed", 0, 6, None),
+        ("held", 0, 6, None), ("no_shock", 0, 6, 2), ("unclear", 0, 6, 2), ("cancelled", 0, 6, 2),
+    ],
+)  # fmt: skip
+def test_with_nobody_compressing_new_vf_ends_the_period(outcome, organised_s, idle_s, seconds):
+    for conventional in (False, True):
+        desk = Desk(outcome, conventional=conventional).see(QRS, organised_s)
+        assert desk.seconds_to_cut_short(VF, hands_off_s=idle_s) == seconds
+
+
+@pytest.mark.parametrize(
+    ("settings", "outcome", "gone_ms", "seconds"),
+    [
+        ({}, "cancelled", 60_000, 5),
+        ({}, "cancelled", 59_999, None),
         ({}, "no_shock", 60_000, None),
-        ({"conventional": True}, "rhythm_changed", 60_000, None),
+        ({"conventional": True}, "cancelled", 60_000, None),
         (AT_ONCE, "no_shock", 60_000, 5),
         (AT_ONCE, "unclear", 59_999, None),
-        (AT_ONCE, "shock", 60_000, None),
+        (AT_ONCE, "shock", 0, 5),
     ],
 )
 def test_under_cpr_new_vf_ends_it_only_if_allowed_and_not_too_often(
-    settings, before, later_ms, seconds
+    settings, outcome, gone_ms, seconds
 ):
-    desk = Desk(**settings).after(before)
-    desk.now_ms += later_ms
+    desk = Desk(outcome, **settings).period(60_000, gone_ms).see(QRS, 5)
     assert desk.seconds_to_cut_short(VF) == seconds
 
 
-@pytest.mark.parametrize("before", ["", "shock", "not_fired", "spared"])
-def test_only_a_pause_without_a_shock_rations_the_next(before):
-    desk = Desk(**AT_ONCE)
-    desk.now_ms = 0
-    if before:
-        desk.after(before).look(QRS, state="pulse_check")
-    assert desk.see(QRS, 5).seconds_to_cut_short(VF) == 5
-
-
 def test_vf_after_a_pulse_ends_the_period_at_once_until_that_has_been_dealt_with():
-    desk = Desk()
-    desk.rosc.checked = True
-    desk.see(QRS).rosc.checked = False
+    desk = Desk().set("rosc", accepted=True).see(QRS).set("rosc", accepted=False).see(QRS, 5)
     assert desk.seconds_to_cut_short(VF) == 2
-    assert desk.after("shock").seconds_to_cut_short(VF) is None
+    desk.set(state="offer").see(VF).set(state="cpr")
+    assert desk.seconds_to_cut_short(VF, hands_off_s=6) is None
 
 
-def test_the_user_or_a_pulse_check_that_is_due_ends_a_period_but_no_pause():
-    desk = Desk()
-    desk.state, desk.check_due = "clear", True
+@pytest.mark.parametrize(
+    ("outcome", "gone_ms", "ends"), [("shock", 19_999, 0), ("shock", 20_000, 1), ("no_shock", 0, 1)]
+)
+def test_select_ends_the_period_but_not_the_first_cpr_after_a_shock(outcome, gone_ms, ends):
+    desk = Desk(outcome).period(60_000, gone_ms)
     desk.advisor.select()
-    assert desk.see(QRS).period_left_ms() == 60_000
-    desk.state = "cpr"
-    assert desk.see(QRS).period_left_ms() == 0
+    assert [desk.intent(), desk.intent()] == ["end_period" if ends else "carry_on", "carry_on"]
+
+
+@pytest.mark.parametrize("state", ["analysing", "cpr"])
+def test_select_is_not_remembered_from_a_pause_or_through_a_periods_end(state):
+    desk = Desk().set(state=state).period(0)
+    desk.advisor.select()
+    desk.intent()
+    assert desk.set(state="cpr").period(60_000).intent() == "carry_on"
+
+
+def test_an_advisor_that_takes_over_from_the_user_analyses_at_once():
+    desk = Desk()
+    desk.advisor = advisor.Advisor(desk.protocol, asked=True)
+    assert desk.intent() == "end_period"
 
 
 @pytest.mark.parametrize("outlook", ["firm_cpr", "gradual_cpr", "shock"])
 @pytest.mark.parametrize(("spoken", "band"), [(True, "low"), (True, ""), (False, "low")])
-def test_the_outlook_is_spoken_only_if_asked_for_and_known(outlook, spoken, band):
+@pytest.mark.parametrize("outcome", ["shock", "cancelled"])
+def test_the_outlook_is_spoken_only_if_asked_for_and_known(outlook, spoken, band, outcome):
     desk, told = Desk(speak_outlook=spoken), bool(spoken and band)
-    assert ("chance_low" in desk.look(VF, likelihood_band=band, outlook=outlook)) == told
-    assert desk.step(state="ready", shocks=1) == [outlook] * (told and outlook != "shock")
+    intent = desk.judge(VF, likelihood_band=band, outlook=outlook)
+    assert intent == "offer shock_advised" + " chance_low" * told
+    desk.set(state="cpr").set("progress", outcome=outcome)
+    after = f" {outlook}" * (told and outlook != "shock" and outcome == "shock")
+    assert [desk.intent(), desk.intent()] == ["carry_on" + after, "carry_on"]
 
 
 @pytest.mark.parametrize("outlook", ["firm_cpr", "gradual_cpr"])
-def test_a_shock_that_is_held_back_counts_as_one_that_was_due(outlook):
-    desk = Desk(hold_below_percent=40).after("no_shock")
-    held = desk.look(VF, likelihood_percent=39.9, outlook=outlook)
-    assert held == ["shock_held", "new_period", outlook]
-    assert desk.seconds_to_cut_short(VF, hands_off_s=6) is None
-    assert desk.step(60_000, state_ms=400) == ["not_needed"]
-    assert "offer_shock" in desk.look(VF, likelihood_percent=40)
-
-
-def test_a_touch_keeps_a_look_from_its_verdict():
-    desk = Desk()
-    desk.touched = True
-    assert desk.look(QRS) == []
-
-
-def test_a_shock_is_followed_once_and_a_look_that_was_given_up_counts_as_unclear():
-    desk = Desk().after("shock").see(QRS, 5)
-    desk.step()
-    assert desk.seconds_to_cut_short(VF, hands_off_s=6) == 2
-    assert Desk().after("shock").after("unclear").seconds_to_cut_short(VF, hands_off_s=6) == 2
-
-
-def test_the_filtered_trace_is_shown_only_under_cpr_and_there_is_no_menu():
-    desk = Desk(100_000).see(UNCLEAR, 4)
-    assert desk.advisor.shows_filtered()
-    desk.state = "clear"
-    assert not desk.advisor.shows_filtered()
-    assert (desk.advisor.menu(), desk.advisor.energy_j()) == ("", 120)
+@pytest.mark.parametrize("outcome", ["", "shock", "no_shock"])
+def test_a_poor_shock_is_held_for_one_period_at_most(outlook, outcome):
+    desk, poor = Desk(outcome, hold_below_percent=40), {"likelihood_percent": 39.9}
+    assert desk.judge(VF, likelihood_percent=40) == desk.judge(VF) == "offer shock_advised"
+    assert desk.judge(VF | poor, outlook=outlook) == "hold"
+    assert desk.set(state="cpr").set("progress", outcome="held").intent() == "carry_on " + outlook
+    for later in ("held", "missed", "unclear"):
+        assert desk.set("progress", outcome=later).judge(VF | poor) == "offer shock_advised"

@@ -68,7 +68,19 @@ def test_a_command_that_reaches_the_pin_late_is_not_a_relay_fault():
     assert harness.until(lambda: harness.pulses) == 20
 
 
-def test_a_main_loop_that_was_held_up_is_a_stall_even_if_samples_were_waiting():
+@pytest.mark.parametrize(("stall_ms", "blocks"), [(600, 1), (601, 2), (1600, 6), (2900, 13)])
+def test_after_a_stalled_loop_the_samples_that_waited_must_be_caught_up_with(stall_ms, blocks):
     harness = GateHarness().reach("ready")
-    harness.step(1501)
-    assert (harness.gate.fault, harness.lines()) == ("sampling_stalled", set())
+    harness.step(stall_ms)
+    for _ in range(blocks - 1):
+        assert not harness.gate.ready
+        harness.step(0)
+    assert (harness.gate.ready, harness.gate.fault) == (True, "")
+
+
+def test_samples_that_were_lost_in_a_stall_are_not_waited_for():
+    harness = GateHarness().reach("ready")
+    harness.step(2900)
+    harness.forced["block"] = None
+    harness.step(1)
+    assert harness.gate.ready

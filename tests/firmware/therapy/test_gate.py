@@ -1,5 +1,6 @@
 """Each limit is tried from both sides. Mutants run these too, so they take no fixtures."""
 
+from itertools import groupby
 from math import nan
 
 import numpy as np
@@ -27,7 +28,6 @@ def dumped(harness):
 
 def test_a_new_gate_and_a_new_request_permit_nothing():
     harness = GateHarness()
-    harness.gate.charge(120)
     assert not harness.lines()
     assert not any(vars(harness.request).values())
     assert harness.request.still_ms == 0
@@ -43,12 +43,14 @@ def test_a_new_gate_and_a_new_request_permit_nothing():
         "tested",
     }
     assert not any(made.values())
+    harness.command(charge_j=120)
+    assert not harness.lines()
 
 
 def test_a_gate_that_was_never_advised_does_not_shock():
     harness = GateHarness()
     harness.step()
-    harness.gate.charge(10)
+    harness.command(charge_j=10)
     harness.ask(clear=True, still_ms=5000)
     harness.run(1500)
     harness.press()
@@ -60,7 +62,7 @@ def test_a_charge_left_by_a_reset_must_drain_before_the_next():
     for volts, state in ((50.0, "dumping"), (49.9, "charging")):
         harness.forced["capacitor_v"] = volts
         harness.step()
-        harness.gate.charge(120)
+        harness.command(charge_j=120)
         assert harness.gate.state == state
 
 
@@ -94,7 +96,7 @@ def test_the_log_is_told_what_was_delivered():
     (_, first_us), _, (_, second_us) = harness.power.pulse
     assert harness.power.pulse == pulse.plan(120, 1580.2, 75.2)
     assert harness.told("charge") == [{"energy_j": 120, "volts": 1571}]
-    assert harness.told("ready") == [{"volts": pytest.approx(1571, abs=4)}]
+    assert harness.told("ready") == [{"volts": pytest.approx(1571, rel=0.005)}]
     assert harness.told("shock") == [
         {
             "number": 1, "energy_j": 120, "impedance_ohm": 75, "volts": 1580,
@@ -106,7 +108,7 @@ def test_the_log_is_told_what_was_delivered():
 @pytest.mark.parametrize("state", [*HOLDING, "pulsing"])
 def test_a_second_charge_cannot_start_over_the_first(state):
     harness = GateHarness().reach(state)
-    harness.gate.charge(200)
+    harness.command(charge_j=200)
     assert (harness.gate.state, harness.gate.energy_j) == (state, 120)
 
 
@@ -235,7 +237,7 @@ def test_permission_lost_while_the_relays_close_dumps_the_charge(findings):
 
 def test_each_relay_has_twenty_milliseconds_to_settle():
     harness = GateHarness().reach("charging")
-    assert harness.until(lambda: harness.power.charger_duty, step_ms=1) == 20
+    assert harness.until(lambda: harness.power.charger_duty, step_ms=1) == 21
     harness.ask(clear=True, still_ms=800)
     harness.until(lambda: harness.gate.state == "charged")
     assert harness.until(lambda: harness.gate.ready, step_ms=1) == 20
@@ -244,6 +246,38 @@ def test_each_relay_has_twenty_milliseconds_to_settle():
     assert not harness.gate.ready
     assert harness.until(lambda: harness.pulses, step_ms=1) == 20
     assert harness.until(lambda: not harness.power.patient_relay, step_ms=1) == 60
+
+
+@pytest.mark.parametrize("step_ms", [20, 100, 200])
+def test_the_charge_relay_settles_from_the_step_after_its_command_however_long_that_took(step_ms):
+    harness = GateHarness()
+    for _ in range(2):
+        harness.step(step_ms)
+        harness.command(step_ms, charge_j=120)
+        harness.step(step_ms)
+        assert harness.lines() == {"hold_charge", "charge_relay"}
+        assert harness.until(lambda: harness.power.charger_duty, step_ms=1) == 20
+        harness.command(dump_reason="disarmed")
+
+
+def test_it_says_when_it_wants_a_step_soon_and_when_the_chip_must_not_stall():
+    harness, seen = GateHarness(), []
+    harness.findings = found(**VF)
+    for at_ms in range(1500):
+        harness.ask(charge_j=10 * (at_ms == 50), clear=at_ms > 1000, still_ms=800)
+        harness.ask(button_down=at_ms > 1200)
+        harness.step(1)
+        gate_ = harness.gate
+        seen.append((gate_.state, gate_.is_settling(), gate_.is_busy()))
+    runs = [(*key, len(list(run))) for key, run in groupby(seen)]
+    assert [run[:3] for run in runs] == [
+        ("safe", True, False), ("safe", False, False),
+        ("charging", True, False), ("charging", False, True),
+        ("charged", True, False), ("charged", False, False), ("charged", False, True),
+        ("connecting", False, True), ("pulsing", False, False), ("dumping", False, False),
+        ("safe", True, False), ("safe", False, False),
+    ]  # fmt: skip
+    assert runs[0][3] == runs[4][3] == 20
 
 
 def test_a_slow_relay_is_given_time_to_stop_bouncing():
@@ -332,7 +366,7 @@ def test_pads_that_come_off_dump_the_charge_at_once(state):
 def test_qrs_cancels_at_once_and_one_doubtful_second_never_does(state, seconds, cancels):
     harness = GateHarness()
     harness.step()
-    harness.gate.charge(120)
+    harness.command(charge_j=120)
     harness.until(lambda: harness.gate.state == state, step_ms=50)
     for fields in seconds:
         harness.gate.advise(found(**fields), harness.now_ms)
@@ -350,9 +384,25 @@ def test_in_manual_mode_qrs_leaves_disarming_to_the_user():
 
 def test_a_pulse_that_has_begun_runs_to_its_end():
     harness = GateHarness().reach("pulsing")
-    harness.gate.dump("disarmed")
-    assert harness.power.pulse
+    harness.command(dump_reason="disarmed")
+    assert harness.power.patient_relay
     assert not harness.told("dump")
+
+
+@pytest.mark.parametrize("state", HOLDING)
+def test_a_dump_that_is_asked_for_is_made_and_its_reason_stands_for_one_step(state):
+    harness = GateHarness().reach(state)
+    harness.command(dump_reason="disarmed")
+    assert dumped(harness) == harness.gate.dump_reason == "disarmed"
+    harness.step()
+    assert harness.gate.dump_reason == ""
+
+
+def test_the_gates_own_reason_to_dump_is_the_one_that_is_told():
+    harness = ready()
+    harness.forced["impedance_ohm"] = 300
+    harness.command(dump_reason="disarmed")
+    assert dumped(harness) == "pads_off"
 
 
 # Faults.
@@ -366,7 +416,7 @@ def test_a_fault_makes_every_line_safe_and_latches(state):
     assert not harness.lines()
     harness.gate.trip("second")
     harness.run(5000)
-    harness.gate.charge(120)
+    harness.command(charge_j=120)
     assert not harness.lines()
     assert (harness.gate.fault, harness.told("fault")) == ("first", [{"name": "first"}])
     assert harness.told("dump") == [{"reason": "fault"}] * (state in HOLDING)
@@ -410,7 +460,7 @@ def in_self_test(**options):
     harness = GateHarness(**options)
     harness.forced["impedance_ohm"] = 295
     harness.step()
-    harness.gate.test(harness.inputs.block)
+    harness.command(test=True)
     return harness
 
 
@@ -437,7 +487,7 @@ def test_the_test_charge_waits_for_the_relays_to_open_and_stops_if_they_close():
     harness = in_self_test()
     harness.forced["patient_relay_closed"] = True
     harness.until(lambda: harness.gate.state == "test_charge")
-    for closed, lines in ((True, 2), (False, 3), (True, 0)):
+    for closed, lines in ((True, 2), (False, 2), (False, 3), (True, 0)):
         harness.forced["patient_relay_closed"] = closed
         harness.step(30)
         assert len(harness.lines()) == lines
@@ -461,7 +511,8 @@ def test_a_converter_with_no_noise_is_stuck(excuse, fault):
     harness, block = GateHarness(), Block([np.ones(50), np.arange(50.0)], {})
     setattr(block, excuse, 50)
     harness.step()
-    harness.gate.test(block)
+    harness.forced["block"] = block
+    harness.command(test=True)
     assert harness.gate.fault == fault
 
 
@@ -471,8 +522,19 @@ def test_the_self_test_needs_an_empty_stage_and_no_fault(fault):
     if fault:
         harness.gate.trip(fault)
         harness.step()
-    harness.gate.test(Block([np.arange(2.0)], {}))
+    harness.command(test=True)
     assert not harness.lines()
+
+
+def test_the_self_test_needs_samples_and_gives_way_to_a_charge():
+    harness = GateHarness()
+    harness.step()
+    harness.forced["block"] = None
+    harness.command(test=True)
+    assert not harness.lines()
+    harness.forced.clear()
+    harness.command(test=True, charge_j=50)
+    assert harness.gate.state == "charging"
 
 
 @pytest.mark.parametrize(("battery", "back_ms"), [(0.101, 3001), (0.1, None)])

@@ -2,6 +2,7 @@
 
 import pytest
 
+from aed.ui.view import _MENU
 from tests.firmware.therapy.harness import FLAT, QRS, UNCLEAR, VF, RescueHarness
 
 
@@ -12,19 +13,19 @@ def manual(clean=VF, **options):
 
 
 def choose(harness, *items):
-    director = harness.rescue.director
+    policy = harness.rescue.policy
     for item in items:
         for _ in range(7):
-            if director.menu() != item:
-                director.next()
+            if menu(harness) != item:
+                policy.next()
                 harness.step()
-        assert director.menu() == item
-        director.select()
+        assert menu(harness) == item
+        policy.select()
         harness.step()
 
 
 def menu(harness):
-    return harness.rescue.director.menu()
+    return _MENU[harness.rescue.policy.menu()]
 
 
 def test_nothing_is_charged_or_paused_unasked_but_the_user_is_reminded():
@@ -49,7 +50,7 @@ def test_an_advised_shock_needs_no_confirming_and_is_followed_by_cpr():
     harness.await_shock(8000)
     harness.run(2500)
     assert not harness.told("disagreement")
-    assert harness.prompts()[-2:] == ["shock_delivered", "start_cpr"]
+    assert harness.prompts()[-3:] == ["shock_delivered", "start_cpr", "safe_to_touch"]
     assert menu(harness) == "Charge"
 
 
@@ -65,9 +66,9 @@ def test_the_chosen_energy_is_delivered_and_a_change_disarms():
     harness = manual()
     choose(harness, "Charge", "Energy", "Energy", "Energy", "Charge")
     harness.await_shock()
-    assert [each["energy_j"] for each in harness.told("energy")] == [150, 200, 10]
+    assert [each["energy_j"] for each in harness.told("energy")] == [200, 10, 20]
     assert harness.told("dump") == [{"reason": "disarmed"}]
-    assert harness.told("shock")[0]["energy_j"] == 10
+    assert harness.told("shock")[0]["energy_j"] == 20
 
 
 def test_the_child_key_caps_every_choice():
@@ -75,9 +76,9 @@ def test_the_child_key_caps_every_choice():
     choose(harness, "Energy")
     harness.forced["child_key"] = True
     harness.step()
-    assert harness.rescue.director.energy_j() == 50
+    assert harness.rescue.policy.energy_j() == 50
     choose(harness, *["Energy"] * 5)
-    assert [each["energy_j"] for each in harness.told("energy")] == [150, 10, 20, 30, 50, 10]
+    assert [each["energy_j"] for each in harness.told("energy")] == [200, 10, 20, 30, 50, 10]
 
 
 @pytest.mark.parametrize("clean", [QRS, FLAT, UNCLEAR])
@@ -87,7 +88,7 @@ def test_a_shock_against_the_advice_is_given_only_once_confirmed(clean, answer):
     choose(harness, "Charge")
     assert (menu(harness), harness.prompts()[-1]) == ("Confirm shock", "confirm_not_shockable")
     if answer:
-        getattr(harness.rescue.director, answer)()
+        getattr(harness.rescue.policy, answer)()
     harness.run(20_000)
     views = [{"user": "shock", "analysis": clean["advice"]}]
     assert harness.told("disagreement") == views
@@ -98,11 +99,11 @@ def test_a_shock_against_the_advice_is_given_only_once_confirmed(clean, answer):
 
 def test_an_answer_counts_only_once_its_question_has_been_spoken():
     harness = manual(QRS)
-    harness.protocol.voice_ms = 10**9  # a voice that works, and has not got that far
+    harness.speaks = False  # a voice that works, and has not got that far
     choose(harness, "Charge", "Confirm shock")
     assert (harness.told("confirmed"), harness.told("charge")) == ([], [])
-    for whole in (False, True):
-        harness.protocol.hear("confirm_not_shockable", whole)
+    for what in ("started", "finished"):
+        harness.protocol.speech.report("confirm_not_shockable", what)
     harness.step()
     choose(harness, "Confirm shock")
     assert harness.told("confirmed")
@@ -124,7 +125,7 @@ def test_an_open_question_is_put_again_and_neither_charges_nor_stops_cpr(charged
 def test_lasting_doubt_shows_the_filtered_trace_and_a_shock_can_be_asked_for_from_it():
     harness = manual(UNCLEAR)
     harness.run(3000)
-    assert harness.rescue.director.shows_filtered()
+    assert harness.rescue.policy.filtered
     choose(harness, "Charge")
     harness.await_shock()
     assert (len(harness.told("confirmed")), harness.told("disagreement")) == (1, [])
@@ -157,7 +158,7 @@ def test_manual_mode_can_be_locked_out():
     harness = RescueHarness(lock_manual_mode=True)
     harness.rescue.switch_mode()
     harness.rescue.next()
-    assert harness.rescue.mode() == "semi_automatic"
+    assert harness.protocol.mode == "semi_automatic"
 
 
 def test_a_confirmation_covers_one_shock():
@@ -177,7 +178,8 @@ def test_qrs_that_returns_withholds_the_shock_and_select_then_disarms(before):
     harness.run(8000)
     assert len(harness.said("offer_disarm")) == 1
     assert (harness.gate.state, harness.gate.ready, menu(harness)) == ("charged", False, "Disarm")
-    harness.rescue.director.select()
+    harness.rescue.policy.select()
+    harness.step()
     assert not harness.lines()
 
 
@@ -186,7 +188,7 @@ def test_the_offer_to_disarm_can_be_refused():
     choose(harness, "Charge")
     harness.clean = QRS
     harness.run(1000)
-    harness.rescue.director.next()
+    harness.rescue.policy.next()
     harness.step()
     choose(harness, "Confirm shock")
     harness.await_shock()
@@ -218,7 +220,7 @@ def test_a_question_stays_when_the_analysis_comes_round_so_the_answer_cannot_dis
     choose(harness, "Charge")
     harness.clean = VF
     harness.run(1000)
-    harness.rescue.director.select()
+    harness.rescue.policy.select()
     harness.await_shock()
 
 
@@ -263,7 +265,7 @@ def test_a_confirmed_refusal_lapses_with_the_period():
 def test_a_refusal_that_is_not_confirmed_brings_the_reminder_back():
     harness = manual()
     choose(harness, "Mark no shock")
-    harness.rescue.director.next()
+    harness.rescue.policy.next()
     harness.run(30_000)
     assert harness.prompts()[-1] == "shock_advised"
 
@@ -277,7 +279,7 @@ def test_agreeing_that_there_is_no_shock_needs_no_confirming():
 def test_the_trace_and_the_drugs_are_chosen_from_the_menu_and_logged():
     harness = manual()
     choose(harness, "Filter")
-    assert harness.rescue.director.shows_filtered()
+    assert harness.rescue.policy.filtered
     choose(harness, "Filter", "Adrenaline", "Amiodarone")
     assert harness.told("filter") == [{"trace": "filtered"}, {"trace": "raw"}]
     assert harness.told("drug") == [{"name": "adrenaline"}, {"name": "amiodarone"}]
@@ -287,7 +289,7 @@ def test_a_wish_does_not_outlive_the_pads_and_none_is_taken_without_them():
     harness = manual(FLAT)
     choose(harness, "Mark shockable", "Confirm shock")
     harness.forced["impedance_ohm"] = 300
-    harness.run(1000)
+    harness.run(2500)
     choose(harness, "Charge")
     harness.forced.clear()
     harness.run(130_000)
@@ -300,7 +302,7 @@ def test_no_shock_is_advised_after_a_fault():
     harness.gate.trip("exception")
     harness.run(60_000)
     choose(harness, "Charge")
-    assert harness.prompts()[-2:] == ["fault", "start_cpr"]
+    assert harness.prompts()[-2:] == ["fault", "continue_cpr"]
 
 
 @pytest.mark.parametrize("state", ["analysing", "charging", "ready"])
@@ -308,7 +310,7 @@ def test_no_charge_and_no_pause_outlives_a_change_to_manual_mode(state):
     harness = RescueHarness(pressing=False).await_state(state)
     harness.rescue.switch_mode()
     harness.run(200)
-    assert (harness.rescue.mode(), harness.lines(), harness.pressing) == ("manual", set(), True)
+    assert (harness.protocol.mode, harness.lines(), harness.pressing) == ("manual", set(), True)
 
 
 def test_a_confirmation_does_not_outlive_manual_mode():
@@ -316,7 +318,7 @@ def test_a_confirmation_does_not_outlive_manual_mode():
     choose(harness, "Charge", "Confirm shock")
     harness.rescue.switch_mode()
     harness.run(30_000)
-    assert (harness.rescue.mode(), harness.pulses) == ("semi_automatic", [])
+    assert (harness.protocol.mode, harness.pulses) == ("semi_automatic", [])
 
 
 def test_going_to_aed_mode_analyses_at_once():
@@ -330,7 +332,8 @@ def test_manual_mode_has_no_countdown():
     harness.presses = False
     harness.run(4000)
     harness.rescue.switch_mode()
+    harness.run(2000)
     choose(harness, "Charge")
-    harness.run(30_000)
+    harness.run(17_000)
     assert harness.said("press_shock")
     assert not harness.pulses

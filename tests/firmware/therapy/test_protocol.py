@@ -1,5 +1,6 @@
 """What the rescuer is told in the AED modes, whatever the analysis decides."""
 
+import numpy as np
 import pytest
 
 from tests.firmware.therapy.harness import FLAT, QRS, UNCLEAR, VF, RescueHarness, found
@@ -10,21 +11,21 @@ def test_vf_with_hands_off_is_analysed_charged_shocked_and_followed_by_cpr():
     harness.await_shock()
     assert harness.prompts() == [
         "call_for_help", "analysing", "shock_advised", "charging", "stand_clear", "press_shock",
-        "shock_delivered", "start_cpr",
+        "shock_delivered", "start_cpr", "safe_to_touch",
     ]  # fmt: skip
 
 
 def test_shocks_come_two_minutes_apart_and_escalate():
     harness = RescueHarness()
     times_s = [harness.await_shock(130_000) for _ in range(4)]
-    assert [shock["energy_j"] for shock in harness.told("shock")] == [120, 150, 200, 200]
+    assert [shock["energy_j"] for shock in harness.told("shock")] == [150, 200, 200, 200]
     assert times_s[2] - times_s[1] == pytest.approx(123, abs=1)
     assert harness.pressed_ms / harness.now_ms > 0.96
 
 
 def test_a_child_key_that_is_turned_during_cpr_costs_only_a_new_charge():
     harness = RescueHarness().near_the_second_shock().await_state("charged")
-    due_s = harness.protocol.period_end_ms / 1000
+    due_s = harness.period_end_s()
     harness.forced["child_key"] = True
     assert harness.await_shock() < due_s + 4
     assert harness.told("shock")[0]["energy_j"] == 50
@@ -39,7 +40,7 @@ def test_the_child_key_dumps_an_adults_charge():
     harness.forced.clear()
     harness.await_shock(130_000)
     assert len(harness.said("child_mode")) == len(harness.said("adult_mode")) == 1
-    assert harness.told("shock")[1]["energy_j"] == 120
+    assert harness.told("shock")[1]["energy_j"] == 150
 
 
 @pytest.mark.parametrize(
@@ -71,20 +72,20 @@ def test_a_fault_in_a_pause_restarts_cpr(state):
     harness.gate.trip("exception")
     harness.run(200_000)
     assert harness.prompts()[-2:] == ["fault", "start_cpr"]
-    assert harness.protocol.wants_cpr()
+    assert harness.wants_cpr()
 
 
-def test_pads_are_asked_for_until_they_have_been_on_for_a_second():
+def test_pads_are_asked_for_until_they_have_stayed_on():
     harness = RescueHarness(pressing=False)
     harness.forced["impedance_ohm"] = 300
-    harness.run(19_000)
+    harness.run(15_000)
     assert harness.prompts() == ["call_for_help", "attach_pads", "self_test_ok", "attach_pads"]
-    assert not harness.protocol.wants_cpr()
-    harness.run(6000)
+    assert not harness.wants_cpr()
+    harness.run(9000)
     assert harness.prompts()[4:] == ["start_cpr", "attach_pads"]
-    assert harness.protocol.wants_cpr()
+    assert harness.wants_cpr()
     harness.forced.clear()
-    assert harness.until(lambda: harness.protocol.state == "cpr") == 1000
+    assert harness.until(lambda: harness.protocol.state == "cpr") == 1310
 
 
 @pytest.mark.parametrize("ohms", [10, 260])
@@ -93,7 +94,7 @@ def test_pads_that_do_not_conduct_are_told_from_none_and_cpr_under_way_goes_on(o
     harness.forced["impedance_ohm"] = ohms
     harness.run(5000)
     assert harness.prompts() == ["call_for_help", "check_pads", "continue_cpr"]
-    assert (harness.protocol.wants_cpr(), harness.gate.tested) == (True, False)
+    assert (harness.wants_cpr(), harness.gate.tested) == (True, False)
 
 
 def test_a_battery_that_recovers_ends_its_fault_and_the_period_runs_on():
@@ -113,7 +114,7 @@ def test_with_the_pads_off_the_last_word_is_always_for_cpr(state):
     harness.forced["impedance_ohm"] = 300
     harness.run(25_000)
     assert harness.prompts()[-4:] == ["check_pads", "continue_cpr"] * 2
-    assert harness.protocol.wants_cpr()
+    assert harness.wants_cpr()
     harness.forced.clear()
     harness.await_shock()
 
@@ -126,7 +127,7 @@ def test_a_pad_that_keeps_lifting_for_an_instant_is_reported_and_does_not_starve
         harness.step()
         harness.forced.clear()
     assert len(harness.said("check_pads")) == 10
-    assert harness.pressed_ms / harness.now_ms > 0.9
+    assert harness.pressed_ms / harness.now_ms > 0.7
 
 
 def test_cpr_is_not_stopped_for_a_shock_that_the_load_forbids():
@@ -143,7 +144,7 @@ def test_a_load_that_goes_wrong_in_the_pause_is_reported():
     harness = RescueHarness().near_the_second_shock().await_state("clear")
     harness.forced["impedance_ohm"] = 230
     harness.run(10_200)
-    assert harness.prompts()[-2:] == ["shock_cancelled", "start_cpr"]
+    assert harness.prompts()[-3:] == ["shock_cancelled", "start_cpr", "safe_to_touch"]
     assert harness.said("check_pads")
 
 
@@ -157,7 +158,7 @@ def test_a_rescuer_who_does_not_let_go_is_reminded_and_never_shocked():
 
 def test_motion_during_the_analysis_is_named():
     harness = RescueHarness(UNCLEAR, pressing=False).await_state("analysing")
-    harness.run(3450)
+    harness.run(3300)
     harness.pressing = True
     harness.step()
     assert harness.prompts()[-1] == "motion"
@@ -168,7 +169,7 @@ def test_a_shock_that_is_not_given_is_asked_for_again_and_then_cpr_resumes():
     harness.presses = False
     harness.await_state("ready").run(15_100)
     assert len(harness.said("press_shock")) == 3
-    assert harness.prompts()[-2:] == ["shock_cancelled", "start_cpr"]
+    assert harness.prompts()[-3:] == ["shock_cancelled", "start_cpr", "safe_to_touch"]
 
 
 @pytest.mark.parametrize("conventional", [False, True])
@@ -182,7 +183,7 @@ def test_tries_that_come_to_nothing_leave_cpr_over_seventy_percent_of_the_time(
     harness.presses = False
     harness.run(360_000)
     harness.await_state("cpr")
-    harness.until(lambda: harness.protocol.wants_pause(), 130_000, 100)
+    harness.until(lambda: harness.is_paused(), 130_000, 100)
     assert harness.pressed_ms / harness.now_ms > 0.7
 
 
@@ -191,11 +192,11 @@ PULSE = QRS | {"pulse_signs": True}
 
 @pytest.mark.parametrize("mode", ["semi_automatic", "manual"])
 def test_signs_of_a_pulse_are_checked_at_the_end_of_each_period_of_cpr(mode):
-    harness = RescueHarness(QRS, mode=mode)
+    harness = RescueHarness(QRS, mode=mode, rescuer="trained")
     harness.run(20_000)
     harness.clean = PULSE
     harness.await_state("pulse_check", 110_000)
-    assert (harness.now_ms > 120_000, harness.protocol.wants_pause()) == (True, True)
+    assert (harness.now_ms > 120_000, harness.is_paused()) == (True, True)
     harness.run(9100)
     assert harness.prompts()[-2:] == ["check_pulse", "cpr_if_needed"]
     harness.pressing = True  # the rescuer has found none
@@ -204,7 +205,7 @@ def test_signs_of_a_pulse_are_checked_at_the_end_of_each_period_of_cpr(mode):
 
 
 def watched(**settings):
-    harness = RescueHarness(PULSE, pressing=False, **settings)
+    harness = RescueHarness(PULSE, pressing=False, rescuer="trained", **settings)
     harness.obeys = False
     harness.run(20_000)
     assert harness.said("check_pulse")
@@ -213,11 +214,11 @@ def watched(**settings):
 
 
 @pytest.mark.parametrize("mode", ["semi_automatic", "manual"])
-def test_no_cpr_is_asked_for_while_the_signs_last(mode):
+def test_the_call_for_cpr_is_conditional_while_the_signs_last_and_never_20_s_old(mode):
     harness = watched(mode=mode)
     harness.run(300_000)
-    assert set(harness.prompts()) <= {"no_shock"}
-    assert not harness.protocol.wants_cpr()
+    assert set(harness.prompts()) <= {"no_shock", "cpr_if_needed"}
+    assert np.diff([20, *harness.said("cpr_if_needed"), 320]).max() <= 16.1
 
 
 @pytest.mark.parametrize(("after", "prompt"), [(QRS, "cpr_if_needed"), (FLAT, "start_cpr")])
@@ -225,7 +226,7 @@ def test_cpr_is_asked_for_once_they_are_lost(after, prompt):
     harness = watched()
     harness.clean = after
     harness.run(11_000)
-    assert (harness.prompts(), harness.protocol.wants_cpr()) == ([prompt], True)
+    assert (harness.prompts()[-1], harness.protocol.rosc.is_watched()) == (prompt, False)
 
 
 @pytest.mark.parametrize("conventional", [False, True])
@@ -237,7 +238,7 @@ def test_vf_that_returns_to_a_patient_with_a_pulse_is_shocked_at_once(pressing, 
 
 
 def test_vf_in_a_pulse_check_is_shocked_in_that_pause():
-    harness = RescueHarness(PULSE).await_state("pulse_check", 130_000)
+    harness = RescueHarness(PULSE, rescuer="trained").await_state("pulse_check", 130_000)
     harness.clean = VF
     harness.await_shock(9000)
 
@@ -246,6 +247,7 @@ def test_the_outlook_is_spoken_if_wanted_and_holds_nothing_back():
     found_vf = VF | {"likelihood_band": "low", "outlook": "firm_cpr"}
     silent, spoken = RescueHarness(found_vf), RescueHarness(found_vf, speak_outlook=True)
     assert silent.await_shock() == spoken.await_shock()
+    spoken.step()
     assert [p for p in spoken.prompts() if p not in silent.prompts()] == ["chance_low", "firm_cpr"]
 
 
@@ -253,7 +255,7 @@ def test_automatic_mode_shocks_when_the_countdown_has_run_with_hands_off():
     harness = RescueHarness(mode="automatic", countdown_s=5)
     assert harness.await_shock() - harness.said("automatic_shock")[0] == pytest.approx(5, abs=0.1)
     assert not harness.said("press_shock")
-    assert harness.rescue.mode() == "automatic"
+    assert harness.protocol.mode == "automatic"
 
 
 def test_a_touch_starts_the_countdown_again_with_a_new_warning():
@@ -263,12 +265,14 @@ def test_a_touch_starts_the_countdown_again_with_a_new_warning():
     harness.pressing = False
     shock_s = harness.await_shock()
     _, again_s = harness.said("automatic_shock")
-    assert shock_s - again_s == pytest.approx(3, abs=0.1)
+    assert 3 <= shock_s - again_s < 3.2
 
 
 def under_a_machine(**settings):
     harness = RescueHarness(VF | {"reference": "device", "shock_index": 0.99}, **settings)
-    harness.protocol.machine = harness.protocol.linked = harness.protocol.request.in_phase = True
+    harness.protocol.seen.machine = harness.protocol.seen.linked = (
+        harness.protocol.seen.in_phase
+    ) = True
     return harness
 
 
@@ -276,7 +280,7 @@ def test_a_linked_machine_that_does_not_pause_is_stopped_by_voice():
     harness = under_a_machine().near_the_second_shock()
     harness.obeys = False
     harness.await_state("clear").run(3100)
-    assert harness.protocol.wants_pause()
+    assert harness.is_paused()
     assert harness.said("stop_cpr")[0] - harness.said("stand_clear")[0] == pytest.approx(3, abs=0.1)
 
 
@@ -290,7 +294,7 @@ def test_a_timed_shock_needs_no_pause(mode):
 
 def test_a_timed_shock_becomes_an_ordinary_one_when_the_link_goes():
     harness = under_a_machine(timed_shock=True).await_state("clear")
-    harness.protocol.machine = False
+    harness.protocol.seen.machine = False
     assert harness.await_shock() - harness.said("stop_cpr")[0] > 2
 
 

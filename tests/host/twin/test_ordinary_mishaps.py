@@ -15,6 +15,7 @@ from aed_host._twin.rescue import play
 from aed_host._twin.twin import Twin
 from tests.host.twin.test_scenarios import details, played, said, times
 
+TRAINED = {"rescuer": "trained"}
 SEEDS = pytest.mark.parametrize("seed", [1, 2, 3])
 
 
@@ -77,7 +78,7 @@ def test_without_contact_cpr_is_asked_for_and_the_beat_is_kept(values, right, wr
 
 @SEEDS
 def test_a_patient_with_a_pulse_is_checked_once_and_not_nagged(seed):
-    outcome = rescue(rhythm="sinus", cpr="none", duration_s=140, seed=seed)
+    outcome = rescue(rhythm="sinus", cpr="none", duration_s=140, seed=seed, settings=TRAINED)
     (checked_s,) = said(outcome, "check_pulse")
     later = {
         data["id"] for t_s, kind, data in outcome.events if kind == "prompt" and t_s > checked_s
@@ -89,8 +90,8 @@ def test_a_patient_with_a_pulse_is_checked_once_and_not_nagged(seed):
 @SEEDS
 def test_a_pulse_is_checked_with_the_machine_paused_and_returning_vf_is_shocked_at_once(seed):
     outcome = rescue(
-        cpr="piston", cpr_at_start=True, duration_s=90, seed=seed, settings={"cpr_period_s": 40},
-        events=[{"at_s": 70, "rhythm": "vf"}],
+        cpr="piston", cpr_at_start=True, duration_s=90, seed=seed,
+        settings=TRAINED | {"cpr_period_s": 40}, events=[{"at_s": 70, "rhythm": "vf"}],
     )  # fmt: skip
     first, second = outcome.shocks
     (checked_s,) = said(outcome, "check_pulse")
@@ -140,10 +141,10 @@ def test_a_pairing_that_nobody_answers_is_announced():
     assert said(outcome, "pairing_failed")[0] == pytest.approx(42, abs=1)
 
 
-@pytest.mark.parametrize(("pads", "energy_j"), [(True, 150), (False, 120)])
+@pytest.mark.parametrize(("pads", "energy_j"), [(True, 200), (False, 150)])
 def test_a_reset_resumes_the_rescue_unless_the_pads_are_off(pads, energy_j):
     events = [{"at_s": 15, "pads": pads}, {"at_s": 16, "reset": True}, {"at_s": 20, "pads": True}]
-    outcome = rescue(after_shocks=["vf"], duration_s=32, events=events)
+    outcome = rescue(after_shocks=["vf"], duration_s=135, events=events)
     assert details(outcome, "shock")[1]["energy_j"] == energy_j
     assert details(outcome, "resumed") == [{"shocks": 1}] * pads
 
@@ -155,13 +156,14 @@ def test_a_reset_resumes_the_rescue_unless_the_pads_are_off(pads, energy_j):
         ({"version": 1, "shocks": 3, "step": 2, "child": True}, 3, 0),
         ({"version": 1, "shocks": "3", "step": 2}, 0, 0),
         ({"version": 1, "shocks": 0, "step": 0, "child": False}, 0, 0),
-        ({"version": 2, "shocks": 3, "step": 2}, 0, 0),
+        ({"version": 3, "shocks": 3, "step": 2, "child": False}, 0, 0),
+        ({"version": 2, "shocks": 3, "step": 2, "child": False, "cpr_s": None}, 0, 0),
     ],
 )
 def test_what_was_saved_of_a_rescue_is_used_only_if_sound_and_ends_with_it(saved, shocks, step):
     twin = Twin(scenarios.from_dict({"rhythm": "sinus"}), MemoryStore({"rescue": saved}))
     list(twin.run(3))
-    assert (twin.device.view.shocks, twin.device.rescue.protocol.energy_step) == (shocks, step)
+    assert (twin.device.view.shocks, twin.device.rescue.protocol.progress.step) == (shocks, step)
     twin.scene.pads = False
     list(twin.run(65))
     assert twin.store.load("rescue") is None
@@ -210,7 +212,10 @@ def test_the_self_test_delays_no_shock(pads_at_s):
 @pytest.mark.parametrize("after", ["sinus", "pea"])
 def test_an_organised_rhythm_after_a_shock_earns_one_check_with_no_sign_of_a_pulse(after):
     outcome = rescue(
-        sensors=["accel_g"], after_shocks=[after], duration_s=120, settings={"cpr_period_s": 30}
+        sensors=["accel_g"],
+        after_shocks=[after],
+        duration_s=120,
+        settings=TRAINED | {"cpr_period_s": 30},
     )
     (checked_s,) = said(outcome, "check_pulse")
     assert 30 < checked_s - outcome.shocks[0].t_s < 35

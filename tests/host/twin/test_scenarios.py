@@ -35,7 +35,7 @@ def test_no_part_fails_and_no_fault_is_raised(name):
 def test_hands_off_vf_is_advised_within_six_seconds_and_shocked():
     outcome = played("vf")
     assert said(outcome, "shock_advised")[0] <= 6
-    assert [shock.energy_j for shock in outcome.shocks] == [pytest.approx(120, rel=0.1)]
+    assert [shock.energy_j for shock in outcome.shocks] == [pytest.approx(150, rel=0.1)]
     assert outcome.final_rhythm == "sinus"
 
 
@@ -114,7 +114,7 @@ def test_an_inconclusive_result_is_shown_and_then_settled_with_the_charge_ready(
 def test_refibrillation_waits_for_the_end_of_the_period():
     first, second = played("refibrillation").shocks
     assert second.t_s - first.t_s == pytest.approx(123, abs=2)
-    assert second.energy_j == pytest.approx(150, rel=0.1)
+    assert second.energy_j == pytest.approx(200, rel=0.1)
 
 
 def test_refibrillation_can_be_shocked_at_once():

@@ -10,7 +10,7 @@ import aed
 from aed.rhythm import weights
 from aed_host._base.errors import InputError
 from aed_host._base.paths import image_root
-from aed_host._hardware.board import lookups
+from aed_host._hardware.board import lookups, loops, packed_prompts
 from aed_host._hardware.board.linker import link
 from aed_host._hardware.board.names import declare_names, shorten_names
 
@@ -61,11 +61,17 @@ def build(board: str, folder: Path, script: str = "") -> dict[str, Path]:
         files[name] = _compile(module, source, folder / name, lines=board != "pico")
     data = {"lib/boards/built_in.ecg": _built_in_ecg()} if is_aed else {}
     if board == "pico":
-        data[_WEIGHTS_FILE] = b"".join(weights.HANDS_OFF + weights.DURING_CPR)
+        data |= pico_data()
     for name, content in data.items():
         files[name] = folder / name
         files[name].write_bytes(content)
     return files
+
+
+def pico_data() -> dict[str, bytes]:
+    """The files that the linked source reads its tables from."""
+    networks = b"".join(weights.HANDS_OFF + weights.DURING_CPR)
+    return {_WEIGHTS_FILE: networks, packed_prompts.FILE: packed_prompts.texts()}
 
 
 def sources(board: str, script: str = "") -> dict[str, str]:
@@ -88,15 +94,19 @@ def sources(board: str, script: str = "") -> dict[str, str]:
 
 
 def _linked(texts: dict[str, str]) -> dict[str, str]:
-    """A Pico has no room for modules as they are written, nor for the networks' weights."""
-    texts = texts | {"aed.rhythm.weights": _STORED_WEIGHTS}
+    """A Pico has no room for modules as they are written, nor for its two largest tables."""
+    texts = texts | {
+        "aed.rhythm.weights": _STORED_WEIGHTS,
+        "aed.ui.prompts": packed_prompts.source(),
+    }
     trees = {name: ast.parse(re.sub(r"from aed\.native .*", "", x)) for name, x in texts.items()}
     del trees["aed.native"]
     for index, root in enumerate((*_PARTS, _PICO_PART)):
         trees = link(trees, root, apart=[*_UNLINKED, *_PARTS[:index]])
-    shorten_names(trees.values())
     for root in (*_PARTS, _PICO_PART):
         lookups.bind(trees[root])
+        loops.unroll(trees[root])
+    shorten_names(trees.values())
     for tree in trees.values():
         declare_names(tree)
     return {_ROOMS.sub("aed", name): _in_no_room(tree) for name, tree in trees.items()}

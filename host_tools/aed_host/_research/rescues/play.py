@@ -50,12 +50,12 @@ def start(plan: Plan, networks: tuple[Packed, Packed], conventional: bool) -> Tw
 
 def _run(plan: Plan, networks: tuple[Packed, Packed], conventional: bool) -> Run:
     twin = start(plan, networks, conventional)
-    scene, protocol = twin.scene, twin.device.rescue.protocol
+    scene, period = twin.scene, twin.device.rescue.protocol.progress.period
     period_end_s, told, under_cpr, advised = 0.0, 0, False, []
     done = warned = False
     while not done and scene.now_ms < 1000 * plan.scenario.duration_s:
         if scene.now_ms <= 1000 * plan.onset_s:
-            period_end_s = max(protocol.period_end_ms / 1000, plan.onset_s)
+            period_end_s = max((scene.now_ms + period.left_ms()) / 1000, plan.onset_s)
         for t_s, kind, data in twin.step():
             prompt = data["id"] if kind == "prompt" else ""
             warned = warned or prompt == "analysing"

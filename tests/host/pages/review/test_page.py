@@ -95,7 +95,7 @@ def test_the_card_agrees_with_what_the_simulated_patient_got(rescue_page, rescue
     (shock,) = rescue[1]["shocks"]
     cells = rescue_page.locator("#shock-table td").all_inner_texts()
     energy_j, _, before_s, after_s = (float(cell.split()[0]) for cell in cells[1:5])
-    assert energy_j == 120
+    assert energy_j == 150
     assert before_s == pytest.approx(shock["pause_before_s"], abs=0.7)
     assert after_s == pytest.approx(shock["pause_after_s"], abs=0.7)
     share = float(rescue_page.inner_text("#chest-compression-fraction .value").split()[0]) / 100

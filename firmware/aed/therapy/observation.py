@@ -1,0 +1,45 @@
+"""What the rescue knows of the world in one step."""
+
+from aed.compat import const
+from aed.findings import Findings
+from aed.ports import Inputs
+from aed.therapy.gate import pads_on
+from aed.therapy.timer import Clock, Timer
+
+_PADS_LOST_MS = const(2000)  # off for so long, they are new pads, perhaps on another patient
+_PADS_SETTLE_MS = const(1300)  # on for so long, the hands that pressed them on have left
+_TOUCHED_MS = const(400)
+
+
+class Observation(Clock):
+    def __init__(self) -> None:
+        self.inputs, self.findings = Inputs(), Findings(0)
+        self.fresh = self.mode_changed = False  # new findings, or a new mode, in this step
+        self.idle = Timer(self)  # since compressions were found for two seconds in a row
+        self.still_ms = 0  # how long no sensor has shown a touch
+        self.gasping = False  # what they show is the patient's own doing
+        self.button_down = self.pads_on = self.had_pads = False
+        self.pads_lost = False  # and the protocol has yet to take the new ones
+        self._pads = Timer(self)  # since they went on or off
+        self.linked = False  # a linked machine says that it is running
+        self.machine = False  # it has been felt on this patient, and obeys us
+        self.machine_moves = False  # that machine is compressing, or is about to
+        self.in_phase = False  # it is at the point of its stroke that a timed shock wants
+
+    def read(self, now_ms: int, inputs: Inputs) -> None:
+        self.now_ms, self.inputs = now_ms, inputs
+        if not self.pads_on and self._pads.elapsed_ms() >= _PADS_LOST_MS:
+            self.pads_lost = True
+        if pads_on(inputs.impedance_ohm) != self.pads_on:
+            self.pads_on, self.had_pads = not self.pads_on, True
+            self._pads.start()
+
+    def pads_settled(self) -> bool:
+        return self.pads_on and self._pads.elapsed_ms() >= _PADS_SETTLE_MS
+
+    def is_readable(self) -> bool:
+        """Nothing is wrong with the ECG itself, though the patient may be moving."""
+        return self.findings.quality in ("good", "motion")
+
+    def is_touched(self) -> bool:
+        return self.machine_moves or (self.still_ms < _TOUCHED_MS and not self.gasping)
