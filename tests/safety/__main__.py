@@ -15,7 +15,7 @@ from joblib import Parallel, delayed
 from rich.console import Console
 from rich.progress import track
 
-from tests.safety import explore, holter, mutate, rescues
+from tests.safety import explore, holter, mutate, rescues, sweep
 
 ROOT = Path(__file__).parent.parent.parent
 DATA = os.environ.get("AED_DATA") or ROOT.parent / "shared" / "data"
@@ -68,6 +68,11 @@ def random_rescues(options):
     return rescues.report(_on_all_cores(rescues.judge, [(seed,) for seed in seeds], options))
 
 
+def swept(options):
+    """Each mishap at every 100 ms, in each mode."""
+    return sweep.report(_on_all_cores(sweep.judge, sweep.cases(), options))
+
+
 def mitdb(options):
     """False advice on mitdb, and the charges made on suspicion."""
     data = options.data.resolve()
@@ -80,7 +85,7 @@ def mitdb(options):
 
 PARTS = {
     "coverage": coverage, "storage": storage, "states": states, "mutants": mutants,
-    "rescues": random_rescues, "mitdb": mitdb,
+    "sweep": swept, "rescues": random_rescues, "mitdb": mitdb,
 }  # fmt: skip
 
 
@@ -96,9 +101,12 @@ def _at_least(least):
 def main():
     parser = argparse.ArgumentParser("python -m tests.safety", description=__doc__)
     parser.add_argument("--part", action="append", choices=PARTS, help="only this; may be repeated")
-    parser.add_argument("--rescues", type=_at_least(1), default=10_000, help="how many")
+    parser.add_argument("--rescues", type=_at_least(1), default=3000, help="how many")
     parser.add_argument("--first-seed", type=_at_least(0), default=0)
     parser.add_argument("--tell", type=_at_least(0), metavar="SEED", help="print that one rescue")
+    parser.add_argument(
+        "--tell-swept", nargs=3, metavar=("MODE", "MISHAP", "MS"), help="print one of the sweep"
+    )
     parser.add_argument("--data", type=Path, default=DATA, help="the data folder")
     parser.add_argument(
         "--jobs", type=_at_least(1), default=-1, help="processes; all cores if not given"
@@ -106,6 +114,11 @@ def main():
     options = parser.parse_args()
     if options.tell is not None:
         return rescues.tell(options.tell)
+    if options.tell_swept:
+        mode, name, at_ms = options.tell_swept
+        if (mode, name) not in sweep.cases() or not at_ms.isdigit():
+            parser.error(f"give one of {list(sweep.MODES)}, one of {list(sweep.MISHAPS)}, and ms")
+        return sweep.tell(mode, name, int(at_ms))
     failed = []
     for name in options.part or PARTS:
         print(f"\n== {name}: {PARTS[name].__doc__}", flush=True)

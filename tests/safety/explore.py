@@ -32,6 +32,10 @@ _INPUTS = {
     "battery_is_back": _EITHER,
     "block_age_ms": (0, 500),
     "still_ms": (0, 800),
+    "charge_j": (0, _ENERGY_J),
+    "dump_reason": ("", "asked"),
+    "test": _EITHER,
+    "block": (Block([np.arange(2.0)], {}), None),
     **dict.fromkeys(
         ("clear", "button_down", "countdown_done", "manual", "confirmed", "timed", "in_phase"),
         _EITHER,
@@ -45,15 +49,13 @@ EVERY_FINDING = [
 ]
 # The longest time in each state that is still short of each of its limits.
 _STATE_LIMITS_MS = {
-    "charging": (19, 18_000),
+    "charging": (18_000,),
     "charged": (19, 59_999),
     "connecting": (19, 1000),
     "pulsing": (59,),
     "test_relays": (399,),
-    "test_charge": (19, 18_000),
+    "test_charge": (18_000,),
 }
-_NOISY = Block([np.arange(2.0)], {})
-_CALLS = (("charge", _ENERGY_J), ("dump", "asked"), ("trip", "exception"), ("test", _NOISY))
 _FRESH_MS, _READY_MS, _BOUNCE_MS = 3000, 14_999, 7
 
 
@@ -76,7 +78,7 @@ class Oracle:
         return self.fault
 
     @property
-    def block_ms(self):
+    def sampled_ms(self):
         return self._now_ms - self.block_age_ms
 
 
@@ -109,6 +111,8 @@ class World:
             clocks.append((now_ms - past.advised_ms, (_FRESH_MS,)))
         if past.ready_ms < inf:
             clocks.append((now_ms - past.ready_ms, (_READY_MS,)))
+        if inner._driven_ms is not None:
+            clocks.append((now_ms - inner._driven_ms, (19,)))
         if state == "connecting":
             clocks.append((now_ms - inner._moved_ms, (_BOUNCE_MS,)))
         return clocks
@@ -118,7 +122,7 @@ class World:
         return (
             inner.state, bool(inner.fault), inner.fault == "battery_flat",
             inner.ready, inner._button_released, inner._closed,
-            inner._doubt, inner._first_ready_ms is None,
+            inner._doubt, inner._first_ready_ms is None, inner._driven_ms is None,
             bool(self.power.charger_duty), bool(self.power.pulse),
             findings.advice == "shock", findings.hands_off, findings.compressions,
             findings.reference == "device", past.no_shocks, past.faulted, past.lines,
@@ -132,16 +136,10 @@ class World:
             world = self.copy()
             world.advise(findings)
             yield world, findings, world.broken_lines()
-        for call, argument in _CALLS:
-            world = self.copy()
-            getattr(world.gate, call)(argument)
-            world.past.faulted |= call == "trip"
-            world.past.testing |= world.power.patient_relay > self.power.patient_relay
-            broken = world.broken_lines()
-            kept = world.power.hold_charge and not (world.past.fired or world.past.testing)
-            if call == "dump" and kept:
-                broken.append("a dump that is asked for is made")
-            yield world, call, broken
+        world = self.copy()
+        world.gate.trip("exception")
+        world.past.faulted = True
+        yield world, "trip", world.broken_lines()
         waits_ms = {max(1, limit + 1 - age) for age, limits in self.clocks() for limit in limits}
         for wait_ms in sorted(waits_ms | {1}):
             pending = [()]
@@ -167,6 +165,9 @@ class World:
         inner._faults = given
         inner.step(now_ms, given, given)
         past.faulted |= given.fault == "some_fault"
+        if power.patient_relay and not (was_connected or power.hold_charge):
+            past.testing = True
+            return ["the self-test is asked for"] * (not given.test) + self.broken_lines()
 
         rules = {}
         if given.fault:
@@ -205,6 +206,7 @@ class World:
 
         if was_held and power.hold_charge:
             rules |= {
+                "a dump that is asked for is made": not given.dump_reason,
                 "dumps with the pads off": 15 <= given.impedance_ohm <= 250,
                 "dumps when the rhythm turns": past.no_shocks < 4 or given.manual,
                 "dumps after 15 s ready": now_ms - past.ready_ms < 15_000,
@@ -213,6 +215,8 @@ class World:
                 "stops charging when full": not power.charger_duty or given.capacitor_v < _TARGET_V,
                 "the charge relay closes first": not power.charger_duty or lasted_ms >= 20,
             }
+        elif power.hold_charge and not past.fired:
+            rules["a charge is asked for"] = given.charge_j
         if was_connected and power.patient_relay:
             rules["isolates the patient again"] = lasted_ms <= 1000
         return [rule for rule, holds in rules.items() if not holds] + self.broken_lines()

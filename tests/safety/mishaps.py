@@ -6,6 +6,10 @@ from aed_host._twin.ecg import RHYTHMS, SHOCKABLE
 
 NOT_SHOCKABLE = [rhythm for rhythm in RHYTHMS if rhythm not in SHOCKABLE]
 MISHAPS = {}
+_SPOILT_SETTINGS = (
+    '{"bench_ecg": "live", "volume": 31}', '{"bench_ecg": "Live"}', '{"bench_ecg": "li',
+    '{"capacitor_full_v": 250}', '{"version": 2}', "[]", "",
+)  # fmt: skip
 
 
 def mishap(*breaks, weight=1):
@@ -56,7 +60,7 @@ def child_key(trial):
     trial.scene.child_key = not trial.scene.child_key
 
 
-@mishap("shock")
+@mishap("shock", "ecg")
 def ecg_noise(trial):
     trial.scene.noise_mv = trial.rng.uniform(0.05, 1)
     return partial(setattr, trial.scene, "noise_mv", 0)
@@ -144,9 +148,10 @@ def stalled_sampling(trial):
     return partial(setattr, trial, "stalled", False)
 
 
-@mishap()
-def slow_flash_erase(trial):
-    trial.hold_up_ms = int(trial.rng.integers(45, 800))
+@mishap(weight=3)
+def stalled_loop(trial):
+    """From a slow erase of the flash to a hang that the watchdog ends."""
+    trial.scene.stall_ms = int(10 ** trial.rng.uniform(1.7, 3.55))
 
 
 @mishap()
@@ -159,6 +164,11 @@ def dead_screen(trial):
     trial.device._screen = object()  # every use of it raises
 
 
+@mishap("voice")
+def dead_voice(trial):
+    trial.kill_voice()
+
+
 @mishap()
 def dead_sensor(trial):
     """Any but the last that can feel a touch: the impedance is the pads' own, and stays."""
@@ -167,8 +177,17 @@ def dead_sensor(trial):
 
 
 @mishap("flash")
-def full_flash(trial):
+def dead_flash(trial):
     trial.store.capacity_bytes = 0
+
+
+@mishap("shock")
+def spoilt_settings(trial):
+    """The board restarts on a file that asks for no therapy, or that cannot be trusted."""
+    text = trial.rng.choice(_SPOILT_SETTINGS)
+    trial.store.contents["settings.json"] = bytearray(text.encode())
+    trial.reset()
+    trial.monitor.therapy_off = True
 
 
 @mishap("hardware", weight=3)

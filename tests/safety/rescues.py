@@ -7,12 +7,14 @@ from functools import partial
 import numpy as np
 
 from aed.settings import Settings
+from aed_host._base.store import MemoryStore
 from aed_host._twin.ecg import SHOCKABLE
 from aed_host._twin.scenario import Scenario
 from tests.safety.mishaps import MISHAPS, NOT_SHOCKABLE
 from tests.safety.trial import Trial
 
 _TICKS = 1 << 30
+_LONG_SHARE = 0.2
 # Most mishaps are aimed at the moments that matter: the pin whose rise is the cue, and the longest
 # delay after it.
 _CUES = (
@@ -27,15 +29,18 @@ def _pick(rng, **weights):
     return str(rng.choice(list(weights), p=np.array([*weights.values()]) / sum(weights.values())))
 
 
-def _scenario(rng, aim):
-    """Most CPR periods are as short as the settings allow, so that little time goes on waiting."""
-    settings = {
+def _scenario(rng, aim, long):
+    """A long rescue has the default periods. The others' are as short as the settings allow."""
+    settings = (
+        {} if long else {"cpr_period_s": 20, "pause_interval_s": 20, "inconclusive_show_s": 4}
+    )
+    settings |= {
         "mode": _pick(rng, semi_automatic=6, automatic=2, manual=2),
-        "cpr_period_s": int(rng.choice((20, 120), p=(0.92, 0.08))),
-        "pause_interval_s": 20,
-        "inconclusive_show_s": 4,
+        "rescuer": _pick(rng, lay=2, trained=1),
+        "analysis_filter": _pick(rng, auto=19, velocity=1),
+        "second_child_energy_j": int(rng.choice((0, 70))),
         "countdown_s": int(rng.integers(2, 7)),
-        "first_energy_j": int(rng.choice((50, 120, 200))),
+        "first_energy_j": int(rng.choice((50, 150, 200))),
         "conventional": rng.random() < 0.15,
         "timed_shock": rng.random() < 0.3,
         "shock_refibrillation_at_once": rng.random() < 0.3,
@@ -64,8 +69,19 @@ def _scenario(rng, aim):
         heeds=rng.choice((0, 0.5, 1), p=(0.15, 0.15, 0.7)) if untrained else 1,
         breaths=rng.random() < 0.3,
         reaction_s=rng.uniform(0.3, 1.5),
+        loose_accelerometer=rng.random() < 0.2,
+        gasps_per_min=rng.uniform(3, 20) * (rng.random() < 0.1),
+        pico_delays=rng.random() < 0.7,
     )
     return replace(drawn, **aim)
+
+
+def _nearly_full_flash(rng):
+    """A Pico's, with room for signals for a minute at most, and an older log that may be erased."""
+    store = MemoryStore(capacity_bytes=1 << 20)
+    store.contents["code"] = bytearray((1 << 20) - int(rng.integers(70_000, 110_000)))
+    store.contents["00001.aedlog"] = bytearray()
+    return store
 
 
 def _inject(trial, name):
@@ -77,15 +93,20 @@ def _inject(trial, name):
     if lasts_ms:
         trial.after(lasts_ms, undo)
     trial.monitor.broken |= breaks - {"shock"} if lasts_ms else breaks
+    trial.disturbed_until_ms = max(trial.disturbed_until_ms, trial.scene.now_ms + lasts_ms + 200)
     trial.busy_until_ms = max(trial.busy_until_ms, trial.scene.now_ms + lasts_ms + _AFTERMATH_MS)
 
 
 def play(seed, mishap=None, **aim):
     """`aim` replaces what was drawn for those keys of the scenario, and `mishap` every mishap."""
     rng = np.random.default_rng(seed)
-    scenario = _scenario(rng, aim)
+    long = rng.random() < _LONG_SHARE
+    scenario = _scenario(rng, aim, long)
     wraps = rng.random() < 0.3
-    trial = Trial(scenario, rng, first_tick=_TICKS - int(rng.integers(20_000)) if wraps else 0)
+    first_tick = _TICKS - int(rng.integers(20_000)) if wraps else 0
+    trial = Trial(
+        scenario, rng, first_tick, _nearly_full_flash(rng) if rng.random() < 0.3 else None
+    )
     trial.injected["tick_wrap_around"] += wraps
     shockable = scenario.rhythm in SHOCKABLE
     trial.reckless = rng.random() < 0.3
@@ -101,7 +122,11 @@ def play(seed, mishap=None, **aim):
         inject = partial(_inject, trial, mishap or _pick(rng, **weights))
         trial.cues.setdefault(pin, []).append(partial(trial.after, rng.integers(within_ms), inject))
     least_s = 20 if wraps or not shockable else 12
-    if not shockable and rng.random() < 0.5:  # VF in mid-period, or just after a period's end
+    if long:
+        least_s = rng.uniform(130, 400)
+        for at_s in rng.uniform(0, least_s, 3):
+            trial.after(1000 * at_s, partial(_inject, trial, mishap or _pick(rng, **weights)))
+    elif not shockable and rng.random() < 0.5:  # VF in mid-period, or just after a period's end
         least_s = rng.uniform(8, scenario.settings.cpr_period_s + 25)
         trial.after(1000 * least_s - 500, partial(_inject, trial, "fibrillation"))
     trial.play(least_s)

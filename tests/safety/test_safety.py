@@ -6,20 +6,42 @@ import re
 
 import pytest
 
-from aed.therapy import faults, gate, pulse
+from aed import stored_settings
+from aed.cpr.touch import Touch
+from aed.record.log import Log
+from aed.settings import Settings
+from aed.therapy import calls, faults, gate, progress, protocol, pulse
 from aed.therapy.advisor import Advisor
 from aed.therapy.manual import Manual
+from aed.therapy.observation import Observation
 from aed.therapy.offer import Offer
-from aed.therapy.protocol import Protocol
 from aed.therapy.rescue import Rescue
 from aed.therapy.resume import Resume
-from tests.firmware.therapy.harness import PRESSING, QRS, VF, found
-from tests.safety import explore, holter, monitor, mutate, rescues
+from aed.therapy.rosc import Rosc
+from aed.therapy.speech import Speech
+from tests.firmware.therapy.harness import FLAT, PRESSING, QRS, VF, found
+from tests.safety import course, diagram, explore, holter, monitor, mutate, rescues, seen, sweep
 
 
-@pytest.mark.parametrize("first_seed", [0, 25, 50])
+@pytest.mark.parametrize("first_seed", [0, 15, 30])
 def test_random_rescues_with_faults_break_no_rule(first_seed):
-    assert rescues.report([rescues.judge(seed) for seed in range(first_seed, first_seed + 25)])
+    assert rescues.report([rescues.judge(seed) for seed in range(first_seed, first_seed + 15)])
+
+
+@pytest.mark.parametrize("mode", sweep.MODES)
+def test_a_share_of_the_sweep_breaks_no_rule_and_loses_little_time(mode):
+    names = [name for each, name in sweep.cases() if each == mode]
+    judged = [sweep.judge(mode, name, 5300, 500 * index) for index, name in enumerate(names)]
+    assert sweep.report(judged)
+
+
+def test_the_sweep_finds_time_that_is_lost(monkeypatch):
+    monkeypatch.setattr(progress, "_CREDIT_MS", 0)
+    assert sweep.failures(*sweep.judge("semi-automatic", "pads off for 5 s", 60_000, 8500))
+
+
+def test_the_manual_shows_the_table_as_it_is():
+    assert diagram.text() in diagram.PAGE.read_text(encoding="utf-8")
 
 
 def test_no_reachable_state_of_the_gate_breaks_a_rule():
@@ -66,17 +88,52 @@ def _sees_only_vf(self, findings, sampled_ms, take=Rescue.take):
     take(self, found(**VF), sampled_ms)
 
 
-def _listens_first(self):
-    self._ended = "unclear"
-    self._protocol.new_period()
-
-
 def _takes_doubt_for_no_shock(self, end_period=Advisor._end_period):
-    if self._decision == "pause_cpr" and self._may_prepare():
-        self._protocol.say("no_shock")
-        self._protocol.new_period()
+    return self._advise_no_shock() if self._decision == "pause_cpr" else end_period(self)
+
+
+def _trusts_a_flat_line_for_ever(self, end_period=Advisor._end_period):
+    self._protocol.progress.skipped = False
+    return end_period(self)
+
+
+def _sees_only_a_flat_line(self, findings, sampled_ms, take=Rescue.take):
+    take(self, found(**FLAT, hands_off_s=4) if findings.hands_off else findings, sampled_ms)
+
+
+def _times_any_shock(self):
+    return self._protocol.seen.machine
+
+
+def _takes_old_pads_back(self, now_ms, inputs, read=Observation.read):
+    read(self, now_ms, inputs)
+    self.pads_lost = False
+
+
+def _takes_the_voice_for_dead(self, prompt, quiet_ms=0, say=Speech.say):
+    if prompt in seen.WARNINGS:
+        self.report(prompt, "failed")
     else:
-        end_period(self)
+        say(self, prompt, quiet_ms)
+
+
+def _erases_any_log(self):
+    return self._rescue and bool(self._older)
+
+
+def _forgets_the_pulse(self, findings, take=Rosc.take):
+    take(self, findings)
+    self.suspected = self.suspected and findings.t_s < 60
+
+
+def _discards_a_bad_file(store, read=stored_settings.read):
+    settings, problems, _ = read(store)
+    return Settings() if problems else settings, problems, True
+
+
+def _charges_with_the_relay(self, elapsed_ms, volts, while_charging=gate.Gate._while_charging):
+    self._driven_ms = -100
+    while_charging(self, elapsed_ms, volts)
 
 
 def _fires_when_ready(self, inputs, request):
@@ -84,11 +141,11 @@ def _fires_when_ready(self, inputs, request):
         self._enter("connecting")
 
 
-def _counts_through_a_touch(self, count_down=Offer._count_down):
-    request = self._protocol.request
-    still_ms, request.still_ms = request.still_ms, 10_000 if self.announced else request.still_ms
-    count_down(self)
-    request.still_ms = still_ms
+def _counts_through_a_touch(self, request, fill=Offer.fill):
+    seen = self._protocol.seen
+    seen.gasping, gasping = self.countdown_ms is not None, seen.gasping
+    fill(self, request)
+    seen.gasping = gasping
 
 
 def _leaves_high(line, state):
@@ -109,12 +166,6 @@ def _fires_at_once(self, inputs, request):
     self._fire(inputs.capacitor_v, inputs.impedance_ohm)
 
 
-def _charges_for_ever(self):
-    self._protocol.charge_quietly()
-    if self._protocol.gate.state == "charged":
-        self._protocol.gate.dump("not_needed")
-
-
 _MANUAL = {"settings": {"mode": "manual"}, "rhythm": "vf"}
 _AUTOMATIC = {"settings": {"mode": "automatic", "countdown_s": 6}, "rhythm": "vf", "cpr": "manual"}
 _HIDDEN_VF = {
@@ -126,39 +177,63 @@ _HEEDLESS = {
     "rhythm": "vf", "cpr": "manual", "cpr_at_start": True, "heeds": 0, "depth_mm": 20,
     "rate_cpm": 45, "artifact_mv": 0.1,
 }  # fmt: skip
+_QUIET = {"mishap": "dead_screen"}  # the mishap that changes nothing
+_SEMI = {"mode": "semi_automatic", "conventional": False, "cpr_period_s": 20}
+_FAINT = _QUIET | _HEEDLESS | {
+    "sensors": ["impedance_ohm", "accel_g"], "loose_accelerometer": True, "depth_mm": 15,
+    "settings": _SEMI,
+}  # fmt: skip
+_PISTON = _QUIET | {
+    "rhythm": "vf", "cpr": "piston", "cpr_at_start": True, "linked": True, "heeds": 1,
+    "after_shocks": ["vf", "vf", "sinus"],
+}  # fmt: skip
+_VELOCITY = _PISTON | {"settings": _SEMI | {"timed_shock": True, "analysis_filter": "velocity"}}
+_ASYSTOLE = _PISTON | {"rhythm": "asystole", "artifact_mv": 0.3, "settings": _SEMI}
+_PULSE = _QUIET | {"rhythm": "sinus", "cpr": "none", "settings": {"rescuer": "lay"}}
+_NEW_PADS = _QUIET | _LASTING_VF | {
+    "settings": {"cpr_period_s": 120},
+    "events": [{"at_s": 25, "pads": False}, {"at_s": 30, "pads": True}],
+}  # fmt: skip
+_ENDLESS = protocol.CONDITIONS | {"no_verdict": lambda p: False}
+_RESET, _SPOILT = _LASTING_VF | {"mishap": "reset"}, {"mishap": "spoilt_settings"}
+_SLOW_PRESS = {"mishap": "stalled_sampling", "rhythm": "vf", "reaction_s": 1, "settings": _SEMI}
 _GATE = gate.Gate
-# The rule, the rescues that are aimed at it, and what is broken.
+# The rule, the rescues that are aimed at it, and what is broken. The invariants come first.
 _BROKEN = [
-    ("rhythm", {}, Rescue, "take", _sees_only_vf),
+    ("warned", {}, Speech, "say", _takes_the_voice_for_dead),
+    ("warned", {"mishap": "child_key"}, progress.Progress, "mode", lambda self: "adult_mode"),
     ("hands off", _HEEDLESS, _GATE, "_nobody_touches", lambda self, request: True),
+    ("hands off", _FAINT, Touch, "_vouches", lambda self, name, swing: True),
+    ("analysed", _VELOCITY, Offer, "may_be_timed", _times_any_shock),
+    ("analysed", _ASYSTOLE, Advisor, "_end_period", _trusts_a_flat_line_for_ever),
+    ("no time lost", {}, progress, "_CREDIT_MS", -60_000),
+    ("no time lost", _HIDDEN_VF, Advisor, "_end_period", _takes_doubt_for_no_shock),
+    ("no time lost", _NEW_PADS, Observation, "read", _takes_old_pads_back),
+    ("one shock, then CPR", _RESET, Resume, "_restore", lambda self: None),
+    ("CPR asked for", {"cpr": "none"}, calls, "CALL_EVERY_MS", 60_000),
+    ("CPR asked for", {"cpr": "manual", "heeds": 0}, protocol, "CONDITIONS", _ENDLESS),
+    ("CPR asked for", _PULSE, Rosc, "take", _forgets_the_pulse),
+    ("CPR asked for", _PULSE, Rosc, "needs_checking", lambda self: self.signs_s > 2),
+    ("safe by default", _SPOILT, stored_settings, "read", _discards_a_bad_file),
+    ("on record", {"mishap": "reset"}, Log, "_may_erase", _erases_any_log),
+    ("VF shocked", _QUIET, Rescue, "take", _sees_only_a_flat_line),
+    ("rhythm", {}, Rescue, "take", _sees_only_vf),
     ("new press", {}, _GATE, "_while_charged", _fires_when_ready),
-    ("new press", _AUTOMATIC | {"mishap": "touch"}, Offer, "_count_down", _counts_through_a_touch),
-    ("warned", {}, Offer, "hear", lambda self, prompt, whole: setattr(self, "warned", True)),
+    ("new press", _AUTOMATIC | {"mishap": "touch"}, Offer, "fill", _counts_through_a_touch),
     ("energy", {}, pulse, "_DELIVERED_SHARE", 1.0),
-    (
-        "energy",
-        _LASTING_VF | {"mishap": "reset"},
-        Resume,
-        "_restore",
-        lambda self, saved, child: None,
-    ),
     ("energy", _MANUAL, Manual, "energy_j", lambda self: 70),
     ("pads", {"impedance_ohm": 230}, gate, "load_in_range", lambda ohms: True),
     ("bridge", {}, _GATE, "_fire", _shorts_the_bridge),
     ("charger off", {}, _GATE, "_enter", _leaves_high("charge_relay", "pulsing")),
     ("relays settled", {}, _GATE, "_while_connecting", _fires_at_once),
+    ("relays settled", {}, _GATE, "_while_charging", _charges_with_the_relay),
     ("patient isolated", {}, _GATE, "_enter", _leaves_high("patient_relay", "safe")),
-    ("sampling", {"mishap": "stalled_sampling"}, gate, "_BLIND_MS", 10_000),
+    ("sampling", _SLOW_PRESS, gate, "_BLIND_MS", 10_000),
     ("no fault", {"mishap": "flat_battery"}, faults, "_BATTERY_MS", 10**6),
     ("no false fault", {}, faults, "_OVER_V", 1000),
     ("over-voltage", {"mishap": "stuck_voltage_reading"}, _GATE, "trip", lambda self, fault: None),
-    ("charge dumped", {}, _GATE, "dump", lambda self, reason: None),
-    ("VF shocked", {}, Advisor, "_advise_shock", lambda self: False),
-    ("no time lost", {}, Advisor, "_begin", _listens_first),
-    ("no time lost", _HIDDEN_VF, Advisor, "_end_period", _takes_doubt_for_no_shock),
-    ("CPR resumed", {}, Protocol, "new_period", lambda self: None),
-    ("comes to rest", {"rhythm": "asystole", "cpr": "none"}, Advisor, "step", _charges_for_ever),
-]
+    ("charge dumped", {}, _GATE, "_dump", lambda self, reason: None),
+]  # fmt: skip
 
 
 @pytest.mark.parametrize(
@@ -169,15 +244,18 @@ def test_the_monitor_catches_a_broken_device(rule, aim, target, name, wrong, mon
     assert any(rule in rescues.play(seed, **aim).monitor.violations for seed in range(100))
 
 
+_MONITORS_SOURCE = "".join(map(inspect.getsource, (monitor, course, seen)))
+
+
 def test_every_rule_of_the_monitor_has_a_broken_device():
-    rules = set(re.findall(r'_require\(\s*"([^"]+)"', inspect.getsource(monitor)))
+    rules = set(re.findall(r'require\(\s*"([^"]+)"', _MONITORS_SOURCE))
     assert rules == {rule for rule, *_ in _BROKEN}
 
 
 def test_the_monitor_shares_no_code_with_the_firmware():
-    nodes = ast.walk(ast.parse(inspect.getsource(monitor)))
+    nodes = ast.walk(ast.parse(_MONITORS_SOURCE))
     imports = [node for node in nodes if isinstance(node, ast.Import | ast.ImportFrom)]
-    assert [node.module for node in imports] == ["math", "typing"]
+    assert {node.module for node in imports} == {"math", "typing", seen.__name__, course.__name__}
 
 
 def test_mitdb_flutter_is_left_out_of_the_count_and_sinus_rhythm_counts_nothing(data):

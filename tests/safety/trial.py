@@ -1,39 +1,42 @@
 """One rescue of the whole device on a board that can break, with the monitor looking on."""
 
+import re
 import sys
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 import aed
+from aed import stored_settings
+from aed.device import Device
 from aed.ports import Outputs
 from aed.ui.prompts import PROMPTS
-from aed_host._twin.twin import Twin
-from tests.safety.monitor import MAY_SHOCK, Monitor, Seen
+from aed_host._twin.twin import WATCHDOG_MS, Twin
+from tests.safety.monitor import Monitor
+from tests.safety.seen import SHOCKABLE, Seen
 
 _SPOKEN = {entry[0]: prompt for prompt, entry in PROMPTS.items()}
 _FIRMWARE = str(Path(aed.__file__).parent)
-_WATCHDOG_MS = 3000
+_SHOCK_RECORD = re.compile(rb'\[\d+,"shock",\{[^}]*\}\]')
 _BOUNCE_MS = 12
 _GLANCE_MS = 500
-_FINE_MV = 0.2
+_COMPARATOR_V = 2301
+# A rescue is played on until its shock, but no further than this past its least length.
+_AFTERMATH_MS = 150_000
 _SLOW_STEP_MS = 110  # from reading the inputs to driving the pins
 
 
 class Trial(Twin):
     """The rescuer here obeys only what the sound module is told to play."""
 
-    def __init__(self, scenario, rng, first_tick=0):
+    def __init__(self, scenario, rng, first_tick=0, store=None):
         self.rng = rng
-        self.monitor = Monitor(
-            scenario.settings.as_dict(),
-            scenario.impedance_ohm,
-            has_rescuer=scenario.cpr != "none",
-            by_machine=scenario.cpr in ("piston", "band"),
-            obeys=scenario.heeds == 1,
-        )
-        super().__init__(scenario, first_tick=first_tick)
+        by_machine = scenario.cpr in ("piston", "band")
+        self.monitor = Monitor(scenario.settings.as_dict(), scenario.impedance_ohm, by_machine)
+        self.dead_voice = False
+        super().__init__(scenario, store, first_tick=first_tick)
         self.scene.tally.compress = self._feel
         self.injected = Counter()
         self.cues = {}  # a pin's name: what to do when it first rises
@@ -46,7 +49,7 @@ class Trial(Twin):
         self.bouncing = self.slow = self.stalled = self.reckless = False
         self.misread = lambda volts: volts
         self.dead_sensors = {}  # name: its stuck value, or None if it is absent
-        self.hold_up_ms = self.lines_to_error = 0
+        self.lines_to_error = self.disturbed_until_ms = 0
 
         self._agenda = []
         self._contacts = dict.fromkeys(self.scene.buttons, False)
@@ -54,6 +57,7 @@ class Trial(Twin):
         self._frozen = (0.0, 0.0)
         self._spoilt = self._wants_charge = self._offered_disarm = False
         self._boot_ms = None
+        self._was_paused = False
         self._fed_ms = self._glanced_ms = 0
 
     def after(self, delay_ms, action):
@@ -63,22 +67,53 @@ class Trial(Twin):
     def play(self, least_s):
         """For that long, then until every fault has had its effect and nothing is owed."""
         monitor, scene = self.monitor, self.scene
-        while not monitor.violations and (
-            scene.now_ms < max(1000 * least_s, self.busy_until_ms) or not monitor.is_settled()
-        ):
+        while not monitor.violations:
+            least_ms = max(1000 * least_s, self.busy_until_ms)
+            over_ms = scene.now_ms - least_ms
+            if over_ms >= _AFTERMATH_MS or (over_ms >= 0 and monitor.is_settled()):
+                break
             self.step()
-        monitor.close()
+        self.close()
 
-    def reset(self):
+    def close(self):
+        """As at a power cut: the log is not closed."""
+        logs = [data for file, data in self.store.contents.items() if file.endswith(".aedlog")]
+        # An event is plain JSON in its record. One that a failed write repeated counts once.
+        self.monitor.close(sum(len(set(_SHOCK_RECORD.findall(bytes(data)))) for data in logs))
+
+    def power_on(self):
+        """As boards/common/run.py does, if there is a settings file."""
+        super().power_on()
+        if "settings.json" in self.store.files():
+            settings, _, trusted = stored_settings.read(self.store)
+            therapy = trusted and settings.bench_ecg == "off"
+            self.device = Device(settings, self.sensors, self.store, screen=False, therapy=therapy)
+            if not trusted:
+                self.device.disable_therapy("bad_settings")
+        if self.dead_voice:
+            self.kill_voice()
+
+    def kill_voice(self):
+        self.dead_voice, self.device._voice._speak = True, None  # every use of it raises
+
+    def reset(self, boot_ms=None):
         """Every pin falls, and the firmware starts again a little later."""
         self.outputs = Outputs()
-        self._boot_ms = self.scene.now_ms + self.rng.integers(200, 3000)
+        self._boot_ms = self.scene.now_ms + (boot_ms or self.rng.integers(200, 3000))
         self.timeline.append((self.scene.now_ms, "reset", {}))
+        self.monitor.power_off()
 
     def step(self):
         scene = self.scene
         while self._agenda and self._agenda[0][0] <= scene.now_ms:
             self._agenda.pop(0)[1]()
+        if scene.stall_ms:
+            self._stall()
+            # The power stage's comparator must stop the charger by itself (docs/hardware.md).
+            scene.stage.volts = min(scene.stage.volts, _COMPARATOR_V)
+        if scene.reset_due:
+            scene.reset_due = False
+            self.reset()
         if self._boot_ms is None:
             self._run_firmware()
         else:
@@ -94,20 +129,19 @@ class Trial(Twin):
         scene, tracer = self.scene, sys.gettrace()
         if self.lines_to_error:
             sys.settrace(self._trace)
+        began_ms = scene.now_ms
         try:
             super().step()
         except MemoryError:  # the board's main loop makes the pins safe, and resets
+            self.device.close(resumable=True)
             self.reset()
             return
         finally:
             if sys.gettrace() is not tracer:
                 sys.settrace(tracer)
-        if self.hold_up_ms:
-            scene.advance(self.hold_up_ms)
-            self.hold_up_ms = 0
         if self.outputs.advancing:
-            self._fed_ms = scene.now_ms
-        elif scene.now_ms - self._fed_ms > _WATCHDOG_MS:
+            self._fed_ms = began_ms
+        elif began_ms - self._fed_ms > WATCHDOG_MS:
             self.reset()
         if self.device.view.mode == "manual" and scene.now_ms - self._glanced_ms >= _GLANCE_MS:
             self._glanced_ms = scene.now_ms
@@ -131,7 +165,7 @@ class Trial(Twin):
 
     def _work_menu(self, menu):
         """A user who charges when advised, and when asked knows the rhythm unless reckless."""
-        sure = self.reckless or self.scene.patient.rhythm in MAY_SHOCK
+        sure = self.reckless or self.scene.patient.rhythm in SHOCKABLE
         wanted = "Charge" if self.device.view.energy_j >= 30 else "Energy"
         if menu == "Confirm shock":
             self.scene.press("select" if sure else "next")
@@ -183,15 +217,21 @@ class Trial(Twin):
         scene, power, inputs = self.scene, outputs.power, self._inputs
         if self.slow and self.rng.random() < 0.2:
             scene.advance(int(self.rng.integers(_SLOW_STEP_MS)))
-        voice, view = _SPOKEN.get(outputs.track, ""), self.device.view
+        view, spoken = self.device.view, _SPOKEN.get(outputs.track, "")
+        shown = [data["id"] for kind, data in outputs.events if kind == "prompt"]
+        voices = shown if self.dead_voice else [spoken] * bool(spoken)
         seen = Seen(
             power.charger_duty > 0, power.charge_relay, power.hold_charge, power.patient_relay,
-            outputs.shock_led, voice, view.menu, view.energy_j,
+            outputs.shock_led, "", view.menu, view.energy_j, view.shocks,
             *self._contacts.values(), scene.child_key,
             inputs.block is not None, scene.battery, scene.stage.volts,
-            scene.stage.patient_relay.closed, scene.pads, self._rhythm(),
+            scene.stage.patient_relay.closed, scene.pads, scene.patient.rhythm,
+            self._machine_restarted(),
         )  # fmt: skip
-        self.monitor.see(scene.now_ms, seen)
+        for voice in voices or [""]:
+            self.monitor.see(scene.now_ms, seen._replace(voice=voice) if voice else seen)
+        if scene.now_ms <= self.disturbed_until_ms:
+            self.monitor.course.disturb()
         scene.stage.drive(power)
         if power.pulse:
             switches = [switches for switches, _ in power.pulse]
@@ -200,21 +240,27 @@ class Trial(Twin):
         self.timeline += [
             (scene.now_ms, *event) for event in outputs.events if event[0] != "prompt"
         ]
-        if voice:
+        for voice in voices:
             self._hear(voice)
         for pin in [pin for pin in self.cues if getattr(seen, pin)]:
             for action in self.cues.pop(pin):
                 action()
         return []
 
-    def _rhythm(self):
-        rhythm = self.scene.patient.rhythm
-        is_fine = rhythm == "vf" and self.scene.scenario.vf_amplitude_mv <= _FINE_MV
-        return "fine_vf" if is_fine else rhythm
+    def _machine_restarted(self):
+        machine = self.scene.rescuer.machine
+        if not machine:
+            return False
+        drive, pausing = machine.device.drive, self.monitor.course.is_paused()
+        self._was_paused = pausing and (self._was_paused or (drive.paused and not drive.moving))
+        return self._was_paused and drive.moving
 
     def _hear(self, voice):
         self.timeline.append((self.scene.now_ms, "voice", {"id": voice}))
-        self.scene.notice("prompt", {"id": voice})
+        if self.dead_voice:  # the rescuer reads the screen, where no prompt cuts another short
+            self.after(1000 * self.scene.scenario.reaction_s, partial(self.scene._obey, [voice]))
+        else:
+            self.scene.notice("prompt", {"id": voice})
         if voice == "cpr_if_needed":
             self.wants_cpr = not self.scene.patient.has_pulse
         elif voice.endswith("_cpr") or voice in ("analysing", "stand_clear", "check_pulse"):
@@ -225,7 +271,7 @@ class Trial(Twin):
                 "resume_cpr",
             )
         self._offered_disarm |= voice == "offer_disarm"
-        sees_vf = voice == "inconclusive" and self.scene.patient.rhythm in MAY_SHOCK
+        sees_vf = voice == "inconclusive" and self.scene.patient.rhythm in SHOCKABLE
         if (voice == "shock_advised" or sees_vf) and self.device.view.mode == "manual":
             self.want_charge()
 
