@@ -40,6 +40,10 @@ _PROMINENCE_MIN = const(7)
 # Less will do where the tallest tone was a second ago, so that tall beats do not hide it by turns.
 _PROMINENCE_TO_STAY = const(3)
 _SAME_TONE_HZ = 0.4
+# Up to here lies the third harmonic of a heart, and the high-pass leaves about a third of the
+# second. Without its third, a narrow complex would look wide.
+_THIRD_HARMONIC_HZ = const(16)
+_SECOND_HARMONIC_SHARE = 0.2
 # A smaller tone adds under 1 mV·Hz to AMSA.
 _TONE_MIN_MV = 0.012
 # Less than this would leave asystole under 0.1 mV peak to peak, and hides no VF.
@@ -144,6 +148,8 @@ def _tone(peaks_mv: Array, known_hz: float) -> tuple[float, float]:
     # Both formulas are those of a Hann window, whose three tallest bins hold a tone's power.
     hz = at * ANALYSIS_HZ / _BINS + 2 * (above - below) / (below + 2 * peak + above)
     tone_mv = ((below * below + peak * peak + above * above) / 1.5) ** 0.5
+    if hz < _THIRD_HARMONIC_HZ and peaks_mv[round(at * 2 / 3)] > _SECOND_HARMONIC_SHARE * peak:
+        return 0.0, 0.0
     around = peaks_mv[at - _AROUND_REACH : at - _TONE_REACH].tolist()
     around += peaks_mv[at + _TONE_REACH + 1 : at + _AROUND_REACH + 1].tolist()
     prominence = _PROMINENCE_TO_STAY if abs(hz - known_hz) < _SAME_TONE_HZ else _PROMINENCE_MIN
