@@ -2,10 +2,8 @@
 
 from collections import Counter
 
-import numpy as np
-import wfdb
-
 from aed_host._recordings.library import Library, Segment
+from aed_host._research.training.holter import not_shockable
 from aed_host._twin.scenario import Scenario
 from aed_host._twin.twin import Twin
 from tests.safety.monitor import RHYTHM_LATENCY_MS
@@ -18,25 +16,9 @@ def records(data):
     return sorted(f"mitdb/{path.stem}" for path in (data / "mitdb").glob("*.hea"))
 
 
-def not_shockable(path):
-    """For each second: outside annotated VT and flutter, and the window that still holds them."""
-    header, marks = wfdb.rdheader(str(path)), wfdb.rdann(str(path), "atr")
-    shockable = np.zeros(int(header.sig_len / header.fs), bool)
-    changes = [
-        (int(sample / header.fs), note.strip("\0"))
-        for sample, symbol, note in zip(marks.sample, marks.symbol, marks.aux_note, strict=True)
-        if symbol == "+"
-    ]
-    ends_s = [start_s for start_s, _ in changes[1:]] + [len(shockable)]
-    for (start_s, rhythm), end_s in zip(changes, ends_s, strict=True):
-        if rhythm in ("(VT", "(VFL"):
-            shockable[start_s : end_s + 1 + RHYTHM_LATENCY_MS // 1000] = True
-    return ~shockable
-
-
 def judge(data, record, cpr, seconds=None):
     """The rescuer obeys every prompt but the one to shock, so the recording plays to its end."""
-    counts_as = not_shockable(data / record)[:seconds]
+    counts_as = not_shockable(data / record, RHYTHM_LATENCY_MS // 1000)[:seconds]
     scenario = Scenario(
         duration_s=len(counts_as) - 1, seed=int(record[-3:]), record=str(data / record),
         cpr=cpr, cpr_at_start=True, presses_shock=False,

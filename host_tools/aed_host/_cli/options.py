@@ -7,7 +7,7 @@ import typer
 
 RECORDING_HELP = "WFDB, EDF, BDF, a table, .mat, .npy, a defibrillator's export, or a log."
 DATA_HELP = "A folder of recordings with segments.csv, as `aed data` makes."
-CLIPS = 12_000
+CLIPS = 16_000
 
 Rate = Annotated[
     float | None,
@@ -49,6 +49,10 @@ Seed = Annotated[
 Clips = Annotated[
     int,
     typer.Option(
-        "--clips", min=100, max=200_000, metavar="N", help="Altered clips drawn for each network."
+        "--clips",
+        min=100,
+        max=200_000,
+        metavar="N",
+        help="Altered clips drawn with hands off; twice as many are drawn under compressions.",
     ),
 ]

@@ -1,5 +1,6 @@
 import json
 import runpy
+import shutil
 
 import numpy as np
 import pytest
@@ -128,6 +129,34 @@ def test_kept_folds_are_used_again_and_those_of_other_patients_are_refused(folde
     library.segments.append(Segment("z", 0, 8, "other"))
     with pytest.raises(InputError, match="for other patients"):
         folds.obtain(library, 2, 0, 60, kept)
+
+
+def test_kept_folds_are_fitted_again_only_after_a_change_to_the_features(
+    folder, kept, tmp_path, monkeypatch
+):
+    library, copy, built = Library(folder), shutil.copytree(kept, tmp_path / "kept"), []
+    before = folds.obtain(library, 2, 0, 60, kept)
+    monkeypatch.setattr(folds.windows, "build", lambda *arguments: built.append(arguments))
+    monkeypatch.setattr(folds, "fitted", lambda *arguments: before)
+    folds.obtain(library, 2, 0, 60, copy)
+    assert not built
+    monkeypatch.setattr("aed.rhythm.features._FLOOR", 0.01)
+    for _ in range(2):
+        folds.obtain(library, 2, 0, 60, copy)
+    assert len(built) == 1
+
+
+def test_a_benign_hard_case_is_wrong_if_any_second_says_shock():
+    sinus, vf = Segment("a", 0, 8, "sinus"), Segment("b", 0, 8, "ohca_vf")
+    found = report.figures(
+        [
+            Result(cases.TREMOR, sinus, "no_shock", "continue_cpr", shock_s=1),
+            Result(cases.TONE, vf, "inconclusive", "pause_cpr", shock_s=1),
+            Result(cases.HOLTER, sinus, "no_shock", "continue_cpr", shock_s=3, counted_s=1800),
+        ]
+    )
+    assert [row["shocked"]["count"] for row in found["hard"].values()] == [1, 0]
+    assert found["holter"] == {"hours": 0.5, "false_shock_s": 3, "wrong_by_record": {"a": 3}}
 
 
 @pytest.mark.parametrize(

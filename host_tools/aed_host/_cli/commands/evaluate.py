@@ -48,8 +48,8 @@ def command(
         typer.Option(
             "--keep",
             metavar="FOLDER",
-            help="Store the folds' networks here, and use any that are. Empty it after a change "
-            "to the features or the training.",
+            help="Store the folds' networks here, and use any that are. They are fitted again "
+            "after a change to the features or the training.",
         ),
     ] = None,
     as_is: Annotated[

@@ -63,11 +63,12 @@ def through_pads(ecg_mv: np.ndarray, rng: Rng) -> np.ndarray:
 
 
 def interference(count: int, rng: Rng) -> np.ndarray:
-    """Amplifier noise, and at times mains of either frequency."""
+    """Amplifier noise, and at times a steady tone: either mains, or any from 13 Hz up."""
     added = log_uniform(rng, 0.001, 0.015) * rng.standard_normal(count)
-    if rng.random() < 0.15:
-        turns = rng.choice((50, 60)) * rng.uniform(0.995, 1.005) * np.arange(count) / INPUT_HZ
-        added += log_uniform(rng, 0.03, 0.6) * np.sin(2 * np.pi * turns)
+    if rng.random() < 0.2:
+        hz = rng.choice((50, 60, rng.uniform(13, 20), log_uniform(rng, 13, 60)))
+        turns = hz * rng.uniform(0.995, 1.005) * np.arange(count) / INPUT_HZ + rng.random()
+        added += log_uniform(rng, 0.02, 1.5) * np.sin(2 * np.pi * turns)
     return added
 
 

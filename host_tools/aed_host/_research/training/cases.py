@@ -10,7 +10,7 @@ from scipy.signal import resample_poly
 
 from aed.signals import INPUT_HZ
 from aed_host._recordings.library import Clip, Library, Segment
-from aed_host._research.training import augment, pacing
+from aed_host._research.training import augment, constructed, holter, pacing
 from aed_host._twin.ecg import synthesise
 
 LISTED = ""
@@ -18,11 +18,33 @@ MIXTURE = "mixture"
 PACED = "paced"
 RECORDED_ARTIFACT = "recorded artifact"
 SYNTHETIC_ARTIFACT = "synthetic artifact"
+# Hands off. Each of these groups is a row of its own.
+EVERY_LEAD = {
+    "tachycardia": "tachycardias, every lead",
+    "wide": "wide complexes, every lead",
+    "child": "children, every lead",
+}
+TWELVE_LEADS = "tachycardias with twelve leads"  # these are in the first row too
+TONE = "out-of-hospital VF with a tone"
+HURRIED = "sinus beats at 155 to 300"
+TREMOR = "sinus with tremor"
+SHARP_SPIKES = "VF with sharp pacing spikes"
+_DRAWN = {
+    "narrow QRS at 155 to 300": (constructed.narrow_tachycardia, "tachycardia"),
+    "atrial flutter": (constructed.flutter, "other"),
+    "bigeminy and trigeminy": (constructed.ectopy, "other"),
+    "wide QRS at 170 to 260": (constructed.wide_tachycardia, "rapid_vt"),
+    "sines and triangles": (constructed.generator_wave, "rapid_vt"),
+}
+HARD = (TWELVE_LEADS, *EVERY_LEAD.values(), HURRIED, TREMOR, *_DRAWN, SHARP_SPIKES, TONE)
+HOLTER = "Holter"
 
 _CPR_S = 16
 _VF = ("coarse_vf", "ohca_vf")
 _PER_PATIENT = 4
 _SYNTHETIC_CASES = 200
+_TONES_HZ = (16.7, 25, 33, 40, 50, 60)
+_TONES_MV = (0.3, 1)
 
 
 @dataclass(frozen=True)
@@ -31,6 +53,7 @@ class Case:
     segment: Segment
     clip: Clip
     snr_db: float | None = None
+    counted: np.ndarray | None = None  # the seconds that are scored, if not all
 
 
 def cases(library: Library) -> Iterator[Case]:
@@ -42,6 +65,10 @@ def cases(library: Library) -> Iterator[Case]:
         yield Case(MIXTURE, each.clean, clip, each.snr_db)
     yield from _paced(library)
     yield from _at_own_sizes(library)
+    yield from _every_lead(library)
+    yield from _altered(library)
+    yield from _drawn()
+    yield from _holter(library)
 
 
 def mix(clean: Clip, artifact: Clip, snr_db: float | None = None) -> Clip:
@@ -83,6 +110,55 @@ def _paced(library: Library) -> Iterator[Case]:
         yield Case(PACED, segment, Clip(ecg_mv, INPUT_HZ))
 
 
+def _every_lead(library: Library) -> Iterator[Case]:
+    for segment in library.segments:
+        leads = library.lead_count(segment.record) if segment.rhythm in EVERY_LEAD else 0
+        for lead in range(leads):
+            clip = library.clip(segment, lead)
+            yield Case(EVERY_LEAD[segment.rhythm], segment, clip)
+            if segment.rhythm == "tachycardia" and leads >= 12:
+                yield Case(TWELVE_LEADS, segment, clip)
+
+
+def _altered(library: Library) -> Iterator[Case]:
+    """The first segment of each patient's sinus rhythm or VF, made harder."""
+    first: dict[tuple[str, str], Segment] = {}
+    for segment in library.segments:
+        if segment.cpr == "none" and segment.rhythm in ("sinus", *_VF):
+            first.setdefault((segment.patient, segment.rhythm), segment)
+    for segment in first.values():
+        clip, rng = library.clip(segment), _rng("hard", segment.record)
+        ecg_mv = resampled(clip.ecg_mv, clip)
+        if segment.rhythm == "sinus":
+            made = {TREMOR: constructed.with_tremor(ecg_mv, rng)}
+            made[HURRIED] = constructed.at_some_size(constructed.hurried(ecg_mv, rng), rng)
+        else:
+            spikes = pacing.spikes(len(ecg_mv), rng, sharp=True)
+            size_mv = rng.uniform(1, 2) * augment.amplitude_mv(ecg_mv)
+            made = {SHARP_SPIKES: ecg_mv + size_mv * spikes}
+        if segment.rhythm == "ohca_vf":
+            turns = rng.choice(_TONES_HZ) * np.arange(len(ecg_mv)) / INPUT_HZ + rng.random()
+            made[TONE] = ecg_mv + rng.choice(_TONES_MV) * np.sin(2 * np.pi * turns)
+        yield from (Case(group, segment, Clip(each, INPUT_HZ)) for group, each in made.items())
+
+
+def _drawn() -> Iterator[Case]:
+    for group, (draw, rhythm) in _DRAWN.items():
+        for number in range(_SYNTHETIC_CASES):
+            rng = _rng(group, number)
+            segment = Segment(f"synthetic/{number}", 0, constructed.SECONDS, rhythm)
+            yield Case(group, segment, Clip(constructed.at_some_size(draw(rng), rng), INPUT_HZ))
+
+
+def _holter(library: Library) -> Iterator[Case]:
+    """Each listed mitdb record from end to end."""
+    for record in sorted({each.record for each in library.segments}):
+        if record.startswith("mitdb/") and library.path(record + ".atr").is_file():
+            counted = holter.not_shockable(library.path(record))
+            whole = Segment(record, 0, len(counted), "other")
+            yield Case(HOLTER, whole, library.clip(whole), counted=counted)
+
+
 def _at_own_sizes(library: Library) -> Iterator[Case]:
     """Up to four segments of a patient's class, under each kind of artifact.
 
@@ -93,16 +169,23 @@ def _at_own_sizes(library: Library) -> Iterator[Case]:
     for segment in library.segments:
         if segment.cpr == "none" and segment.rhythm in (*_VF, "rapid_vt", "other", "asystole"):
             groups.setdefault((segment.patient, segment.rhythm), []).append(segment)
-    for segments in groups.values():
-        for segment in segments[:: -(-len(segments) // _PER_PATIENT)]:
-            clean = augment.replayed(library.clip(segment), _CPR_S, 1)
-            rng = _rng(segment.record, segment.start_s)
-            drawn = augment.compressions(_CPR_S * INPUT_HZ, rng, steady=True)
-            size = rng.uniform(1, 4) / augment.amplitude_mv(drawn.ecg_mv)
-            artifacts = {SYNTHETIC_ARTIFACT: replace(drawn, ecg_mv=size * drawn.ecg_mv)}
-            if recorded:
-                artifacts[RECORDED_ARTIFACT] = library.clip(recorded[rng.integers(len(recorded))])
-            for group, artifact in artifacts.items():
-                heart, added = (augment.in_band(each.ecg_mv).std() for each in (clean, artifact))
-                snr_db = 20 * np.log10(heart / added + 1e-9)
-                yield Case(group, segment, mix(clean, artifact), float(snr_db))
+    hearts = [
+        (segment, augment.replayed(library.clip(segment), _CPR_S, 1))
+        for segments in groups.values()
+        for segment in segments[:: -(-len(segments) // _PER_PATIENT)]
+    ]
+    # The lists hold too little asystole to measure false arms on.
+    for number in range(_SYNTHETIC_CASES):
+        flat = Clip(synthesise("asystole", _CPR_S, _rng("flat", number)), INPUT_HZ)
+        hearts.append((Segment(f"synthetic/{number}", 0, _CPR_S, "asystole"), flat))
+    for segment, clean in hearts:
+        rng = _rng(segment.record, segment.start_s)
+        drawn = augment.compressions(_CPR_S * INPUT_HZ, rng, steady=True)
+        size = rng.uniform(1, 4) / augment.amplitude_mv(drawn.ecg_mv)
+        artifacts = {SYNTHETIC_ARTIFACT: replace(drawn, ecg_mv=size * drawn.ecg_mv)}
+        if recorded:
+            artifacts[RECORDED_ARTIFACT] = library.clip(recorded[rng.integers(len(recorded))])
+        for group, artifact in artifacts.items():
+            heart, added = (augment.in_band(each.ecg_mv).std() for each in (clean, artifact))
+            snr_db = 20 * np.log10(heart / added + 1e-9)
+            yield Case(group, segment, mix(clean, artifact), float(snr_db))

@@ -1,6 +1,7 @@
 """Every case through a fresh analysis whose networks never saw its patient."""
 
 from dataclasses import dataclass, replace
+from itertools import compress
 
 from aed.settings import Settings
 from aed_host._recordings.library import Segment
@@ -33,6 +34,8 @@ class Result:
     decision: str
     variant: str = DEFAULT
     snr_db: float | None = None
+    shock_s: int = 0  # how many of the counted seconds said `shock`
+    counted_s: int = 0
 
 
 def score(cases: list[Case], folds: Folds, all_variants: bool) -> list[Result]:
@@ -47,5 +50,12 @@ def score(cases: list[Case], folds: Folds, all_variants: bool) -> list[Result]:
 def _score(case: Case, variant: str, networks: tuple[Packed, Packed]) -> Result:
     settings, kept = VARIANTS[variant]
     references = {key: samples for key, samples in case.clip.references.items() if key in kept}
-    *_, (last, _) = play(replace(case.clip, references=references), Settings(settings), networks)
-    return Result(case.group, case.segment, last.advice, last.decision, variant, case.snr_db)
+    shocks = []
+    for last, _ in play(replace(case.clip, references=references), Settings(settings), networks):
+        shocks.append(last.advice == "shock")
+    if case.counted is not None:
+        shocks = list(compress(shocks, case.counted))
+    return Result(
+        case.group, case.segment, last.advice, last.decision, variant, case.snr_db,
+        shock_s=sum(shocks), counted_s=len(shocks),
+    )  # fmt: skip

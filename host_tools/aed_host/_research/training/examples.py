@@ -17,6 +17,7 @@ _HANDS_OFF_S = 8
 _CPR_S = 16
 _NOISES = ("nstdb/bw", "nstdb/em", "nstdb/ma")
 _FLAT = ("asystole", "flat")
+_TREMBLING = ("sinus", "other", "tachycardia", "wide", "child", "narrow beat", "narrow train")
 
 
 class _Recipe(NamedTuple):
@@ -35,38 +36,58 @@ _RECIPES = tuple(
         ("coarse_vf", True, 0.8, 1.25, 21, 18),
         ("coarse_vf", True, 1.25, 1.7, 3, 3),  # early VF, and that of small hearts
         ("coarse_vf", True, 1.7, 2.2, 0.3, 3),
-        ("ohca_vf", True, 0.85, 1.3, 10, 14),
-        ("rapid_vt", True, 1.0, 1.3, 10, 8),
+        ("ohca_vf", True, 0.85, 1.3, 10, 34),
+        ("rapid_vt", True, 1.0, 1.3, 10, 5),
+        ("rapid_vt", False, 0.35, 0.5, 0, 2),
         ("other_vt", True, 170, 240, 2, 1),
         ("pig_vf", True, 0.6, 1.1, 0.7, 1.5),
         ("sinus", False, 0.6, 1.2, 5, 6),
         ("sinus", False, 1.3, 2.3, 2, 1),  # fast and narrow
-        ("other", False, 0.8, 1.1, 16, 22),
+        ("other", False, 0.8, 1.15, 18, 22),
         ("other", False, 0.4, 0.8, 3, 5),  # slow and wide
-        ("tachycardia", False, 0.85, 1.15, 9, 5),
+        ("tachycardia", False, 0.85, 1.15, 10, 5),
+        ("tachycardia", False, 1.15, 1.7, 3, 1),  # as an infant's
+        ("wide", False, 0.8, 1.15, 3, 1.5),
+        ("child", False, 0.9, 1.5, 0.5, 0.3),
         ("noisy", False, 0.85, 1.15, 6, 0),
         ("false_alarm", False, 0.85, 1.1, 9, 0),
-        ("asystole", False, 0.7, 1.4, 1, 2),
+        ("asystole", False, 0.7, 1.4, 1.5, 3),
         # One recorded beat, repeated.
-        ("wide beat", True, 165, 260, 5, 3),
+        ("wide beat", True, 165, 260, 5, 2),
         ("wide beat", False, 25, 125, 3, 3),
-        ("narrow beat", False, 120, 210, 2, 1),
+        (
+            "wide beat",
+            False,
+            80,
+            130,
+            0.5,
+            3,
+        ),  # the filter takes much of a rhythm near the strokes'
+        ("narrow beat", False, 130, 320, 4, 2),
+        ("ectopic beat", False, 50, 120, 3, 1.5),
         ("aberrant beat", False, 110, 175, 3.5, 1.5),  # atrial fibrillation with a bundle blocked
         # Synthetic.
-        ("wide", True, 160, 280, 5, 3),
-        ("wide", False, 25, 125, 4, 4),
-        ("agonal", False, 20, 70, 3, 5),
-        ("narrow", False, 100, 220, 2, 1),
-        ("flat", False, 1, 1, 4, 13),
+        ("wide train", True, 160, 280, 6, 2),
+        ("wide train", False, 25, 125, 4, 4),
+        ("agonal train", False, 20, 70, 3, 5),
+        ("narrow train", False, 100, 320, 4, 2),
+        ("narrow train", False, 220, 320, 4, 0),  # the T wave runs into the next beat
+        ("ectopy", False, 50, 120, 3, 1.5),
+        ("atrial flutter", False, 220, 360, 3, 1),
+        ("swelling", True, 170, 630, 4, 1.5),  # ventricular flutter and torsades
+        ("flat", False, 1, 1, 5, 22),
         ("vf", True, 200, 500, 1, 1),
         ("vf", True, 500, 660, 0.1, 1),
         ("vt", True, 165, 280, 1, 0.5),
-        ("svt", False, 140, 230, 0.7, 0.5),
+        ("svt", False, 140, 300, 0.7, 0.5),
         ("pea", False, 20, 110, 0.7, 1),
         ("paced", False, 50, 120, 2, 1),
     )
 )
-_SYNTHETIC = ("wide", "agonal", "narrow", "flat", "vf", "vt", "svt", "pea", "paced")
+_SYNTHETIC = (
+    "wide train", "agonal train", "narrow train", "ectopy", "atrial flutter", "swelling", "flat",
+    "vf", "vt", "svt", "pea", "paced",
+)  # fmt: skip
 
 
 @dataclass
@@ -89,7 +110,7 @@ class Example:
 
 
 def draw(library: Library, rng: Rng, count: int) -> list[Example]:
-    """Listed segments as they are, and `count` altered clips with and without compressions."""
+    """Listed segments as they are, `count` altered clips, and twice as many under compressions."""
     scored = [segment for segment in library.segments if segment.rhythm not in REPORT_ONLY]
     groups: dict[tuple[str, str], list[Segment]] = defaultdict(list)
     for segment in scored:
@@ -108,7 +129,7 @@ def draw(library: Library, rng: Rng, count: int) -> list[Example]:
     pure_artifact = [segment for segment in resuscitations if segment.rhythm == "asystole"]
 
     source = _Source(library, rng)
-    for mixed in [False] * count + [True] * count:
+    for mixed in [False] * count + [True] * 2 * count:
         example = source.example(mixed)
         if mixed and pure_artifact and rng.random() < 0.15:
             example.artifact = library.clip(pure_artifact[rng.integers(len(pure_artifact))])
@@ -142,6 +163,8 @@ class _Source:
             for width, single in beats.annotated(library, record).items():
                 if single:
                     found[f"{width} beat"][single[0].patient] += single[:: len(single) // 50 + 1]
+        if "wide beat" in found:
+            found["ectopic beat"] = found["wide beat"]
         self._runs = {rhythm: list(patients.values()) for rhythm, patients in found.items()}
         self._shares = {
             rhythm: [sum(map(_length_s, runs)) ** 0.4 for runs in patients]
@@ -199,10 +222,10 @@ def render(example: Example, rng: Rng) -> Clip:
     if example.cpr == "recorded":
         ecg_mv *= log_uniform(rng, 0.5, 1.5)
     else:
-        sizes_mv = (0.015, 0.1) if example.flat else (0.15, 3.0 if example.shockable else 4.0)
+        sizes_mv = (0.015, 0.14) if example.flat else (0.15, 3.0 if example.shockable else 4.0)
         ecg_mv *= log_uniform(rng, *sizes_mv) / max(augment.amplitude_mv(ecg_mv), 0.02)
         ecg_mv += _disturbance(example, ecg_mv, rng)
-    if example.rhythm == "agonal" and rng.random() < 0.7:
+    if example.rhythm == "agonal train" and rng.random() < 0.7:
         # Compressions with no reference channel, which may well go unnoticed.
         artifact_mv = augment.smooth_artifact(len(ecg_mv), rng)
         ecg_mv += artifact_mv * np.ptp(ecg_mv) * log_uniform(rng, 0.25, 2.5 if seconds > 8 else 0.8)
@@ -225,12 +248,18 @@ def render(example: Example, rng: Rng) -> Clip:
 
 def _rhythm(example: Example, seconds: int, rng: Rng) -> Clip:
     rhythm, clip, speed = example.rhythm, example.clip, example.speed
+    if rhythm in ("ectopic beat", "ectopy"):
+        return Clip(beats.ectopy(clip, speed, seconds, rng), INPUT_HZ)
     if clip and rhythm.endswith(" beat"):
         return Clip(beats.strung(rhythm.split()[0], clip, speed, seconds, rng), INPUT_HZ)
     if clip:
         return augment.replayed(clip, seconds, speed)
-    if rhythm in ("narrow", "wide", "agonal"):
-        return Clip(beats.train(rhythm, speed, seconds, rng), INPUT_HZ)
+    if rhythm.endswith(" train"):
+        return Clip(beats.train(rhythm.split()[0], speed, seconds, rng), INPUT_HZ)
+    if rhythm == "atrial flutter":
+        return Clip(beats.flutter(speed, seconds, rng), INPUT_HZ)
+    if rhythm == "swelling":
+        return Clip(beats.swelling(speed, seconds, rng), INPUT_HZ)
     if rhythm == "paced":
         return Clip(pacing.captured(seconds, speed, rng), INPUT_HZ)
     return Clip(synthesise("asystole" if example.flat else rhythm, seconds, rng, speed), INPUT_HZ)
@@ -240,10 +269,12 @@ def _disturbance(example: Example, ecg_mv: np.ndarray, rng: Rng) -> np.ndarray:
     """What else the pads pick up from the patient."""
     seconds, size_mv = len(ecg_mv) // INPUT_HZ, augment.amplitude_mv(ecg_mv)
     added = np.zeros(len(ecg_mv))
-    if example.cpr == "none" and not (example.shockable or example.flat) and rng.random() < 0.06:
-        # Atrial flutter, a tremor or a toothbrush: the beats go on through a wave like VF.
-        wave = synthesise(str(rng.choice(("vf", "vt"))), seconds, rng, rng.uniform(220, 420), 1)
-        added += wave * rng.uniform(0.1, 0.35) * size_mv
+    if example.cpr == "none" and example.rhythm in _TREMBLING and rng.random() < 0.2:
+        # A tremor or a toothbrush: the beats go on through a wave like VF.
+        rate_bpm = rng.uniform(200, 750)
+        wave = synthesise("vf", seconds, rng, rate_bpm, 1)
+        wave = wave if rng.random() < 0.4 else beats.swelling(rate_bpm, seconds, rng)
+        added += wave * rng.uniform(0.1, 0.6) * size_mv
     elif example.cpr == "none" and not example.shockable and rng.random() < 0.04:
         added += augment.vibration(len(ecg_mv), rng) * rng.uniform(0.3, 2) * max(size_mv, 0.4)
     if example.noise:
@@ -255,5 +286,7 @@ def _disturbance(example: Example, ecg_mv: np.ndarray, rng: Rng) -> np.ndarray:
     paced = 0.35 if example.flat else 0.3 if example.rhythm.endswith("vf") else 0.04
     if rng.random() < paced * (1 if example.cpr == "none" else 0.3):
         height_mv = log_uniform(rng, 0.3, 5) if example.flat else rng.uniform(0.4, 2.4) * size_mv
-        added += height_mv * pacing.spikes(len(ecg_mv), rng)
+        # Spikes as wide as an R wave, standing far above VF, would look like beats with a tremor.
+        sharp = example.shockable and (height_mv > 1.7 * size_mv or rng.random() < 0.4)
+        added += height_mv * pacing.spikes(len(ecg_mv), rng, sharp)
     return added

@@ -28,8 +28,8 @@ class _Design:
     organised: float
 
 
-_HANDS_OFF = _Design((48, 16), lower=-2.0, upper=-0.35, organised=1.0)
-_DURING_CPR = _Design((32, 16), lower=-1.2, upper=1.15, organised=1.7)
+_HANDS_OFF = _Design((48, 16), lower=-2.4, upper=-0.3, organised=1.0)
+_DURING_CPR = _Design((32, 16), lower=-1.5, upper=0.85, organised=1.8)
 
 
 def fit(training: TrainingSet, seed: int, used: np.ndarray | None = None) -> tuple[Packed, Packed]:
@@ -69,6 +69,6 @@ def _network(
         (features - centre) / spread, table[:, :2], table[:, 2], design.hidden, seed
     )
     threshold = log(Settings.certainty_percent / (100 - Settings.certainty_percent))
-    gain = np.array([2 * threshold / (design.upper - design.lower), 1.5])
+    gain = np.array([2 * threshold / (design.upper - design.lower), 1.7])
     bias = threshold + gain * (bias - (design.upper, design.organised))
     return pack(centre, spread, [*hidden, (last * gain[:, None], bias)])

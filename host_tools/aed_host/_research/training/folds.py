@@ -1,8 +1,10 @@
 """Networks for every patient, fitted without that patient."""
 
 import json
+import sys
 from collections import Counter
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from aed.rhythm import weights
 from aed_host._base.errors import InputError
 from aed_host._base.files import read_json, writing
 from aed_host._recordings.library import SHOCKABLE, Library
-from aed_host._research.training import windows
+from aed_host._research.training import fingerprint, windows
 from aed_host._research.training.fit import fit
 from aed_host._research.training.pipeline import Packed, in_parallel
 
@@ -49,28 +51,32 @@ def as_is(library: Library, count: int) -> Folds:
 
 
 def obtain(library: Library, count: int, seed: int, clips: int, kept: Path | None) -> Folds:
-    """From the folder `kept` if they are there; otherwise fitted, and left there."""
+    """From the folder `kept` if they are there and not stale; otherwise fitted, and left there."""
     fold_of = deal(library, count)
     path = kept and kept / f"folds-{count}-seed-{seed}-clips-{clips}.json"
+    made_from = fingerprint.take(library)
     if path and path.exists():
-        return _load(path, fold_of)
+        stored = read_json(path)
+        folds = _unpack(path, stored, fold_of)
+        if fingerprint.matches(stored.get("made_from"), made_from):
+            return folds
+        print(f"aed: {path}: note: the features or the training have changed", file=sys.stderr)
     if kept:
         kept.mkdir(parents=True, exist_ok=True)
     folds = fitted(windows.build(library, seed, clips), fold_of, seed)
     if path:
-        save(folds, path)
+        save(folds, made_from, path)
     return folds
 
 
-def save(folds: Folds, path: Path) -> None:
+def save(folds: Folds, made_from: dict[str, Any], path: Path) -> None:
     networks = [[[part.hex() for part in each] for each in pair] for pair in folds.networks]
     with writing(path) as draft:
         stored = {"version": _VERSION, "fold_of": folds.fold_of, "networks": networks}
-        draft.write_text(json.dumps(stored), encoding="utf-8")
+        draft.write_text(json.dumps(stored | {"made_from": made_from}), encoding="utf-8")
 
 
-def _load(path: Path, fold_of: dict[str, int]) -> Folds:
-    stored = read_json(path)
+def _unpack(path: Path, stored: dict[str, Any], fold_of: dict[str, int]) -> Folds:
     if stored.get("version") != _VERSION or stored.get("fold_of") != fold_of:
         raise InputError(f"{path}: it was made by another release or for other patients; delete it")
     try:

@@ -11,16 +11,17 @@ _FINE_HZ = _OVERSAMPLING * INPUT_HZ
 _LEAD_IN = 2 * _FINE_HZ
 
 
-def spikes(count: int, rng: np.random.Generator) -> np.ndarray:
+def spikes(count: int, rng: np.random.Generator, sharp: bool = False) -> np.ndarray:
     """`count` samples whose largest excursion is 1, from one chamber or two, at 50 to 120 a minute.
 
-    A spike is up to 30 ms wide at half its height. Most are followed by the electrode's recharge:
-    a tail of the other polarity, up to as tall, with a time constant of up to 150 ms.
+    A spike is up to 32 ms wide at half its height, or up to 12 ms if `sharp`. Most are followed by
+    the electrode's recharge: a tail of the other polarity, up to as tall, with a time constant of
+    up to 150 ms.
     """
     pulses = _pulses(count, rng.uniform(50, 120), rng)
     if rng.random() < 0.2:  # a pacemaker that senses some of the waves holds back at times
         pulses *= rng.random(len(pulses)) < 0.75
-    return _spikes(pulses, rng)
+    return _spikes(pulses, rng, sharp)
 
 
 def captured(seconds: int, rate_bpm: float, rng: np.random.Generator) -> np.ndarray:
@@ -47,11 +48,11 @@ def _pulses(count: int, rate_bpm: float, rng: np.random.Generator) -> np.ndarray
     return pulses
 
 
-def _spikes(pulses: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+def _spikes(pulses: np.ndarray, rng: np.random.Generator, sharp: bool = False) -> np.ndarray:
     if rng.random() < 0.3:
         atrial = np.roll(pulses, -int(rng.uniform(0.12, 0.22) * _FINE_HZ))
         pulses = pulses + atrial * rng.uniform(0.3, 1) * rng.choice((-1, 1))
-    return rng.choice((-1, 1)) * _sampled(pulses, _shape(rng))
+    return rng.choice((-1, 1)) * _sampled(pulses, _shape(rng, sharp))
 
 
 def _sampled(pulses: np.ndarray, shape: np.ndarray) -> np.ndarray:
@@ -59,9 +60,11 @@ def _sampled(pulses: np.ndarray, shape: np.ndarray) -> np.ndarray:
     return train / (abs(train).max() + 1e-9)
 
 
-def _shape(rng: np.random.Generator) -> np.ndarray:
+def _shape(rng: np.random.Generator, sharp: bool) -> np.ndarray:
     t_s = np.arange(-0.06, 0.6, 1 / _FINE_HZ)
-    width_s = rng.uniform(0.003, 0.012) if rng.random() < 0.2 else rng.uniform(0.012, 0.032)
+    width_s = (
+        rng.uniform(0.003, 0.012) if rng.random() < 0.2 or sharp else rng.uniform(0.012, 0.032)
+    )
     kind = rng.integers(3)
     if kind == 0:  # widened by software
         spike = np.exp(-0.5 * (2.355 * t_s / width_s) ** 2)

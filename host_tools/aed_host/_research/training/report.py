@@ -33,6 +33,8 @@ def _figures(results: list[Result]) -> Figures:
     return {
         "hands_off": _hands_off([each for each in listed if each.segment.cpr == "none"]),
         "paced": _hands_off(paced),
+        "hard": {name: _hard(found) for name in cases.HARD if (found := group(name))},
+        "holter": _holter(group(cases.HOLTER)),
         "mixtures": {name: _during_cpr(found) for name, found in variants.items() if found},
         "mixtures_by_snr_db": {
             f"{snr_db:g}": _during_cpr([each for each in mixed if each.snr_db == snr_db])
@@ -74,6 +76,7 @@ def _hands_off(results: list[Result]) -> Figures:
         return {
             "right": _share(found, is_right),
             "inconclusive": _share(found, is_doubtful),
+            "shock_in_any_second": _share(found, lambda each: each.shock_s > 0),
             "patients": len({each.segment.patient for each in found}),
             "wrong_by_record": dict(wrong.most_common()),
         }
@@ -84,6 +87,30 @@ def _hands_off(results: list[Result]) -> Figures:
     return {
         "classes": {name: each for name, each in rows.items() if each["patients"]},
         "inconclusive": _share(results, is_doubtful),
+    }
+
+
+def _hard(results: list[Result]) -> Figures:
+    """A shockable case is shocked if its last second says so, and any other if any second does."""
+
+    def is_shocked(result: Result) -> bool:
+        return result.advice == "shock" if shockable else result.shock_s > 0
+
+    shockable = results[0].segment.rhythm in SHOCKABLE
+    wrong = Counter(each.segment.record for each in results if is_shocked(each) != shockable)
+    return {
+        "shockable": shockable,
+        "shocked": _share(results, is_shocked),
+        "no_shock": _share(results, lambda each: each.advice == "no_shock"),
+        "wrong_by_record": dict(wrong.most_common()),
+    }
+
+
+def _holter(results: list[Result]) -> Figures:
+    return {
+        "hours": round(sum(each.counted_s for each in results) / 3600, 2),
+        "false_shock_s": sum(each.shock_s for each in results),
+        "wrong_by_record": {each.segment.record: each.shock_s for each in results if each.shock_s},
     }
 
 
@@ -126,6 +153,7 @@ def headlines(found: Figures) -> dict[str, float]:
     for name in ("sensitivity", "specificity"):
         if name in found["paced"]["classes"]:
             rows[f"paced, {name}"] = found["paced"]["classes"][name]["right"]
+    rows |= {f"{name}, shocked": row["shocked"] for name, row in found["hard"].items()}
     if mixed := found["mixtures"].get(DEFAULT):
         rows |= {f"mixtures, {name}": mixed[name] for name in ("sensitivity", "specificity")}
         rows["mixtures, pauses"] = {"percent": mixed["pause_percent"]}
@@ -137,14 +165,21 @@ def headlines(found: Figures) -> dict[str, float]:
 
 def lines(found: Figures) -> Iterator[str]:
     for key, title in (("hands_off", "Hands off"), ("paced", "With pacing spikes")):
-        yield f"{title:<20}{'right, % (95% interval)':<36}AHA goal  inconclusive  patients"
+        heads = "AHA goal  inconclusive  patients  any shock"
+        yield f"{title:<20}{'right, % (95% interval)':<36}{heads}"
         for name, row in found[key]["classes"].items():
             label = name + " *" * (name in REPORT_ONLY)
             goal, doubtful = _AHA_GOALS.get(name, ""), row["inconclusive"]["percent"]
-            right = text(row["right"])
-            yield f"  {label:<18}{right:<36}{goal:>8}{doubtful:>13.1f}%{row['patients']:>10}"
+            right, ever = text(row["right"]), row["shock_in_any_second"]["percent"]
+            counts = f"{doubtful:>13.1f}%{row['patients']:>10}{ever:>10.1f}%"
+            yield f"  {label:<18}{right:<36}{goal:>8}{counts}"
         yield f"  {'inconclusive':<18}{text(found[key]['inconclusive'])}\n"
     yield "* has no right answer: this is the share that was shocked"
+    yield f"\n{'Hard cases, hands off':<36}{'shocked, %':<31}should be"
+    for name, row in found["hard"].items():
+        yield f"  {name:<34}{text(row['shocked']):<31}{'all' if row['shockable'] else 'none'}"
+    if (holter := found["holter"])["hours"]:
+        yield f"Whole Holter records: {holter['false_shock_s']} s of shock in {holter['hours']} h"
     for title, key in (("Mixtures", "mixtures"), ("By SNR, dB", "mixtures_by_snr_db")):
         if found[key]:
             yield f"\n{title:<20}{'sensitivity':<36}{'specificity':<36}pauses"

@@ -52,7 +52,8 @@ def _windows(example: Example, seed: tuple[int, int]) -> tuple[Any, ...]:
     during_cpr: list[np.ndarray] = []
     clip = render(example, rng)
     for findings, reader in play(clip):
-        if reader.features is None:
+        # A network is not taught to shock what the bounds forbid.
+        if reader.features is None or (example.shockable and reader.bound):
             continue
         (hands_off if findings.hands_off_s else during_cpr).append(reader.features)
         if example.cpr == "none" and rng.random() < 0.3:
