@@ -1,54 +1,74 @@
-"""What the windows so far add up to. Everything here is in log-odds."""
+"""What the windows so far add up to: the forward pass of a hidden Markov model.
+
+The heart is in one of four states, and seldom changes it. Each second multiplies the probability of
+each state by how well that state explains the newest window. The logarithms of those factors are:
+
+    state       under compressions            with hands off
+    shockable   the log-odds of VF or VT      the log-odds of VF or VT
+    buried      0                             the same, and it joins `shockable`
+    organised   the log-odds of QRS           0, unless the line is flat
+    flat        0                             0, if the line is flat
+
+`buried` is VF or VT that compressions hide. Under them it looks just like `flat`, so only clean ECG
+can tell the two apart: seeing nothing is no evidence that nothing is there.
+"""
+
+from math import exp, log
 
 from aed.compat import const
 
-# How many windows an average remembers. An artifact's residue comes and goes; the rhythm stays.
-_CLEAN_MEMORY = const(4)
-_RECENT_MEMORY = const(4)
-_LASTING_MEMORY = const(30)
-# The long average never lags further than this behind the short one, so a change is not buried.
-_LAG_MAX = 4.0
-# The upper threshold sinks to the lower one over this many doubtful seconds.
-_PATIENCE_S = const(10)
+_SHOCKABLE = const(0)
+_BURIED = const(1)
+_ORGANISED = const(2)
+_FLAT = const(3)
 
-
-class Average:
-    """A plain mean at first, and an exponential one once `memory` is full."""
-
-    def __init__(self, memory: int) -> None:
-        self._memory = memory
-        self.value = 0.0
-        self.count = 0
-
-    def add(self, value: float, weight: int = 1) -> None:
-        self.count = min(self.count + weight, self._memory)
-        self.value += (value - self.value) * min(weight / self.count, 1)
+# No one window counts for more than these log-odds.
+LOG_ODDS_MAX = 9.0
+# The chance, each second, of a change to a given other state.
+_CHANGE = 0.002
+# Windows overlap and share their errors, so each counts for only a part of its log-odds.
+_WEIGHT_UNDER_CPR = 0.15
+_WEIGHT_OF_A_CLEAN_SECOND = 0.1
 
 
 class Evidence:
     def __init__(self) -> None:
-        # For VF or rapid VT: in this clean look, in the last seconds, and in the last half minute.
-        self.clean = Average(_CLEAN_MEMORY)
-        self.recent = Average(_RECENT_MEMORY)
-        self.lasting = Average(_LASTING_MEMORY)
-        self.organised = Average(_RECENT_MEMORY)  # for QRS complexes
-        self.doubtful = Average(_LASTING_MEMORY)  # in the clean seconds that settled nothing
+        self.forget()
 
-    def add(self, shockable: float, organised: float, clean_s: int) -> None:
-        """One window. A clean one counts for more, the longer it is."""
-        weight = 1 + clean_s
-        self.recent.add(shockable, weight)
-        self.organised.add(organised, weight)
-        lasting, recent = self.lasting, self.recent.value
-        lasting.add(shockable, weight)
-        lasting.value = min(max(lasting.value, recent - _LAG_MAX), recent + _LAG_MAX)
+    def forget(self) -> None:
+        self._chances = [0.25] * 4
 
-    def interrupt(self) -> None:
-        """Seconds that could not be read: what came before them is no longer vouched for."""
-        self.clean.count = self.recent.count = self.lasting.count = self.organised.count = 0
+    def add_under_cpr(self, shockable: float, organised: float) -> None:
+        self._step((shockable, 0, organised, 0), _WEIGHT_UNDER_CPR)
 
-    def outweighs_doubt(self, shockable: float, lower: float, upper: float) -> bool:
-        """Take a clean, doubtful second with no QRS. Whether all such together call for a shock."""
-        doubtful = self.doubtful
-        doubtful.add(shockable)
-        return doubtful.value > upper - (upper - lower) * min((doubtful.count - 1) / _PATIENCE_S, 1)
+    def add_clean(self, shockable: float, flat: bool, clean_s: int) -> None:
+        organised = -LOG_ODDS_MAX if flat else 0
+        scores = (shockable, shockable, organised, -LOG_ODDS_MAX - organised)
+        self._step(scores, _WEIGHT_OF_A_CLEAN_SECOND * clean_s)
+        chances = self._chances
+        chances[_SHOCKABLE] += chances[_BURIED]
+        chances[_BURIED] = 0.0
+
+    def for_shock(self) -> float:
+        """The log-odds of VF or VT that can be seen."""
+        return _log_odds(self._chances[_SHOCKABLE])
+
+    def against_shock(self, flat: bool) -> float:
+        """The log-odds of an organised rhythm or, if the trace is `flat`, of that or asystole."""
+        return _log_odds(self._chances[_ORGANISED] + flat * self._chances[_FLAT])
+
+    def _step(self, scores: tuple[float, ...], weight: float) -> None:
+        chances = self._chances
+        # VF begins coarse, so a flat line does not turn straight into VF that is buried.
+        quiet = chances[_BURIED] + chances[_FLAT]
+        for state, score in enumerate(scores):
+            sources = 1 - (quiet if state in (_BURIED, _FLAT) else chances[state])
+            exits = 2 if state in (_BURIED, _FLAT) else 3
+            chances[state] += _CHANGE * (sources - exits * chances[state])
+            chances[state] *= exp(weight * score)
+        total = sum(chances)
+        self._chances = [chance / total for chance in chances]
+
+
+def _log_odds(chance: float) -> float:
+    return log((chance + 1e-5) / (1 + 1e-5 - chance))

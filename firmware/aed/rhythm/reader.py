@@ -1,8 +1,11 @@
 """The stage that reads the rhythm: from a second of signal to advice and a decision.
 
-One network reads clean ECG, from the first clean second of a pause or of a gap for breaths.
-Another reads what the artifact filter left beside what it removed. Under compressions both
-`shock` and `no_shock` need evidence of their own, and anything else is `inconclusive`.
+1. A network scores the newest window. One reads clean ECG, from the first clean second of a pause.
+   Another reads what the artifact filter left beside what it removed.
+2. The bounds overrule it for a flat line, and for complexes that repeat and are narrow or slow.
+3. The score is added to the evidence.
+4. Advice needs the evidence beyond a threshold, and the consent of the newest window. Anything
+   else is `inconclusive`.
 """
 
 from math import exp
@@ -10,7 +13,8 @@ from math import exp
 from aed.compat import TYPE_CHECKING, Array, const, np
 from aed.findings import Findings
 from aed.rhythm import features, weights
-from aed.rhythm.evidence import Evidence
+from aed.rhythm.bounds import Bounds
+from aed.rhythm.evidence import LOG_ODDS_MAX, Evidence
 from aed.rhythm.network import Network
 from aed.rhythm.qrs import QrsDetector
 from aed.rhythm.quality import QualityCheck
@@ -25,12 +29,10 @@ if TYPE_CHECKING:
     from aed.findings import Advice, Decision
 
 _ASYSTOLE_MV = 0.1
-# No one window counts for more than this, so the index turns soon after the rhythm does.
-_LOG_ODDS_MAX = 9.0
-# A filter that has just started leaves a residue that must not decide by itself.
-_WINDOWS_MIN = const(4)
-# Evidence this far beyond a threshold is plain, and less of it will do.
-_PLAIN = 3.0
+# In log-odds beyond a threshold: what the shortest hands-off windows must show.
+_MARGIN = 3.0
+# The least that a window counts for if it is in doubt and has waves but no QRS complex.
+_WAVES_LOG_ODDS = 1.0
 # From the last compression to a clean window, with time for letting go.
 _STOPPING_S = const(6)
 # The filter leaves at most about this share of the artifact's steepest slope.
@@ -39,6 +41,8 @@ _RESIDUE_SHARE = 0.35
 _HEAVY = const(6)
 # Faster strokes leave more, and their second harmonic lies where VF does.
 _FAST_CPM = const(122)
+# What a window's score loses if it may hold nothing but what the filter left.
+_RESIDUE_LOG_ODDS = 3.0
 
 _DECISIONS: "dict[Advice, Decision]" = {
     "shock": "arm",
@@ -53,9 +57,11 @@ class RhythmReader:
         self.cpr_network = Network(weights.DURING_CPR)
         self.window = Window()
         self.features: Array | None = None  # what a network was given in this second
+        self.bound = ""  # why this second's window may not be shocked
         self._removed = Window()
         self._quality = QualityCheck()
         self._qrs = QrsDetector()
+        self._bounds = Bounds()
         self._thresholds = Thresholds(settings)
         self._evidence = Evidence()
         self._table = None
@@ -66,12 +72,9 @@ class RhythmReader:
         self._before = Findings(0)
         self._pressed_s = -_STOPPING_S
         self._slope_mv = 0.0
-        self._armed_by = 0.0  # how far above the threshold compressions left the index
-        self._was_flat = False  # at the last clean look
 
     def run(self, second: Second, findings: Findings) -> "Iterator[None]":
-        before, self._before = self._before, findings
-        self._thresholds.remember(second, before, self._slope_mv)
+        self._thresholds.remember(second, self._before, self._slope_mv)
         self._listen(second, findings)
         yield
 
@@ -86,15 +89,13 @@ class RhythmReader:
         if findings.quality == "good":
             yield from self._advise(second, findings, clean_s)
         else:
-            self._evidence.interrupt()
-            self._armed_by = 0.0
-            if findings.quality == "recovering":
-                self._evidence.doubtful.count, self._was_flat = 0, False
+            self._evidence.forget()  # the rhythm may have changed while it could not be read
         findings.suspect = findings.advice != "no_shock" and self._may_be_vf(findings, clean_s)
         if not findings.organised:
             findings.qrs, findings.heart_rate_bpm = (), None
         if findings.quality != "settling":
             findings.decision = _DECISIONS[findings.advice]
+        self._before = findings
 
     def _may_be_vf(self, findings: Findings, clean_s: int) -> bool:
         """Even before the first window is full, clean ECG can show beats or a flat line."""
@@ -108,6 +109,7 @@ class RhythmReader:
         if findings.hands_off_s == 1:
             self.window.restart()
         slope_mv = self.window.push(cleaned_mv)
+        self._bounds.push(cleaned_mv)
         self._slope_mv += (float(np.mean(slope_mv)) - self._slope_mv) / WINDOW_S
         floor_mv = 0.0
         if findings.hands_off_s < WINDOW_S:
@@ -118,38 +120,45 @@ class RhythmReader:
         findings.heart_rate_bpm = self._qrs.rate_bpm()
 
     def _advise(self, second: Second, findings: Findings, clean_s: int) -> "Iterator[None]":
-        shockable, organised = yield from self._score(findings, clean_s)
+        newest, organised = yield from self._score(findings, clean_s)
         yield
-        lower, upper, findings.reasons = self._thresholds.now(second, findings, self._slope_mv)
         findings.amplitude_mv = self.window.amplitude_mv(clean_s or WINDOW_S)
         flat = findings.amplitude_mv < _ASYSTOLE_MV
-        if flat:
-            findings.reasons += ("asystole",)
-            shockable = organised = -_LOG_ODDS_MAX
-        evidence = self._evidence
-        evidence.add(shockable, organised, clean_s)
+        self.bound = "asystole" if flat else self._bounds.forbid(second.blocks[-1].child)
+        yield
+        lower, upper, findings.reasons = self._thresholds.now(
+            second, findings, self._slope_mv, self._bounds.repeats
+        )
+        if self.bound:
+            if flat or newest > lower:
+                findings.reasons += (self.bound,)
+            newest, organised = -LOG_ODDS_MAX, -LOG_ODDS_MAX if flat else LOG_ODDS_MAX
+        elif not clean_s and self._may_be_residue(findings):
+            newest -= _RESIDUE_LOG_ODDS
 
-        if clean_s < WINDOW_S or flat:
-            evidence.clean.count = 0  # a clean look owes nothing to what went before it
-        if clean_s == WINDOW_S or self._ends_the_look(shockable, lower, upper, clean_s):
-            findings.hands_off = True
-            evidence.clean.add(shockable)
-            index, self._was_flat = evidence.clean.value, flat
-            self._judge_clean(findings, shockable, lower, upper, bool(second.references))
+        if clean_s == WINDOW_S:
+            self._judge_whole_window(findings, newest, lower, upper, bool(second.references))
+        elif clean_s:
+            self._judge_short_window(findings, newest, lower, upper)
         else:
-            yield from self._judge_under_cpr(findings, shockable, lower, upper, flat)
-            # The long average is slow to fall when the rhythm converts, and the index must not be.
-            newest = max(shockable, upper) if findings.advice == "shock" else evidence.recent.value
-            index = min(evidence.lasting.value, newest)
-        if not clean_s:
-            armed = evidence.lasting.count >= _WINDOWS_MIN and findings.advice != "no_shock"
-            self._armed_by = max(evidence.lasting.value - upper, 0.0) if armed else 0.0
+            self._evidence.add_under_cpr(newest, organised)
+        if not findings.hands_off:
+            yield from self._judge_under_cpr(findings, newest, lower, upper)
 
+        # The evidence is slow to fall when the rhythm converts, and the index must not be.
+        shock = findings.advice == "shock"
+        index = max(newest, upper) if shock else min(newest, self._evidence.for_shock())
         index = findings.shock_index = _probability(index)
         findings.lower, findings.upper = _probability(lower), _probability(upper)
         findings.certainty = max(index, 1 - index)
-        beats = shockable < lower and (findings.hands_off or findings.advice == "no_shock")
+        beats = newest < lower and (findings.hands_off or findings.advice == "no_shock")
         findings.organised = beats and findings.heart_rate_bpm is not None
+
+    def _may_be_residue(self, findings: Findings) -> bool:
+        heavy = self._removed.amplitude_mv() > _HEAVY * findings.amplitude_mv
+        if heavy:
+            findings.reasons += ("heavy artifact",)
+        return heavy or findings.reference == "ecg" or (findings.rate_cpm or 0) > _FAST_CPM
 
     def _score(self, findings: Findings, clean_s: int) -> "Generator[None, None, list[float]]":
         """The newest window's log-odds of being shockable, and of being organised."""
@@ -160,56 +169,52 @@ class RhythmReader:
             network = self.cpr_network
             self.features = yield from features.during_cpr(self.window, self._removed, findings)
         yield
-        return [min(max(x, -_LOG_ODDS_MAX), _LOG_ODDS_MAX) for x in network.log_odds(self.features)]
+        return [min(max(x, -LOG_ODDS_MAX), LOG_ODDS_MAX) for x in network.log_odds(self.features)]
 
-    def _ends_the_look(self, shockable: float, lower: float, upper: float, clean_s: int) -> bool:
-        """Less than a clean window may confirm an `arm`, or plainly show that none is due."""
-        if clean_s < 2:
-            return clean_s == 1 and min(self._armed_by, shockable - upper) > _PLAIN
-        return (self._armed_by > 0 and shockable > upper) or shockable < lower - _PLAIN
-
-    def _judge_clean(
-        self, findings: Findings, newest: float, lower: float, upper: float, felt: bool
+    def _judge_whole_window(
+        self, findings: Findings, newest: float, lower: float, upper: float, sensed: bool
     ) -> None:
-        """`felt` says that a sensor vouches for the stillness."""
-        evidence = self._evidence
-        # The first whole window of a look decides by itself only if it is plain.
-        margin = _PLAIN if evidence.clean.count == 1 and findings.hands_off_s >= WINDOW_S else 0.0
-        if evidence.clean.value < lower - margin:
-            findings.advice, evidence.doubtful.count = "no_shock", 0
-        elif newest <= lower:  # the average lags, so the newest window has a veto
-            return
-        elif evidence.clean.value > upper + (0 if self._armed_by else margin):
-            findings.advice = "shock"
-        elif (
-            felt
-            and self._qrs.sees_only_waves(findings.amplitude_mv)
-            and evidence.outweighs_doubt(newest, lower, upper)
-        ):
-            findings.advice = "shock"
-            findings.reasons += ("lasting doubt with no QRS",)
+        """New advice needs the newest window beyond its threshold too. Advice that stands falls
+        only when that window is beyond the other one.
+
+        `sensed` says that a sensor vouches for the stillness.
+        """
+        size_mv, evidence = findings.amplitude_mv, self._evidence
+        standing = self._before.advice if self._before.hands_off else ""
+        waves = sensed and lower < newest <= upper and self._qrs.sees_only_waves(size_mv)
+        counted = max(newest, _WAVES_LOG_ODDS) if waves else newest
+        evidence.add_clean(counted, size_mv < _ASYSTOLE_MV, WINDOW_S)
+        if evidence.for_shock() > upper:
+            if waves or newest > (lower if standing == "shock" else upper):
+                findings.advice = "shock"
+                findings.reasons += ("lasting doubt with no QRS",) if waves else ()
+        elif evidence.for_shock() < lower and newest < (upper if standing == "no_shock" else lower):
+            findings.advice = "no_shock"
+
+    def _judge_short_window(
+        self, findings: Findings, newest: float, lower: float, upper: float
+    ) -> None:
+        """One to three clean seconds may confirm what the evidence showed before them, and two or
+        three may rule a shock out."""
+        clean_s, evidence = findings.hands_off_s, self._evidence
+        if evidence.for_shock() > upper and newest > upper + (_MARGIN if clean_s == 1 else 0):
+            findings.advice, findings.hands_off = "shock", True
+        elif clean_s > 1 and newest < lower - _MARGIN:
+            findings.advice, findings.hands_off = "no_shock", True
+        evidence.add_clean(newest, findings.amplitude_mv < _ASYSTOLE_MV, clean_s)
 
     def _judge_under_cpr(
-        self, findings: Findings, newest: float, lower: float, upper: float, flat: bool
+        self, findings: Findings, newest: float, lower: float, upper: float
     ) -> "Iterator[None]":
-        evidence = self._evidence
-        settled = evidence.lasting.count >= _WINDOWS_MIN
-        beats = evidence.organised.value > -lower and newest < upper
-        heavy = self._removed.amplitude_mv() > _HEAVY * findings.amplitude_mv
-        # What is left may then be residue alone, as it may with a phase read from the ECG itself.
-        if heavy or findings.reference == "ecg" or (findings.rate_cpm or 0) > _FAST_CPM:
-            upper += _PLAIN
+        size_mv, evidence = findings.amplitude_mv, self._evidence
         if self._table:
             seen = yield from features.hands_off(self._unfiltered, WINDOW_S)
             unfiltered = self.hands_off_network.log_odds(seen)[0]
             findings.advice = self._table.advise(unfiltered, newest, self.window, lower, upper)
-        # Flat alone is no evidence: the filter can take the whole of a steady VT.
-        elif (settled and beats) or (flat and self._was_flat):
+        elif evidence.for_shock() > upper and newest > lower:
+            findings.advice = "shock"
+        elif evidence.against_shock(size_mv < _ASYSTOLE_MV) > -lower and newest < upper:
             findings.advice = "no_shock"
-        elif settled and evidence.lasting.value > upper and evidence.recent.value > 0:
-            findings.advice = "shock" if newest > lower else "inconclusive"
-        elif heavy:
-            findings.reasons += ("heavy artifact",)
 
 
 def _probability(log_odds: float) -> float:

@@ -42,15 +42,18 @@ class Thresholds:
             self._vf_slope_mv, self._indices = 0.0, []
 
     def now(
-        self, second: Second, findings: Findings, slope_mv: float
+        self, second: Second, findings: Findings, slope_mv: float, repeats: bool
     ) -> tuple[float, float, tuple[str, ...]]:
-        """The lower threshold, the upper one, and the reason for each shift."""
+        """The lower threshold, the upper one, and the reason for each shift.
+
+        `repeats` says that the window holds complexes that repeat.
+        """
         block, since_s = second.blocks[-1], findings.t_s - _RECENT_S
         pressing, manual = findings.compressions, findings.source == "manual"
         steady = len(self._indices) == _TREND_S
         factors = (
-            # A child's heart can beat very fast and still fill.
-            ("child", block.child, 0.0, 0.5),
+            # A child's heart can beat very fast and still fill. VF is read as in an adult.
+            ("child", block.child, 0.0, _SHIFT_MAX if repeats else 0.0),
             ("recent coarse VF", self._coarse_vf_s > since_s, -0.5, -0.4),
             # Runs of wide beats often follow a shock, and end by themselves.
             ("recent shock", self._shock_s > since_s, 0.0, 0.4),

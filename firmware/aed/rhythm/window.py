@@ -27,19 +27,18 @@ class Window:
         self._tail_mv = wave_mv[-2:].copy()
         slope_mv = abs(steps[1:])
         span_mv = float(np.max(wave_mv) - np.min(wave_mv))
-        piece = (_binned(wave_mv), _binned(slope_mv), _binned(abs(np.diff(steps))), span_mv)
+        bins = np.concatenate((_binned(wave_mv), _binned(slope_mv), _binned(abs(np.diff(steps)))))
+        piece = bins.reshape((3, 25)), span_mv
         self._pieces = self._pieces[1 - WINDOW_S :] + [piece]
         return slope_mv
 
     def rows(self, seconds: int = WINDOW_S) -> Array:
         """The signal and the magnitudes of its first two differences, in 100 bins of 40 ms."""
-        pieces = self._latest(seconds)
-        joined = np.concatenate(tuple(piece[row] for row in range(3) for piece in pieces))
-        return joined.reshape((3, 100))
+        return np.concatenate(tuple(piece[0] for piece in self._latest(seconds)), axis=1)
 
     def spans_mv(self, seconds: int = WINDOW_S) -> list[float]:
         """The peak-to-peak size of each second, smallest first."""
-        return sorted(piece[3] for piece in self._latest(seconds))
+        return sorted(piece[1] for piece in self._latest(seconds))
 
     def amplitude_mv(self, seconds: int = WINDOW_S) -> float:
         """The median of those."""

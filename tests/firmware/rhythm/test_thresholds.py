@@ -13,12 +13,12 @@ def made(thing, **fields):
     return thing
 
 
-def after(history=(), block=None, now=None, t_s=20, slope_mv=0.1, settings=None):
+def after(history=(), block=None, now=None, t_s=20, slope_mv=0.1, settings=None, repeats=True):
     thresholds = Thresholds(Settings(settings))
     second = Second([made(Block([], {}), **block or {})], [], {})
     for at, fields in enumerate(history or [{}]):
         thresholds.remember(second, made(Findings(10 + at), **fields), 0.1)
-    return thresholds.now(second, made(Findings(t_s), **now or {}), slope_mv)
+    return thresholds.now(second, made(Findings(t_s), **now or {}), slope_mv, repeats)
 
 
 COARSE_VF = {"advice": "shock", "hands_off": True, "amplitude_mv": 1.0}
@@ -51,6 +51,10 @@ def test_each_factor_moves_a_threshold_and_says_why_unless_turned_off(reason, si
     assert reason in reasons
     assert tuple(shifted) != after()[:2]
     assert after(**situation, settings={"analysis_factors": False}) == after()
+
+
+def test_a_childs_vf_meets_an_adults_thresholds():
+    assert after(block={"child": True}, repeats=False) == (*after()[:2], ("child",))
 
 
 def test_what_is_recent_is_forgotten():
