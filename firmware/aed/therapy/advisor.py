@@ -25,7 +25,7 @@ _NEW_RHYTHM_S = const(5)
 _DOUBT_S = const(4)  # a filter that has just started is in doubt for less than this
 _ADVICE_MS = const(3000)  # time to say "Shock advised. Continue CPR" before the period ends
 _FRESH_GAP_MS = const(1000)  # with hands off for less than this, compressions have just stopped
-_TIMED_FIRST_MS = const(7000)  # for a timed shock, the first analysis waits so long for an `arm`
+_TIMED_FIRST_MS = const(9000)  # for a timed shock, the first analysis waits so long for an `arm`
 _LEAST_CPR_MS = const(20000)  # after a shock no button cuts CPR shorter than any setting could
 
 

@@ -109,8 +109,8 @@ def test_only_qrs_complexes_spare_two_analyses_in_a_row(fields, skipped, skips):
 def test_the_first_analysis_waits_only_for_a_timed_shock(outcome, settings, linked, waits):
     desk = Desk(outcome, **settings).set("seen", linked=linked).period(0)
     desk.protocol.entered.start()
-    assert desk.set("seen", now_ms=106_999).intent() == ("carry_on" if waits else "analyse")
-    assert desk.set("seen", now_ms=107_000).intent() == "analyse"
+    assert desk.set("seen", now_ms=108_999).intent() == ("carry_on" if waits else "analyse")
+    assert desk.set("seen", now_ms=109_000).intent() == "analyse"
 
 
 @pytest.mark.parametrize("state", ["cpr", "charging", "analysing"])

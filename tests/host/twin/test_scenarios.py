@@ -87,9 +87,9 @@ def test_a_rescuer_who_keeps_compressing_is_told_and_never_shocked(sensors, dept
 
 def test_a_gap_for_breaths_serves_as_the_pause_for_a_shock_that_is_ready():
     values = {"cpr_at_start": True, "breaths": True, "after_shocks": ["vf"], "duration_s": 55}
-    outcome = play(scenarios.from_dict(values | {"settings": {"cpr_period_s": 41}}))
+    outcome = play(scenarios.from_dict(values | {"settings": {"cpr_period_s": 42}}))
     first, second = outcome.shocks
-    assert second.t_s - first.t_s < 42
+    assert second.t_s - first.t_s < 43
     assert second.pause_before_s <= 3.3
 
 
