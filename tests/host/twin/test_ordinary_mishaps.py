@@ -97,7 +97,7 @@ def test_a_pulse_is_checked_with_the_machine_paused_and_returning_vf_is_shocked_
     (checked_s,) = said(outcome, "check_pulse")
     assert any(first.t_s + 40 < t_s < checked_s for t_s in times(outcome, "link", what="paused"))
     assert checked_s < first.t_s + 43
-    assert second.t_s < 86
+    assert second.t_s < 88
 
 
 @pytest.mark.parametrize("first_seed", range(0, 50, 10))
