@@ -7,15 +7,16 @@ from contextlib import contextmanager
 from itertools import product
 from pathlib import Path
 
-from aed.cpr import touch
+from aed.cpr import gasps, touch
 from aed.therapy import advisor, faults, gate
 from tests.firmware.cpr import test_touch_limits
 from tests.firmware.therapy import test_advisor_rules, test_faults, test_gate
 
-_MODULES = {"faults": faults, "gate": gate, "advisor": advisor, "touch": touch}
+_MODULES = {"faults": faults, "gate": gate, "advisor": advisor, "gasps": gasps, "touch": touch}
+_IMPORTS = {"gate": "faults", "touch": "gasps"}
 _TESTS = {
     "faults": (test_gate, test_faults), "gate": (test_gate, test_faults),
-    "advisor": (test_advisor_rules,), "touch": (test_touch_limits,),
+    "advisor": (test_advisor_rules,), "gasps": (test_touch_limits,), "touch": (test_touch_limits,),
 }  # fmt: skip
 _SWAPS = {
     ast.Lt: (ast.LtE, ast.GtE), ast.LtE: (ast.Lt, ast.Gt), ast.Gt: (ast.GtE, ast.LtE),
@@ -157,7 +158,7 @@ def running(name, source):
     saved = {module: dict(vars(module)) for module in _MODULES.values()}
     try:
         for each, module in _MODULES.items():
-            if each == name or (each, name) == ("gate", "faults"):  # the one imports the other
+            if name in (each, _IMPORTS.get(each)):
                 text = source if each == name else inspect.getsource(module)
                 for global_ in [global_ for global_ in vars(module) if global_[:2] != "__"]:
                     delattr(module, global_)
