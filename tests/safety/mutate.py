@@ -31,10 +31,13 @@ _SWAPS = {
 _UNREAD = "a first value that is replaced before it is read"
 _NO_MATCH = "neither text is one that it is compared with"
 _TIE = "it differs only where two measured floats are exactly equal"
-_LIVE = 'helped = helped or (name != "switch" and swing > _LEAST[name] / 1000)'
-_ENDS_EARLY = (
-    'elif protocol.state == "cpr" and (self._cannot_wait(findings) or protocol.may_check_now()):'
-)
+_BLOCKS = "time passes here in whole blocks"
+_DECISION = 'self._decision, self._run_s = "", 0  # and for how long it has stood'
+_SAMPLED = "self.sampled_ms = 0  # the time of the newest samples that have been seen"
+_COUNT = "self._count = 0  # movements in a row that were like gasps, the latest included"
+_MOST = "most = max(swings.values()) if swings else 0"
+_KEEP_TIME = "self._keep_time(faint, pressed or most > 1, most > _STROKE_SWING)"
+_VOUCHES = 'return name != "switch" and self._shown.get(name, 0) >= _SHOWN_BLOCKS and swing > 0.001'
 EQUIVALENT = {
     ("self._now_ms = self._entered_ms = self._advised_ms = self._moved_ms = 0", "-1"): _UNREAD,
     ("self._now_ms = self._entered_ms = self._advised_ms = self._moved_ms = 0", "1"): _UNREAD,
@@ -44,40 +47,43 @@ EQUIVALENT = {
     ("self._charger = Charger(0.0)", "1.0"): _UNREAD,
     ("self._findings = Findings(0)", "-1"): "the gate never reads the findings' own clock",
     ("self._findings = Findings(0)", "1"): "the gate never reads the findings' own clock",
-    ("if self.holds_charge():", "if True:"): "in `step`: `dump` makes the same check",
+    **{(_SAMPLED, other): "nothing is charged that early" for other in ("-1", "1")},
     # The advisor.
-    ('self._decision = ""', "'x'"): _NO_MATCH,
-    ("self._run_s = 0  # how long that decision has stood", "-1"): "it counts only no decision",
-    ("self._run_s = 0  # how long that decision has stood", "1"): "it counts only no decision",
-    ("self._lapsed_s = 0  # since the last `continue_cpr`", "-1"): "no look is owed that early",
-    ("self._lapsed_s = 0  # since the last `continue_cpr`", "1"): "no look is owed that early",
-    ("self._next_pause_ms = 0", "-1"): "the clock starts at 0",
-    ('self._outlook = ""  # to be spoken once the shock has been given', "'x'"): _NO_MATCH,
-    (
-        'decision = "" if findings.quality in ("settling", "pads_off") else findings.decision',
-        "'x'",
-    ): _NO_MATCH,
-    (_ENDS_EARLY, "self._cannot_wait(findings) or protocol.may_check_now()"): (
-        "`select` makes the same check"
-    ),
-    ("return", "pass"): "in `step`: nothing follows it",
+    (_DECISION, "'x'"): _NO_MATCH,
+    **{(_DECISION, other): "it counts only no decision" for other in ("-1", "1")},
+    **{
+        ("self._lapsed_s = 0  # since the last `continue_cpr`", other): _UNREAD
+        for other in ("-1", "1")
+    },
+    # Gasps.
+    ("_LONGEST_MS = const(2400)", "2401"): _BLOCKS,
+    ("_APART_MS = const(600)", "599"): _BLOCKS,
+    ("_OVER_MS = const(7000)", "7001"): _BLOCKS,
+    ("self._movement_ms, self._was_firm = 0, False", "-1"): _BLOCKS,
+    ("self._was_firm = False", "True"): "the first movement counts as one either way",
+    **{(_COUNT, other): "the first movement counts as one either way" for other in ("-1", "1")},
     # The touch guard.
     ("self._carried = (0.0, 0.0)", "pass"): _UNREAD,
     ("self._carried = (0.0, 0.0)", "-1.0"): _UNREAD,
     ("self._carried = (0.0, 0.0)", "1.0"): _UNREAD,
-    ("return False", "pass"): "None is as false",
-    ("moved = moved or swing > _LEAST[name]", "swing >= _LEAST[name]"): _TIE,
-    (_LIVE, "swing >= _LEAST[name] / 1000"): _TIE,
-    ("faint = self._faint > _FAINT_BLOCKS", "self._faint >= _FAINT_BLOCKS"): _TIE,
+    ("_LOOK_BACK_MS = const(1000)", "999"): _BLOCKS,
+    **{(_MOST, other): "neither is over 1" for other in ("-1", "1")},
+    **{(_VOUCHES, other): "neither is enough to vouch" for other in ("-1", "1")},
+    (_VOUCHES, "swing >= 0.001"): _TIE,
+    (_KEEP_TIME, "most >= 1"): _TIE,
+    (_KEEP_TIME, "most >= _STROKE_SWING"): _TIE,
+    ("if swing > _STROKE_SWING and (pressed or compressions):", "swing >= _STROKE_SWING"): _TIE,
+    ("elif swing < 1 and pressed and compressions:", "swing <= 1"): _TIE,
+    ("if firm or self._faint > _FAINT_BLOCKS:", "self._faint >= _FAINT_BLOCKS"): _TIE,
     ("if findings.compressions and quick > _HEART_OHM:", "quick >= _HEART_OHM"): _TIE,
-    ("return quick > max(least_ohm, _HEART_OHM)", "quick >= max(least_ohm, _HEART_OHM)"): _TIE,
+    ("return quick > max(least_ohm, _HEART_OHM), 0", "quick >= max(least_ohm, _HEART_OHM)"): _TIE,
     ("if wave_ohm > max(least_ohm, _HEART_OHM):", "wave_ohm >= max(least_ohm, _HEART_OHM)"): _TIE,
     (
         "if wave_ohm > max(least_ohm, self._noise_ohm):",
         "wave_ohm >= max(least_ohm, self._noise_ohm)",
     ): _TIE,
     (
-        "self._faint += 2 if wave_ohm > 2 * self._noise_ohm else 1",
+        "return False, 2 if wave_ohm > 2 * self._noise_ohm else 1",
         "wave_ohm >= 2 * self._noise_ohm",
     ): _TIE,
 }

@@ -159,3 +159,15 @@ def test_a_sensor_is_live_from_a_thousandth_of_a_touch(share, live):
         }
         guard.feed(Block([], references), Findings(0))
     assert (guard.still_ms > 2000) == live
+
+
+def test_trust_may_be_earned_before_the_pads_go_on_and_ends_when_they_come_off():
+    guard, pressing, t_s = touch.Touch(), Findings(0), np.arange(25) / 125
+    pressing.compressions = True
+    for pads_on, blocks, vouches in ((False, 9, True), (True, 3, True), (False, 1, False)):
+        for at in range(blocks):
+            force_n = 200 * np.sin(2 * np.pi * 1.9 * (t_s + at / 5))
+            block = Block([], {"impedance_ohm": np.full(25, 80.0), "force_n": force_n})
+            block.pads_on = pads_on
+            guard.feed(block, pressing)
+        assert guard._vouches("force_n", 0.5) == vouches

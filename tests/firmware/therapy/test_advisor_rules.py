@@ -18,7 +18,9 @@ class Desk:
     """Under CPR, 100 s after power-on, with a minute of the period left and a minute gone."""
 
     def __init__(self, outcome="shock", skipped=False, **settings):
-        p = self.protocol = Protocol(Settings(settings), Gate(Power(), print), print)
+        p = self.protocol = Protocol(
+            Settings(settings), Gate(Power(), print), lambda kind, data: None
+        )
         inputs = Inputs()
         inputs.impedance_ohm = 80
         p.seen.read(100_000, inputs)
