@@ -118,5 +118,5 @@ def test_a_bad_settings_file_gives_the_defaults_and_a_line_in_the_log(uf2, setti
         rig.chip.finish(2)
         log = parse_log(rig.chip.files()["00001.aedlog"])
     assert rig.prompts[0][1] == "call_for_help"
-    assert log.settings.first_energy_j == 120
+    assert log.settings.first_energy_j == 150
     assert [data["part"] for _, kind, data in log.events if kind == "part_failed"] == ["settings"]

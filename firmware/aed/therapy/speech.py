@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 _SHORT_PROMPT_MS = const(1100)  # as long as "Charging" or "Stand clear" takes to say
 _QUIET_MS = const(3000)  # time to hear a prompt and the one that follows it
-_LATE_MS = const(500)  # later than this, "Shock advised" would only hold up a charged shock
+_LATE_MS = const(500)  # "Child mode" takes the place of "Shock advised" if it delays it more
 
 # Each says "stand clear" or "do not touch".
 _WARNINGS = ("analysing", "motion", "stand_clear", "automatic_shock", "timed_shock")
@@ -108,6 +108,7 @@ class Speech:
             return state == "offer" and (has_time or not (self.warned or p.mode == "automatic"))
         if prompt == "shock_advised":
             if state == "offer":
-                return begun or has_time or p.entered.elapsed_ms() <= _LATE_MS
+                is_late = p.progress.mode() not in self.heard and p.entered.elapsed_ms() > _LATE_MS
+                return begun or has_time or not is_late
             return state == "charging" or (state == "cpr" and p.mode == "manual")
         return prompt != "charging" or (state in ADVISED and has_time)

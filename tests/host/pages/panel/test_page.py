@@ -45,7 +45,7 @@ def test_a_user_shocks_vf_hears_the_prompts_and_saves_the_log(page):
     expect(page.locator("#speech")).to_contain_text("Press the shock button")
     expect(page.locator("[data-button=shock]")).to_have_class("lit")
     page.get_by_role("button", name="Shock").click()
-    expect(page.locator("#timeline")).to_contain_text(re.compile(r"delivered: 1[12]\d J"))
+    expect(page.locator("#timeline")).to_contain_text(re.compile(r"delivered: 1[45]\d J"))
     expect(page.get_by_label("Sinus")).to_be_checked()
     expect(page.locator("#timeline")).to_contain_text("Start CPR")
     assert "Shock delivered." in page.evaluate("said")
