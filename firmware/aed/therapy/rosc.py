@@ -32,8 +32,8 @@ class Rosc:
         converted = self._shocked and findings.organised
         self.converted_s = _count(self.converted_s, converted, findings)
         self.accepted = self.accepted and bool(self.signs_s or findings.organised)
-        left_alone = self.suspected and findings.organised and not findings.compressions
-        self.suspected = self.accepted or left_alone or self.signs_s > 0
+        stays = (findings.organised or findings.advice == "inconclusive") and findings.hands_off_s
+        self.suspected = self.accepted or self.signs_s > 0 or bool(self.suspected and stays)
         self._pressed_s += findings.compressions
         if not self._trained and self.signs_s >= _ENOUGH_S and findings.hands_off_s >= IDLE_S:
             self.accept()
