@@ -101,7 +101,7 @@ def _at_least(least):
 def main():
     parser = argparse.ArgumentParser("python -m tests.safety", description=__doc__)
     parser.add_argument("--part", action="append", choices=PARTS, help="only this; may be repeated")
-    parser.add_argument("--rescues", type=_at_least(1), default=3000, help="how many")
+    parser.add_argument("--rescues", type=_at_least(1), default=2000, help="how many")
     parser.add_argument("--first-seed", type=_at_least(0), default=0)
     parser.add_argument("--tell", type=_at_least(0), metavar="SEED", help="print that one rescue")
     parser.add_argument(

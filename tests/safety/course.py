@@ -30,7 +30,7 @@ class Course:
     def __init__(self, judge, settings, can_shock):
         self._judge, self._settings, self._can_shock = judge, settings, can_shock
         self._period_ms = 1000 * settings["cpr_period_s"]
-        self.moved_ms = 0
+        self.moved_ms = self._advised_ms = 0
         self._due_ms = 0  # when an ordinary AED would next stop CPR
         self._pause_ms = None  # when the pause under way began
         self._earned_ms = None  # the CPR that its result calls for
@@ -64,7 +64,8 @@ class Course:
             return
         self._listen(seen)
         if self._pause_ms is None:
-            judge.require("CPR asked for", now_ms - max(self._called_ms, self.moved_ms) <= _CALL_MS)
+            latest_ms = max(self._called_ms, self.moved_ms, self._advised_ms)
+            judge.require("CPR asked for", now_ms - latest_ms <= _CALL_MS)
             self._check_no_time_is_lost(seen)
         else:
             uncharged_ms = now_ms - max(self._pause_ms, judge.held_ms)
@@ -139,6 +140,8 @@ class Course:
             self._earned_ms = _OFFER_AGAIN_MS if voice == "shock_cancelled" else self._period_ms
             if self._pause_ms is None:
                 self._due_ms = max(self._due_ms, now_ms + self._earned_ms)
+        elif voice == "shock_advised" and not judge.may_be_manual:
+            self._advised_ms = now_ms  # a shock is under way
         elif voice in CPR_PROMPTS:
             self._called_ms = now_ms
             self._end_pause()

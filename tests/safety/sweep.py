@@ -158,6 +158,8 @@ def judge(mode, name, step_ms=STEP_MS, first_ms=0):
             trial.step()
         if is_new and len(trial.monitor.discharges_ms) < 2:
             results.append((at_ms, *_in_a_copy(partial(_outcome, trial, name, usual_ms))))
+    for at_ms, lost_ms, rules in failures(mode, name, results):
+        print(f"{mode}, {name} at {at_ms} ms: lost {lost_ms} ms", *rules, sep="; ", flush=True)
     return mode, name, results
 
 
@@ -190,9 +192,7 @@ def report(judged):
     for mode, name, results in judged:
         most_s[name][mode] = f"{max(lost_ms for _, lost_ms, _ in results) / 1000:.1f}"
         count += len(results)
-        for at_ms, lost_ms, rules in failures(mode, name, results):
-            print(f"{mode}, {name} at {at_ms / 1000} s: lost {lost_ms / 1000} s", *rules, sep="; ")
-            failed += 1
+        failed += len(failures(mode, name, results))
     print(f"{'Most time lost, s':20}{'limit':>7}", *(f"{mode:>15}" for mode in MODES))
     for name, row in most_s.items():
         cells = (f"{row.get(mode, '-'):>15}" for mode in MODES)

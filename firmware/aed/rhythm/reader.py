@@ -132,7 +132,11 @@ class RhythmReader:
         if self.bound:
             if flat or newest > lower:
                 findings.reasons += (self.bound,)
-            newest, organised = -LOG_ODDS_MAX, -LOG_ODDS_MAX if flat else LOG_ODDS_MAX
+            # As compressions stop, the step in the window can pass for beats. So until the window
+            # is clean they forbid a shock, but do not overrule the network to rule one out.
+            is_mixed = 0 < clean_s < WINDOW_S and not flat and newest > lower
+            newest = lower if is_mixed else -LOG_ODDS_MAX
+            organised = -LOG_ODDS_MAX if flat else LOG_ODDS_MAX
         elif not clean_s and self._may_be_residue(findings):
             newest -= _RESIDUE_LOG_ODDS
 

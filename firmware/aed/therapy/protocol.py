@@ -50,7 +50,7 @@ class Protocol:
             self.waited.start()
         when = self._advance(intent)
 
-        wanted = self.state in ADVISED or (suspects and when in ("", "analyse"))
+        wanted = self.state in ADVISED or (suspects and when in ("", "end_period", "analyse"))
         request.charge_j = energy_j if wanted and seen.pads_on else 0
         if wanted:
             request.dump_reason = "" if gate.energy_j == energy_j else "energy_changed"

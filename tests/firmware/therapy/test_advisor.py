@@ -284,3 +284,12 @@ def test_only_the_research_setting_holds_back_an_unpromising_shock(outlook, prom
     assert harness.prompts()[-4:] == ["shock_held", "start_cpr", "safe_to_touch", prompt]
     assert not harness.gate.holds_charge()
     harness.await_shock(80_000)
+
+
+def test_a_charge_on_suspicion_is_kept_when_the_period_ends_early():
+    harness = in_a_period(FLAT, UNCLEAR).await_state("charged", 100_000)
+    harness.clean = VF
+    harness.events.clear()
+    harness.rescue.select()
+    harness.await_shock(5000)
+    assert not harness.told("dump")

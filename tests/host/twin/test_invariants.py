@@ -271,3 +271,15 @@ def test_the_screen_drops_a_question_once_it_is_answered(answer):
     asking = [view.seconds for view in views if PROMPTS[view.prompt][3].endswith("?")]
     assert (asking[0], asking[-1]) in ((8, 13), (8, 14))
     assert asking.count(14) <= 2
+
+
+def test_beats_that_the_end_of_compressions_fakes_cancel_no_shock(monkeypatch):
+    twin = Twin(scenarios.from_dict({"cpr_at_start": True, "duration_s": 15}))
+    analyzer = twin.device.analyzer
+
+    def forbid(self, child):
+        return "narrow QRS complexes" * (analyzer.findings.hands_off_s == 1)
+
+    monkeypatch.setattr("aed.rhythm.bounds.Bounds.forbid", forbid)
+    kinds = [kind for _, kind, _ in twin.run()]
+    assert ("dump" in kinds, "delivered" in kinds) == (False, True)
