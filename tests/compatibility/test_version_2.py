@@ -27,4 +27,4 @@ def test_a_rescue_that_a_reset_cut_short_goes_on():
     progress = rescue.protocol.progress
     assert kept.items() <= vars(progress).items()
     assert progress.period.left_ms() == 80_000
-    assert progress.skipped is rescue.protocol.rosc.suspected is True
+    assert progress.skipped is rescue.protocol.rosc.accepted is True

@@ -15,9 +15,8 @@ _ENERGIES_J = (10, 20, 30, 50, 70, 100, 120, 150, 200)
 _DOUBT_S = const(2)  # one doubtful second is not worth a question
 _UNCLEAR_S = const(4)  # a filter that has just started is in doubt for less than this
 _REMIND_MS = const(30000)
-# A question that holds up a shock is put again this often, and then the shock is given up.
-_ASK_AGAIN_MS = const(10000)
-_UNANSWERED_MS = const(30000)
+_ASK_AGAIN_MS = const(10000)  # a question that holds up a shock is put again this often
+_UNANSWERED_MS = const(30000)  # and then the shock is given up
 # How strongly the analysis objects to a shock. A confirmation covers no more than was put.
 _UNCLEAR = const(1)
 _NO_SHOCK = const(2)

@@ -8,8 +8,7 @@ from aed.settings import Settings
 from aed.therapy.timer import Clock, Timer
 
 _OFFER_AGAIN_MS = const(25000)  # for VF that is known, and only lacked a press or a clear moment
-# Three seconds of CPR for each second of pause leave 70% once the prompts have taken their time.
-_CPR_PER_PAUSE = const(3)
+_CPR_PER_PAUSE = const(3)  # which leaves over 70% once the prompts have taken their time
 _CREDIT_MS = const(45000)  # so much may stay unpaid, which lets a pause of 15 s start again at once
 
 

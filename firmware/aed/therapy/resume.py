@@ -44,7 +44,8 @@ class Resume:
             for name in _KEPT:
                 setattr(progress, name, saved[name])
             progress.period.start(1000 * min(saved.get("cpr_s", 0), p.settings.cpr_period_s))
-            p.rosc.suspected = saved.get("pulse") is True
+            if saved.get("pulse") is True:
+                p.rosc.accept()
             if progress.shocks:
                 p.emit("resumed", {"shocks": progress.shocks})
                 p.speech.say("resumed")
@@ -53,7 +54,7 @@ class Resume:
         p, left_s = self._protocol, self._protocol.progress.period.left_ms() // 1000
         record = {name: getattr(p.progress, name) for name in _KEPT}
         record["cpr_s"] = (left_s + 5) // 10 * 10 if left_s >= _NEARLY_OVER_S else 0
-        record["pulse"], record["version"] = p.rosc.suspected, _VERSION
+        record["pulse"], record["version"] = p.rosc.suspected > 0, _VERSION
         return record
 
     def work(self) -> bool:

@@ -9,17 +9,15 @@ from aed.findings import Findings
 from aed.settings import Settings
 
 IDLE_S = const(6)  # with hands off for this long there is no CPR to protect
-# Signs of a pulse come and go, so their seconds are counted up, and the others down.
-_ENOUGH_S = const(3)
+_ENOUGH_S = const(3)  # signs of a pulse come and go, so they are counted up, and other seconds down
 _MOST_S = const(10)
 _RESUMED_S = const(10)  # more than a last stroke or a bump, so the rescuer found no pulse
 
 
 class Rosc:
     def __init__(self, settings: Settings, shocked: bool = False) -> None:
-        # Every call for CPR is conditional while a pulse is suspected. It is accepted once the
-        # patient is checked, or left alone by a lay rescuer. Both last while QRS complexes do.
-        self.suspected = self.accepted = False
+        self.suspected = 0  # the seconds of CPR for which every call for CPR stays conditional
+        self.accepted = False  # checked, or left alone by a lay rescuer, and organised since
         self._trained = settings.rescuer == "trained"
         self._shocked = shocked  # and not checked since
         self.signs_s = self.converted_s = self._pressed_s = 0
@@ -32,14 +30,18 @@ class Rosc:
         converted = self._shocked and findings.organised
         self.converted_s = _count(self.converted_s, converted, findings)
         self.accepted = self.accepted and bool(self.signs_s or findings.organised)
-        stays = (findings.organised or findings.advice == "inconclusive") and findings.hands_off_s
-        self.suspected = self.accepted or self.signs_s > 0 or bool(self.suspected and stays)
+        if self.accepted or self.signs_s:
+            self.suspected = _RESUMED_S
+        elif findings.organised or findings.advice == "inconclusive":
+            self.suspected = max(0, self.suspected - findings.compressions)
+        else:
+            self.suspected = 0
         self._pressed_s += findings.compressions
         if not self._trained and self.signs_s >= _ENOUGH_S and findings.hands_off_s >= IDLE_S:
             self.accept()
 
     def accept(self) -> None:
-        self.accepted, self.suspected, self._shocked, self._pressed_s = True, True, False, 0
+        self.accepted, self.suspected, self._shocked, self._pressed_s = True, _RESUMED_S, False, 0
 
     def is_watched(self) -> bool:
         return self.accepted and self.signs_s > 0

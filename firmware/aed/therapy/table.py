@@ -21,11 +21,9 @@ _WITHOUT_SHOCK = ("cpr", "analysing", "pulse_check")
 _WORKING = ("self_test", "attach", "pads_off", "shocking") + ADVISED + _WITHOUT_SHOCK
 
 CALL_EVERY_MS = const(16000)  # with time for the voice to come free, CPR is asked for within 20 s
-# A pause is given up when it has been undisturbed for so long with no result, or has lasted for one
-# more analysis or two more charges, however often it was disturbed.
-_PATIENCE_MS = const(10000)
-_LONGEST_ANALYSIS_MS = const(16000)
-_LONGEST_OFFER_MS = const(30000)
+_PATIENCE_MS = const(10000)  # a pause that is undisturbed for so long, with no result, is given up
+_LONGEST_ANALYSIS_MS = const(16000)  # however often it is disturbed: time for one more analysis
+_LONGEST_OFFER_MS = const(30000)  # and for two more charges
 _PULSE_PAUSE_MS = const(9000)  # guidelines allow 10 s, and a linked machine starts again by then
 
 
