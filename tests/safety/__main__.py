@@ -35,9 +35,9 @@ def _on_all_cores(function, cases, options):
 def coverage(options):
     """Every branch of therapy/ is taken by its tests."""
     return _pytest(
-        "tests/firmware/therapy", "tests/firmware/test_device.py", "tests/host/twin", "-n", "auto",
-        "--cov=aed.therapy",
-        "--cov-branch", "--cov-report=term-missing", "--cov-fail-under=100",
+        "tests/firmware/therapy", "tests/firmware/test_device.py", "tests/firmware/ui",
+        "-n", "auto", "--cov=aed.therapy", "--cov-branch", "--cov-report=term-missing",
+        "--cov-fail-under=100",
     )  # fmt: skip
 
 

@@ -337,3 +337,14 @@ def test_manual_mode_has_no_countdown():
     harness.run(17_000)
     assert harness.said("press_shock")
     assert not harness.pulses
+
+
+def test_a_charge_that_is_lost_is_not_made_again_unasked_but_the_advice_is_repeated():
+    harness = manual()
+    choose(harness, "Charge")
+    harness.run(1000)
+    harness.forced["impedance_ohm"] = 300
+    harness.step()
+    harness.forced.clear()
+    harness.run(6000)
+    assert (len(harness.told("charge")), harness.prompts()[-1]) == (1, "shock_advised")
