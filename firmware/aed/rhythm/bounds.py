@@ -110,12 +110,15 @@ def _stacked(wave: Array, places: list[int]) -> Array:
 
 def _largest_group(wave: Array, places: list[int]) -> list[int]:
     """The beats that are like the most typical one. Slopes are compared, which ignore drift."""
-    beats = _stacked(wave, places)
-    slopes = beats[:, 2:] - beats[:, :-2]
-    slopes /= np.sqrt(np.sum(slopes * slopes, axis=1) + 1).reshape((len(places), 1))
-    typical = int(np.argmax(np.dot(slopes, np.sum(slopes, axis=0))))
-    likeness = np.dot(slopes, slopes[typical])
-    return [at for at, alike in zip(places, likeness) if alike > _ALIKE]
+    shapes, total = [], np.zeros(2 * _REACH - 1)
+    for at in places:  # one at a time, for a Pico may have no gap for a matrix of them all
+        slopes = wave[at - _REACH + 2 : at + _REACH + 1] - wave[at - _REACH : at + _REACH - 1]
+        slopes /= (np.dot(slopes, slopes) + 1) ** 0.5
+        shapes.append(slopes)
+        total += slopes
+    scores = [np.dot(shape, total) for shape in shapes]
+    typical = shapes[scores.index(max(scores))]
+    return [at for at, shape in zip(places, shapes) if np.dot(shape, typical) > _ALIKE]
 
 
 def _average(beats: Array) -> tuple[Array, float]:
