@@ -218,7 +218,7 @@ class Device:
         self._read_buttons()
         seen, touch = protocol.seen, self.analyzer.touch
         seen.still_ms, seen.gasping = touch.still_ms, touch.gasps.are_seen()
-        seen.button_down = self._shock.down
+        seen.misled, seen.button_down = touch.misled_ms > 0, self._shock.down
         rescue.step(self._now_ms, self._inputs)
 
         self._moved_on = protocol.state != state

@@ -28,6 +28,11 @@ def test_random_rescues_with_faults_break_no_rule(first_seed):
     assert rescues.report([rescues.judge(seed) for seed in range(first_seed, first_seed + 15)])
 
 
+def test_the_artifact_of_strokes_that_the_detector_misses_is_not_shocked():
+    trial = rescues.play(1005)
+    assert (trial.scene.scenario.depth_mm < 15, trial.monitor.violations) == (True, {})
+
+
 @pytest.mark.parametrize("mode", sweep.MODES)
 def test_a_share_of_the_sweep_breaks_no_rule_and_loses_little_time(mode):
     names = [name for each, name in sweep.cases() if each == mode]

@@ -24,6 +24,10 @@ class Gasps:
     def are_seen(self) -> bool:
         return self._count >= _ENOUGH
 
+    def lasting_ms(self) -> int:
+        """For how long a movement that goes on now has had no rest."""
+        return 0 if self._quiet_ms else self._movement_ms
+
     def feed(self, faint: bool, firm: bool, strong: bool) -> None:
         """What the sensors show in one block. A gasp is firm at some time, and never strong."""
         self._movement_ms += BLOCK_MS

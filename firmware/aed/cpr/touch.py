@@ -35,6 +35,10 @@ _LONGEST_MS = const(60_000)
 # those echoes are passed over, and its true end was this much sooner.
 _LOOK_BACK_MS = const(1000)
 _SEEN_LATE_MS = const(400)
+# Strokes can be too faint for the compression detector, and still fill the analysis's window with
+# artifact. They leave it this long after they end, and its findings come once a second.
+_WINDOW_MS = const(4000)
+_LATE_MS = const(1000)
 
 
 def _smoother(length: int) -> Array:
@@ -72,6 +76,7 @@ class Touch:
     def __init__(self) -> None:
         self.still_ms = 0
         self.calm_ms = 0  # the same, but for waves so faint that they may be the heart's
+        self.misled_ms = 0  # for this long, the analysis may take strokes' artifact for clean ECG
         self._sensors: dict[str, _Levels] = {}
         self._shown: dict[str, int] = {}  # blocks in which each has shown compressions
         self._stroke_ohm = 0.0  # what compressions have made on this chest
@@ -102,6 +107,8 @@ class Touch:
             self._weigh(name, swing, pressed, findings.compressions)
         most = max(swings.values()) if swings else 0
         self._keep_time(faint, pressed or most > 1, most > _STROKE_SWING)
+        unnoticed = min(self.gasps.lasting_ms(), 1000 * findings.hands_off_s) >= _WINDOW_MS
+        self.misled_ms = _WINDOW_MS + _LATE_MS if unnoticed else max(0, self.misled_ms - BLOCK_MS)
 
     def _keep_time(self, faint: int, firm: bool, strong: bool) -> None:
         self.gasps.feed(faint > 0, firm, strong)

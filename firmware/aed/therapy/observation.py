@@ -18,6 +18,7 @@ class Observation(Clock):
         self.idle = Timer(self)  # since compressions were found for two seconds in a row
         self.still_ms = 0  # how long no sensor has shown a touch
         self.gasping = False  # what they show is the patient's own doing
+        self.misled = False  # they have shown strokes that the analysis took for hands off
         self.button_down = self.pads_on = self.had_pads = False
         self.pads_lost = False  # and the protocol has yet to take the new ones
         self._pads = Timer(self)  # since they went on or off

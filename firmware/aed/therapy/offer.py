@@ -49,9 +49,10 @@ class Offer:
         if not (seen.pads_on and p.state in OFFERS + ("analysing",)):
             speech.warned = False  # somebody is about to touch the patient
         offered = p.state in OFFERS and p.progress.mode() in speech.heard
-        request.clear, request.button_down = offered and speech.warned, seen.button_down
+        request.clear = offered and speech.warned and not seen.misled
         request.timed, request.in_phase = p.state == "timed_offer", seen.in_phase
         request.still_ms = 0 if seen.machine_moves else seen.still_ms
+        request.button_down = seen.button_down
 
         # The countdown runs beside the charge and the confirmation, and starts again at a touch.
         whole_ms, touched = 1000 * p.settings.countdown_s, seen.is_touched() and not request.timed

@@ -171,3 +171,19 @@ def test_trust_may_be_earned_before_the_pads_go_on_and_ends_when_they_come_off()
             block.pads_on = pads_on
             guard.feed(block, pressing)
         assert guard._vouches("force_n", 0.5) == vouches
+
+
+@pytest.mark.parametrize(
+    ("blocks", "hands_off_s", "misleads"), [(21, 4, True), (20, 4, False), (30, 3, False)]
+)
+def test_strokes_that_last_unnoticed_mislead_the_analysis_for_five_seconds(
+    blocks, hands_off_s, misleads
+):
+    guard, findings, misled_ms = touch.Touch(), Findings(0), []
+    findings.hands_off_s = hands_off_s
+    assert guard.misled_ms == 0
+    for at in range(blocks + 30):
+        guard._push = lambda name, samples, moves=at < blocks: [0] * 9 + [20 * moves]
+        guard.feed(Block([], {"force_n": np.zeros(25)}), findings)
+        misled_ms.append(guard.misled_ms)
+    assert misled_ms[blocks - 1 :] == [misleads * max(0, 5000 - 200 * n) for n in range(31)]
