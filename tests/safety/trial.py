@@ -230,7 +230,8 @@ class Trial(Twin):
         )  # fmt: skip
         for voice in voices or [""]:
             self.monitor.see(scene.now_ms, seen._replace(voice=voice) if voice else seen)
-        if scene.now_ms <= self.disturbed_until_ms:
+        in_a_gasp = scene.scenario.gasps_per_min and seen.shock_button and not outputs.ready
+        if scene.now_ms <= self.disturbed_until_ms or in_a_gasp:
             self.monitor.course.disturb()
         scene.stage.drive(power)
         if power.pulse:

@@ -17,11 +17,10 @@ from aed.rhythm.window import WINDOW_S
 from aed.therapy.protocol import CHARGE_LEAD_MS, Protocol
 from aed.therapy.rosc import IDLE_S
 
-# Seconds in a row that make a decision a verdict. To skip an analysis takes longer than to prepare
-# a shock, which is confirmed with hands off anyway; to call VF new takes longest.
-_ARM_S = const(2)
-_EVIDENCE_S = const(3)
-_NEW_RHYTHM_S = const(5)
+# Seconds in a row that make a decision a verdict.
+_ARM_S = const(2)  # few, for the shock is confirmed with hands off anyway
+_EVIDENCE_S = const(3)  # to skip an analysis
+_NEW_RHYTHM_S = const(5)  # to call VF new
 _DOUBT_S = const(4)  # a filter that has just started is in doubt for less than this
 _ADVICE_MS = const(3000)  # time to say "Shock advised. Continue CPR" before the period ends
 _FRESH_GAP_MS = const(1000)  # with hands off for less than this, compressions have just stopped
@@ -130,9 +129,10 @@ class Advisor:
         # Less than a whole window may repeat a verdict of no shock, but not reach one.
         repeats = p.progress.outcome == "no_shock" and not p.settings.conventional
         sure = findings.advice == "no_shock" and (repeats or findings.hands_off_s >= WINDOW_S)
-        if sure and p.state == "analysing" and not p.seen.is_touched():
-            return self._advise_no_shock()
-        return "carry_on"
+        # The touch guard must agree that hands were off, for the detector can miss strokes.
+        least_ms = 0 if p.seen.gasping else 1000 * (min(findings.hands_off_s, WINDOW_S) - 1)
+        clean = p.seen.still_ms >= least_ms and not (p.seen.is_touched() or p.seen.misled)
+        return self._advise_no_shock() if sure and clean and p.state == "analysing" else "carry_on"
 
     def _advise_no_shock(self) -> str:
         self._protocol.speech.say("no_shock")

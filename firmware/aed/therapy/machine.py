@@ -17,7 +17,8 @@ _PHASE_WINDOW = 0.05  # a timed shock may be this late in the stroke: 30 ms at 1
 # report's delay, until the sensors would have felt it, the machine counts as moving.
 _RESTART_MS = const(9600)
 _FELT_MS = const(11000)
-_SWITCH_OFF_MS = const(3000)  # sooner if the charge will be late, for time to switch it off
+_SWITCH_OFF_MS = const(3000)  # sooner if the shock will be late, for time to switch it off
+_PRESS_MS = const(800)
 _PROMPTS = {
     "pairing": "pairing", "paired": "paired", "pairing_failed": "pairing_failed",
     "lost": "link_lost", "mismatch": "link_mismatch",
@@ -42,7 +43,8 @@ class Machine:
         seen.machine, seen.linked = link.controls, link.running
         seen.machine_moves = link.compresses()
         if self._pause and self._pause.elapsed_ms() < _FELT_MS:
-            ahead_ms = min(p.offer.charge_left_ms(), _SWITCH_OFF_MS) if p.state == "offer" else 0
+            charge_ms = p.offer.charge_left_ms() if p.state == "offer" else 0
+            ahead_ms = min(charge_ms + _PRESS_MS, _SWITCH_OFF_MS) if charge_ms else 0
             seen.machine_moves |= self._pause.left_ms() <= ahead_ms
         if p.state == "timed_offer":
             wanted = p.settings.timed_shock_percent / 100

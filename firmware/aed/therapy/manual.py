@@ -26,8 +26,7 @@ _QRS = const(3)
 class Manual:
     def __init__(self, protocol: Protocol) -> None:
         self._protocol = protocol
-        # A prompt. It stands in the menu until answered, so an answer cannot land on another item.
-        self.question = ""
+        self.question = ""  # a prompt; it holds the menu, so an answer cannot land on another item
         self.confirmed = False  # the user wants the shock against the advice
         self._item = self._chosen_j = 0  # with no energy chosen, the protocol's steps are followed
         self._wish = ""  # a shock "now", or at the "period_end"
@@ -39,9 +38,9 @@ class Manual:
         protocol.speech.forget("not_synchronised")
 
     def energy_j(self) -> int:
-        progress = self._protocol.progress
-        energy_j = self._chosen_j or progress.energy_j()
-        return min(energy_j, progress.energy_j()) if progress.child else energy_j
+        due_j = self._protocol.progress.energy_j()
+        chosen_j = self._chosen_j or due_j
+        return min(chosen_j, due_j) if self._protocol.progress.child else chosen_j
 
     def menu(self) -> str:
         """What the select button would do."""
@@ -165,13 +164,12 @@ class Manual:
 
     def _ask_again(self) -> str:
         """Nothing is charged, and CPR is not stopped, for a shock that is still in question."""
-        p = self._protocol
-        self._held_up = self._held_up or Timer(p.seen, _UNANSWERED_MS)
+        self._held_up = self._held_up or Timer(self._protocol.seen, _UNANSWERED_MS)
         if self._held_up.left_ms():
-            p.speech.remind(self.question, _ASK_AGAIN_MS)
+            self._protocol.speech.remind(self.question, _ASK_AGAIN_MS)
             return "carry_on"
         self._disarm()
-        p.speech.say("shock_cancelled")
+        self._protocol.speech.say("shock_cancelled")
         return "disarmed"
 
     def _confirm(self) -> None:

@@ -15,10 +15,9 @@ class Observation(Clock):
     def __init__(self) -> None:
         self.inputs, self.findings = Inputs(), Findings(0)
         self.fresh = self.mode_changed = False  # new findings, or a new mode, in this step
-        self.idle = Timer(self)  # since compressions were found for two seconds in a row
+        self.idle = Timer(self)  # since CPR was last seen to go on
         self.still_ms = 0  # how long no sensor has shown a touch
-        self.gasping = False  # what they show is the patient's own doing
-        self.misled = False  # they have shown strokes that the analysis took for hands off
+        self.gasping = self.misled = False  # they show gasps; strokes that the analysis has missed
         self.button_down = self.pads_on = self.had_pads = False
         self.pads_lost = False  # and the protocol has yet to take the new ones
         self._pads = Timer(self)  # since they went on or off
@@ -39,8 +38,8 @@ class Observation(Clock):
         return self.pads_on and self._pads.elapsed_ms() >= _PADS_SETTLE_MS
 
     def is_readable(self) -> bool:
-        """Nothing is wrong with the ECG itself, though the patient may be moving."""
-        return self.findings.quality in ("good", "motion")
+        """Nothing is wrong with the ECG, and the analysis knows of any motion."""
+        return self.findings.quality in ("good", "motion") and not self.misled
 
     def is_touched(self) -> bool:
         return self.machine_moves or (self.still_ms < _TOUCHED_MS and not self.gasping)

@@ -44,8 +44,7 @@ class Offer:
         return 0 if gate.holds_charge() else _NEVER_MS
 
     def fill(self, request: Request) -> None:
-        p = self._protocol
-        seen, speech = p.seen, p.speech
+        p, seen, speech = self._protocol, self._protocol.seen, self._protocol.speech
         if not (seen.pads_on and p.state in OFFERS + ("analysing",)):
             speech.warned = False  # somebody is about to touch the patient
         offered = p.state in OFFERS and p.progress.mode() in speech.heard

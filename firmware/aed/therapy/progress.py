@@ -20,8 +20,7 @@ class Progress:
         self.outcome = ""  # of the last period, as the table names it; "" until one has ended
         self.skipped = False  # that period ended with no hands-off analysis
         self.period = Timer(clock)
-        self._owed_ms = 0  # the CPR that pauses with no result have run up
-        self._counted = Timer(clock)
+        self._owed_ms, self._counted = 0, Timer(clock)  # CPR owed for pauses with no result
 
     def energy_j(self) -> int:
         return self._settings.energy_j(self.step, self.child)

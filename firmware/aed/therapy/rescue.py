@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from aed.ports import Emit
 
 _UNUSED_MS = const(20000)  # a knee can hold a button, and manual mode shocks nobody by itself
+_PULSE_MIMICS_S = const(5)  # a pulse in the impedance can pass for compressions, for less than this
 
 
 class Rescue:
@@ -22,6 +23,7 @@ class Rescue:
         self.gate = Gate(power, emit, settings.check_charge_balance)
         p = self.protocol = Protocol(settings, self.gate, emit)
         self.policy: Advisor | Manual = Manual(p) if p.mode == "manual" else Advisor(p)
+        self._pressed_s = 0  # of compressions, in a row
         self._unused: Timer | None = None  # runs while manual mode may be an accident
 
     def switch_mode(self) -> None:
@@ -47,7 +49,8 @@ class Rescue:
     def take(self, findings: Findings, sampled_ms: int) -> None:
         p, watched = self.protocol, self.protocol.rosc.is_watched()
         self.gate.advise(findings, sampled_ms)
-        if findings.compressions and p.seen.findings.compressions:
+        self._pressed_s = self._pressed_s + 1 if findings.compressions else 0
+        if self._pressed_s >= (_PULSE_MIMICS_S if p.rosc.suspected else 2):
             p.seen.idle.start()
         p.seen.findings, p.seen.fresh = findings, True
         p.rosc.take(findings)
@@ -63,9 +66,9 @@ class Rescue:
         if inputs.child_key != p.progress.child:
             p.progress.child, p.progress.step = inputs.child_key, 0
             p.speech.forget(p.progress.mode())
-        policy, intent = self.policy, self.policy.intent()
-        p.request.confirmed, p.speech.question = policy.confirmed, policy.question
-        p.step(intent, policy.energy_j(), policy.suspects)
+        intent = self.policy.intent()
+        p.request.confirmed, p.speech.question = self.policy.confirmed, self.policy.question
+        p.step(intent, self.policy.energy_j(), self.policy.suspects)
         self.gate.step(now_ms, inputs, p.request)
         p.follow_gate()
         p.seen.fresh = p.seen.mode_changed = False

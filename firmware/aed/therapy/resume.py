@@ -29,8 +29,7 @@ class Resume:
             if not seen.pads_lost:
                 self._restore()
         if self._lasts and changed:
-            if seen.pads_on:
-                self._lasts.start(_OVER_MS)
+            self._lasts.start(_OVER_MS if seen.pads_on else self._lasts.left_ms())
             record = self._record() if self._lasts.left_ms() else None
             self._wanted = self._saved if record == self._saved else record
 

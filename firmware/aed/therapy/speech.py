@@ -41,8 +41,8 @@ class Speech:
     def say(self, prompt: str, quiet_ms: int = _QUIET_MS) -> None:
         self.quiet.start(max(quiet_ms, self.quiet.left_ms()))
         if prompt not in self.waiting:
-            # The metronome has stopped for the breaths, so they cannot wait their turn.
-            self.waiting.insert(0 if prompt == "breathe" else len(self.waiting), prompt)
+            # A fault cannot wait its turn, nor can the breaths that the metronome has stopped for.
+            self.waiting.insert(0 if prompt in ("fault", "breathe") else len(self.waiting), prompt)
 
     def remind(self, prompt: str, every_ms: int) -> bool:
         """Say it unless it was started so lately. One that never started is so asked for again."""
@@ -85,10 +85,11 @@ class Speech:
         if prompt in _FOR_STATE:
             return state == _FOR_STATE[prompt]
         if prompt in _CALLS or prompt in _WITH_CPR:
-            return state in CPR or (state == "pulse_check" and prompt == "cpr_if_needed")
+            checked = state == "pulse_check" and p.rosc.accepted
+            return state in CPR or (checked and prompt == "cpr_if_needed")
         if prompt in ("attach_pads", "child_pads", "check_pads"):
-            over = seen.pads_settled() or (seen.machine_moves and state in PAUSES)
-            return bool(for_pads(p)) or (begun and not over)
+            urgent = state == "fault" or (seen.machine_moves and state in PAUSES)
+            return bool(for_pads(p)) or (begun and not (seen.pads_settled() or urgent))
         if prompt in ("confirm_not_shockable", "confirm_shockable", "offer_disarm"):
             return prompt == self.question
         if prompt in ("child_mode", "adult_mode"):

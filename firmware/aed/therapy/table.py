@@ -28,9 +28,9 @@ _PULSE_PAUSE_MS = const(9000)  # guidelines allow 10 s, and a linked machine sta
 
 
 def _analysis_is_over(p: "Protocol") -> bool:
-    waited = p.waited.elapsed_ms() >= _PATIENCE_MS
-    nearly_done = 0 < p.seen.findings.hands_off_s <= WINDOW_S  # a clean window is filling
-    return (waited and not nearly_done) or p.paused.elapsed_ms() >= _LONGEST_ANALYSIS_MS
+    filling = 0 < p.seen.findings.hands_off_s <= WINDOW_S  # a clean window is nearly there
+    waited = p.waited.elapsed_ms() >= _PATIENCE_MS and not filling
+    return waited or p.paused.elapsed_ms() >= _LONGEST_ANALYSIS_MS
 
 
 CONDITIONS: "dict[str, Callable[[Protocol], object]]" = {

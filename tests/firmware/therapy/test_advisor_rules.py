@@ -204,6 +204,22 @@ def test_no_shock_is_not_told_during_a_touch_or_a_pulse_check():
 
 
 @pytest.mark.parametrize(
+    ("hands_off_s", "still_ms", "gasping", "is_told"),
+    [(9, 3000, 0, 1), (9, 2999, 0, 0), (2, 1000, 0, 1), (2, 999, 0, 0), (9, 0, 1, 1)],
+)
+def test_no_shock_needs_the_touch_guard_to_agree(hands_off_s, still_ms, gasping, is_told):
+    desk = Desk("no_shock").set(state="analysing").set("seen", still_ms=still_ms, gasping=gasping)
+    intent = desk.see(QRS | CLEAN, hands_off_s=hands_off_s).intent()
+    assert intent == ("next_period no_shock" if is_told else "carry_on")
+
+
+def test_an_analysis_that_unnoticed_strokes_mislead_rules_no_shock_out():
+    desk = Desk().set("seen", misled=True)
+    assert desk.see(QRS, 3).period(0).intent() == "analyse"
+    assert desk.judge(QRS) == "carry_on"
+
+
+@pytest.mark.parametrize(
     ("rescuer", "intent"), [("lay", "next_period"), ("trained", "check_pulse")]
 )
 def test_signs_of_a_pulse_are_checked_by_a_trained_rescuer_only(rescuer, intent):
