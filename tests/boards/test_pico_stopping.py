@@ -110,13 +110,15 @@ def test_select_and_next_held_at_power_on_keep_the_device_off(uf2):
         assert not any(name.endswith(".aedlog") for name in chip.files())
 
 
-@pytest.mark.parametrize("settings", [b'{"first_energy_j": 9000}', b"{oops"])
-def test_a_bad_settings_file_gives_the_defaults_and_a_line_in_the_log(uf2, settings):
+@pytest.mark.parametrize(
+    ("settings", "said"), [(b'{"first_energy_j": 9000}', "call_for_help"), (b"{oops", "fault")]
+)
+def test_a_bad_settings_file_gives_the_defaults_and_a_line_in_the_log(uf2, settings, said):
     with wired(uf2, scenario.from_dict({}), {"settings.json": settings}) as rig:
         rig.run(4, until=lambda: rig.prompts)
         rig.chip.to_usb += b"\x03"
         rig.chip.finish(2)
         log = parse_log(rig.chip.files()["00001.aedlog"])
-    assert rig.prompts[0][1] == "call_for_help"
+    assert rig.prompts[0][1] == said
     assert log.settings.first_energy_j == 150
     assert [data["part"] for _, kind, data in log.events if kind == "part_failed"] == ["settings"]

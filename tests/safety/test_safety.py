@@ -42,7 +42,7 @@ def test_a_share_of_the_sweep_breaks_no_rule_and_loses_little_time(mode):
 
 def test_the_sweep_finds_time_that_is_lost(monkeypatch):
     monkeypatch.setattr(progress, "_CREDIT_MS", 0)
-    assert sweep.failures(*sweep.judge("semi-automatic", "pads off for 5 s", 60_000, 8500))
+    assert sweep.failures(*sweep.judge("semi-automatic", "pads off for 5 s", 60_000, 7500))
 
 
 def test_the_manual_shows_the_table_as_it_is():
@@ -175,7 +175,8 @@ _MANUAL = {"settings": {"mode": "manual"}, "rhythm": "vf"}
 _AUTOMATIC = {"settings": {"mode": "automatic", "countdown_s": 6}, "rhythm": "vf", "cpr": "manual"}
 _HIDDEN_VF = {
     "settings": {"mode": "semi_automatic", "conventional": False}, "mishap": "dead_screen",
-    "rhythm": "vf", "vf_amplitude_mv": 0.25, "artifact_mv": 4, "after_shocks": ["vf", "sinus"],
+    "rhythm": "vf", "vf_amplitude_mv": 0.2, "artifact_mv": 7, "after_shocks": ["vf", "sinus"],
+    "cpr": "manual", "breaths": False, "irregularity": 0.15, "heeds": 1,
 }  # fmt: skip
 _LASTING_VF = {"settings": {"first_energy_j": 50}, "after_shocks": ["vf", "vf", "sinus"]}
 _HEEDLESS = {

@@ -19,7 +19,7 @@ class Gasps:
     def __init__(self) -> None:
         self._count = 0  # movements in a row that were like gasps, the latest included
         self._movement_ms = self._quiet_ms = _LONGEST_MS  # since the latest began, and ended
-        self._was_firm = False
+        self._was_firm = self._shown = False
 
     def are_seen(self) -> bool:
         return self._count >= _ENOUGH
@@ -31,14 +31,16 @@ class Gasps:
     def feed(self, faint: bool, firm: bool, strong: bool) -> None:
         """What the sensors show in one block. A gasp is firm at some time, and never strong."""
         self._movement_ms += BLOCK_MS
-        if faint or firm:
+        follows, self._shown = self._shown, faint or firm
+        # One faint block alone may be noise, so it counts as neither movement nor rest.
+        if firm or (faint and follows):
             if self._quiet_ms >= _APART_MS and self._movement_ms > _LONGEST_MS:
                 self._count = self._count + 1 if self._was_firm else 1
                 self._movement_ms, self._was_firm = 0, False
             if strong or self._movement_ms > _LONGEST_MS:
                 self._count = 0
             self._quiet_ms, self._was_firm = 0, self._was_firm or firm
-        else:
+        elif not faint:
             self._quiet_ms += BLOCK_MS
             if self._quiet_ms > _OVER_MS:
                 self._count = 0

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 _SHORT_PROMPT_MS = const(1100)  # as long as "Charging" or "Stand clear" takes to say
 _QUIET_MS = const(3000)  # time to hear a prompt and the one that follows it
-_LATE_MS = const(500)  # "Child mode" takes the place of "Shock advised" if it delays it more
+_LATE_MS = const(200)  # "Child mode" replaces "Shock advised" unless it ends so soon in an offer
 
 # Each says "stand clear" or "do not touch".
 _WARNINGS = ("analysing", "motion", "stand_clear", "automatic_shock", "timed_shock")

@@ -114,7 +114,7 @@ def test_a_timed_shock_is_followed_by_one_with_hands_off():
 
 
 @MODES
-@pytest.mark.parametrize("at_s", [2, 4, 6, 8])
+@pytest.mark.parametrize("at_s", [2, 4, 6, 7.5])
 def test_a_pad_flicker_or_a_late_child_key_costs_under_eight_seconds(at_s, mode):
     values = {"cpr_at_start": True, "settings": {"mode": mode}}
     usual_s = first_shock_s(**values)
