@@ -31,7 +31,9 @@ def gasps_are_seen(felt):
     """`felt` has, for each block so far: anything, a firm touch, and a real stroke."""
     count, began, ended, was_firm = 0, -12, -12, False
     for at, (anything, firm, strong) in enumerate(felt, 1):
-        if anything:
+        if anything and not firm and not (at > 1 and felt[at - 2][0]):
+            ended += 1  # one faint block alone is neither movement nor rest
+        elif anything:
             if at - ended > 3 and at - began > 12:
                 count, began, was_firm = count * was_firm + 1, at, False
             count *= not (strong or at - began > 12)
