@@ -45,7 +45,7 @@ def _stall(ms, trial):
 
 
 def _touch(trial):
-    trial.scene.rescuer.start()
+    trial.start_by_hand()
     trial.after(1000, lambda: trial.wants_cpr or trial.scene.rescuer.stop())
 
 

@@ -248,6 +248,11 @@ class Trial(Twin):
                 action()
         return []
 
+    def start_by_hand(self):
+        """A machine that is switched on has not restarted by itself: it is judged as a touch."""
+        self._was_paused = False
+        self.scene.rescuer.start()
+
     def _machine_restarted(self):
         machine = self.scene.rescuer.machine
         if not machine:
