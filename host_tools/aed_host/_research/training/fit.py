@@ -18,7 +18,7 @@ from aed_host._research.training.windows import Rows, TrainingSet
 class _Design:
     """The hidden layers, and the log-odds as fitted at which each threshold is to lie.
 
-    These are constants, chosen on the patients who are not held back. Thresholds fitted to a
+    These are constants, chosen with the cross-validated scores in view. Thresholds fitted to a
     quantile of the errors would be set by a few doubtful annotations, and move with every seed.
     """
 
