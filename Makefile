@@ -17,8 +17,7 @@ lint: .venv/installed-dev .venv/stubs/installed
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	MYPYPATH=.venv/stubs/rp2:firmware $(BOARD_MYPY) firmware/boot.py firmware/main.py \
-		$(addprefix boards/,common measure pico pico2 compressor)
+	MYPYPATH=.venv/stubs/rp2:firmware $(BOARD_MYPY) firmware/boot.py firmware/main.py boards
 	$(BIN)/lint-imports
 
 verify: .venv/installed

@@ -1,5 +1,10 @@
 """Start the device. `aed flash` writes this file last, so half an upload never runs."""
 
-from boards.common.start import main
+from boards.built_for import mismatch
 
-main()
+if mismatch():
+    print(mismatch())
+else:
+    from boards.common.start import main
+
+    main()

@@ -27,6 +27,8 @@ _RETRY_MS = const(1000)
 
 
 class Board:
+    FOR_THE_START: tuple[str, ...] = ()  # modules that are unloaded once the device is made
+
     def __init__(self, pins: "Any", wired: Settings, used: Settings) -> None:
         """`used` are the `wired` settings, less any for which there is no room."""
         from aed.calibration import leads, multiplexed, spans

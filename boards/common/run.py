@@ -28,15 +28,7 @@ _RESTART_MS = const(1000)
 _NAP_MS = const(20)
 _READY_NAP_MS = const(5)
 _TIDY_EVERY_MS = const(10000)
-_FOR_THE_START = (
-    "aed.limits",
-    "aed.stored_settings",
-    "aed.calibration",
-    "boards.pico.room",
-    "boards.pico.programs",
-    "rp2",
-)
-_BOARDS = {"RP2040": "pico", "RP2350": "pico2"}
+_FOR_THE_START = ("aed.limits", "aed.stored_settings", "aed.calibration", "boards.built_for")
 
 
 def main() -> None:
@@ -80,17 +72,17 @@ def assemble(recording: str = "") -> "tuple[Board, Device, BenchMode | None]":
         device.part_found("screen", "SSD1306")
     if board.accelerometer:
         device.part_found("accelerometer", board.accelerometer.identity)
-    heap.unload(*_FOR_THE_START)
+    heap.unload(*(_FOR_THE_START + board.FOR_THE_START))
     return board, device, bench
 
 
 def open_board(settings: Settings) -> tuple[Board, Settings]:
     """With the settings that it has room for: better to do without one than to fail in a rescue."""
-    model = os.uname().machine
-    if " W " in model:
-        raise ValueError(f"a {model} uses the pins of the status LED and the battery for its radio")
-    name = _BOARDS[model.split()[-1]]
-    make = __import__(f"boards.{name}.board", None, None, ("make",)).make
+    from boards.built_for import NAME, mismatch
+
+    if mismatch():
+        raise ValueError(mismatch())
+    make = __import__(f"boards.{NAME}.board", None, None, ("make",)).make
     beyond = make.beyond_room(settings)
     used = settings.without(beyond) if beyond else settings
     board = make(settings, used)

@@ -13,16 +13,10 @@ from aed.link.compressor import Compressor
 from aed.link.drive import Drive
 from aed.link.frames import BAUD
 from aed.storage import Store
+from boards.compressor import pins
 
 if TYPE_CHECKING:
     from typing import Any
-
-_LINK_TX = const(0)
-_LINK_RX = const(1)
-# To ground, with pull-ups, because an RP2350 input can stick high against its pull-down.
-_RUN_SWITCH = const(2)
-_PAIR_BUTTON = const(3)
-_ACTUATOR = const(16)
 
 _PWM_HZ = const(20_000)  # above hearing
 _FULL_DUTY_MM = const(60)
@@ -35,20 +29,20 @@ _WATCHDOG_MS = const(1000)
 
 def run() -> None:
     """Any exception releases the chest and lets the watchdog restart us; Ctrl-C just stops."""
-    actuator = PWM(Pin(_ACTUATOR), freq=_PWM_HZ, duty_u16=0)
+    actuator = PWM(Pin(pins.ACTUATOR), freq=_PWM_HZ, duty_u16=0)
     try:
         _serve(actuator, WDT(timeout=_WATCHDOG_MS))
     except KeyboardInterrupt:
         _release_watchdog()
     finally:
         actuator.duty_u16(0)
-        Pin(_ACTUATOR, Pin.OUT, value=0)
+        Pin(pins.ACTUATOR, Pin.OUT, value=0)
 
 
 def _serve(actuator: PWM, watchdog: WDT) -> None:
-    uart = UART(0, BAUD, tx=Pin(_LINK_TX), rx=Pin(_LINK_RX))
-    run_switch = Pin(_RUN_SWITCH, Pin.IN, Pin.PULL_UP)
-    pair_button = Pin(_PAIR_BUTTON, Pin.IN, Pin.PULL_UP)
+    uart = UART(0, BAUD, tx=Pin(pins.LINK[0]), rx=Pin(pins.LINK[1]))
+    run_switch = Pin(pins.RUN_SWITCH, Pin.IN, Pin.PULL_UP)
+    pair_button = Pin(pins.PAIR_BUTTON, Pin.IN, Pin.PULL_UP)
     led = Pin("LED", Pin.OUT)
     drive = Drive(100, 52)
     device = Compressor(drive, "piston", machine.unique_id(), Store("."), os.urandom)

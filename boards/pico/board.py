@@ -33,6 +33,8 @@ class Pico(Board):
     I2C_PORT = (0x40044000, 32)
     WATCHDOG = 0x40058000
 
+    FOR_THE_START = ("boards.pico.room", "boards.pico.programs", "rp2")
+
     def __init__(self, wired: Settings, used: Settings) -> None:
         from boards.pico.programs import bridge
 

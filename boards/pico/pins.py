@@ -1,6 +1,6 @@
 """The Pico's wiring, by GPIO number. docs/hardware.md has the diagram."""
 
-# The power stage; firmware/boot.py drives these same eight low.
+# The power stage; board.toml names these as the lines that go low at every reset.
 BRIDGE = (2, 3, 4, 5)  # left high, left low, right high, right low; PIO needs them in a row
 CHARGE_RELAY = 6
 HOLD_CHARGE = 7

@@ -16,6 +16,7 @@ _CHOICES = {
     "amsa_window": ("tukey", "hann", "blackman_harris", "flat_top"),
     "amsa_late_window": ("same", "tukey", "hann", "blackman_harris", "flat_top"),
     "amsa_length_s": (1.02, 2.05, 4.1),
+    "clock_mhz": (125, 200),
     "bench_ecg": ("off", "built_in", "uploaded", "live"),
 }
 

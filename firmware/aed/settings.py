@@ -69,6 +69,7 @@ class Settings:
     force_sensor = False
     release_switch = False
     coil_sensor = False
+    clock_mhz = 200
     volume = 25
     voice_start_ms = 3000
     voice_delay_ms = 0

@@ -51,7 +51,7 @@ _PACKAGE = "linked_aed"
 
 def load(folder, monkeypatch):
     """The adapter's module, with the linked firmware behind it. Its data files go in the folder."""
-    for name, content in image.pico_data().items():
+    for name, content in image.linked_data().items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)
     monkeypatch.chdir(folder)

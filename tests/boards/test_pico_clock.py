@@ -25,13 +25,14 @@ print([machine.freq(), time.ticks_diff(time.ticks_us(), started_us)])
 """
 
 
-def test_it_runs_at_200_mhz_and_the_link_and_pwm_keep_their_rates(uf2):
-    with Chip(uf2, flashed(uf2, SCRIPT)) as chip:
+@pytest.mark.parametrize(("settings", "hertz"), [(b"[]", 200e6), (b'{"clock_mhz": 125}', 125e6)])
+def test_it_runs_at_the_set_clock_and_the_link_and_pwm_keep_their_rates(uf2, settings, hertz):
+    with Chip(uf2, {**flashed(uf2, SCRIPT), "settings.json": settings}) as chip:
         while b"ready" not in chip.from_usb and chip.now_us < 10e6:
             chip.run(20)
         chip.to_uart[0].extend(bytes(400))
         clock_hz, link_us = json.loads(chip.finish(1).splitlines()[1])
-        assert clock_hz == 200e6
+        assert clock_hz == hertz
         assert chip.pwm[PINS.CHARGER] == pytest.approx((20_000, 0.5), rel=0.001)
     # The receiver hands on up to 16 bytes at a time.
     assert link_us == pytest.approx(200 * 10e6 / 115_200, rel=0.08)

@@ -63,10 +63,19 @@ def board(machine=PICO, version=(1, 24), mpy=0x1306, ulab="6.7.3-2D-c"):
 
 @pytest.mark.parametrize(
     ("machine", "wanted", "kind"),
-    [(PICO2, None, "pico2"), (PICO, "compressor", "compressor")],
+    [
+        (PICO2, None, "pico2"),
+        (PICO, "compressor", "compressor"),
+        (PICO2, "compressor", "compressor"),
+    ],
 )
 def test_knows_each_board(machine, wanted, kind):
-    assert interpreter.check(board(machine, ulab="6.12.0-2D"), wanted)[0] == kind
+    native = 7 if machine == PICO2 else 4  # armv7emsp or armv6m
+    found = board(machine, (1, 26, 1), native << 10 | 0x306, "6.12.0-2D")
+    assert interpreter.check(found, wanted) == (
+        kind,
+        f"{machine}: MicroPython 1.26.1, ulab 6.12.0-2D",
+    )
 
 
 @pytest.mark.parametrize(
@@ -76,8 +85,11 @@ def test_knows_each_board(machine, wanted, kind):
         (board(PICO, (1, 22)), None, r"1\.22, which is too old: get RPI_PICO\.uf2"),
         (board("Raspberry Pi Pico W with RP2040"), None, "is a Raspberry Pi Pico W, whose radio"),
         (board("Raspberry Pi Pico 2 W with RP2350"), "pico2", "is a Raspberry Pi Pico 2 W, whose"),
-        (board(PICO2, ulab="6.5.0-2D"), None, r"ulab 6\.5.*RPI_PICO2\.uf2"),
+        (board(PICO2, mpy=0x1F06, ulab="6.5.0-2D"), None, r"ulab 6\.5.*RPI_PICO2\.uf2"),
         (board(PICO2 + "-RISCV"), None, r"cannot load.*RPI_PICO2\.uf2"),
+        (board(PICO2, mpy=11 << 10 | 0x306), None, "runs rv32imc code, and cannot load the arm"),
+        (board("Adafruit Feather RP2040 with RP2040"), None, "Feather RP2040, whose pins are not"),
+        (board("Adafruit QT Py RP2040 with RP2040"), "compressor", "whose pins are not a Rasp"),
         (board(version=(2, 0), mpy=7), None, "cannot load"),
         (board(), "pico2", "use --board pico"),
         (board("Generic ESP32 module with ESP32"), None, "runs on pico, pico2$"),

@@ -6,12 +6,13 @@ import typer
 
 from aed_host._cli import options
 from aed_host._cli.options import Port
+from aed_host._hardware.board.descriptor import names
 
 
 def command(
     board: Annotated[
         str | None,
-        typer.Option(metavar="KIND", help="pico, pico2 or compressor; found if not given."),
+        typer.Option(metavar="KIND", help=f"One of {', '.join(names())}; found if not given."),
     ] = None,
     port: Port = None,
     settings: options.SettingsFile = None,
@@ -43,15 +44,14 @@ def command(
       aed flash --set mains_hz=60 --set bench_ecg=built_in
       aed flash --ecg cudb/cu01.hea --ecg-start 200
     """
-    from aed.outcome.likelihood import STORE_NAME
-    from aed_host._hardware.board.flash import ECG_FILE, as_file, bench_ecg, flash
+    from aed_host._hardware.board.flash import ECG_FILE, LIKELIHOOD_FILE, as_file, bench_ecg, flash
     from aed_host._recordings.contents import Hints
     from aed_host._recordings.curve import read_curve
     from aed_host._recordings.replay import open_recording
 
     extras = {}
     if likelihood:
-        extras[STORE_NAME + ".json"] = as_file(read_curve(likelihood))
+        extras[LIKELIHOOD_FILE] = as_file(read_curve(likelihood))
     if ecg:
         extras[ECG_FILE] = bench_ecg(
             open_recording(ecg, Hints(rate, lead, units, gain)), ecg_start, ecg_seconds

@@ -3,6 +3,7 @@
 from typing import Any
 
 from aed.signals import REFERENCES
+from aed_host._hardware.board import descriptor
 from aed_host._twin import scenario
 from aed_host._twin.scenario import Scenario
 
@@ -24,15 +25,15 @@ _CASES: dict[str, dict[str, Any]] = {
 }
 
 
-# What a Pico 2 adds to the heaviest case.
+# What a board with room for every setting adds to the heaviest case.
 _EVERYTHING = {
     "sensors": list(REFERENCES),
     "settings": _CASES[HEAVIEST]["settings"] | {"lead_multiplexer": True},
 }
 
 
-def choose(name: str, board: str = "pico") -> Scenario:
+def choose(name: str, board: str | None = None) -> Scenario:
     """One of the cases above, or any scenario that `aed simulate` takes."""
-    if name == HEAVIEST and board == "pico2":
+    if name == HEAVIEST and board and not descriptor.load(board).room_table:
         return scenario.from_dict(_CASES[name] | _EVERYTHING)
     return scenario.from_dict(_CASES[name]) if name in _CASES else scenario.load(name)

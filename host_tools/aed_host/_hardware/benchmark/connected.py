@@ -6,6 +6,7 @@ from aed.signals import INPUT_HZ
 from aed_host._base.errors import InputError
 from aed_host._base.store import MemoryStore
 from aed_host._hardware.benchmark import cases, figures
+from aed_host._hardware.board import interpreter
 from aed_host._hardware.board.connection import Connection, connect
 from aed_host._hardware.board.image import encode_ecg
 from aed_host._twin.scene import Scene
@@ -21,6 +22,7 @@ def measure(port: str, case: str, seconds: int) -> dict[str, Any]:
         board.run("import os, time")
         if not _is_flashed(board):
             raise InputError(f"the board on {port} has no AED firmware: run aed flash first")
+        kind, _ = interpreter.check(board, None)
         earlier_logs = board.value(_LOGS)
         board.write(_RECORDING, recording, lambda _: None)
         began_ms = board.value("time.ticks_ms()")
@@ -32,6 +34,7 @@ def measure(port: str, case: str, seconds: int) -> dict[str, Any]:
         loops = board.run("from boards.measure.loops import compare\ncompare()")
     prompt_ms = profile[-1]["first_prompt_ms"]
     return figures.summarise(profile) | {
+        "board": kind,
         "boot_s": prompt_ms and (prompt_ms - began_ms) / 1000,
         "shocks": [],
         "loops": figures.printed(loops, "loop", 2),

@@ -2,15 +2,14 @@
 
 from typing import Any
 
+from aed_host._hardware.board import descriptor
+
 
 def describe(result: dict[str, Any]) -> str:
     free_bytes, growth_bytes = result["heap_free_min_bytes"], result["heap_growth_bytes"]
+    load_limit_percent = descriptor.load(result["board"]).load_limit_percent
     rows = [
-        (
-            "Load, mean",
-            f"{result['load_mean']:.0%}",
-            "limit 25%" if result.get("board") == "pico2" else "limit 40%",
-        ),
+        ("Load, mean", f"{result['load_mean']:.0%}", f"limit {load_limit_percent}%"),
         ("Load, worst second", f"{result['load_worst_second']:.0%}", "limit 55%"),
         (
             "Heap free, least",

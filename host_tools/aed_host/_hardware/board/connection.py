@@ -14,8 +14,9 @@ from mpremote.transport_serial import SerialTransport
 from serial.tools import list_ports
 
 from aed_host._base.errors import InputError
+from aed_host._hardware.board import descriptor
 
-_USB_ID = (0x2E8A, 0x0005)  # MicroPython's, on a Raspberry Pi board
+RELEASES = "github.com/v923z/micropython-builder/releases"
 # After a reset the port vanishes, returns, and may for a moment still lack its permissions.
 _APPEAR_S = 5.0
 _SILENCE_S = 30  # a start takes a board 3 s, and an emulated one several times as long
@@ -34,10 +35,11 @@ def find_port(given: str | None) -> str:
     deadline = time.monotonic() + _APPEAR_S
     while not (ports := _micropython_ports()):
         if time.monotonic() > deadline:
+            aeds = (each for each in descriptor.every() if each.is_aed)
+            images = " or ".join(image for each in aeds for image in each.machines.values())
             raise InputError(
                 "no MicroPython board is plugged in: check the cable or name it with --port; a new "
-                "board first needs its image from github.com/v923z/micropython-builder/releases "
-                "(RPI_PICO.uf2 or RPI_PICO2.uf2)"
+                f"board first needs its image from {RELEASES} ({images})"
             )
         time.sleep(0.2)
     if len(ports) > 1:
@@ -46,7 +48,8 @@ def find_port(given: str | None) -> str:
 
 
 def _micropython_ports() -> list[str]:
-    return sorted(port.device for port in list_ports.comports() if (port.vid, port.pid) == _USB_ID)
+    known = [each.usb_id for each in descriptor.every()]
+    return sorted(port.device for port in list_ports.comports() if [port.vid, port.pid] in known)
 
 
 def open_port(port: str) -> SerialTransport:

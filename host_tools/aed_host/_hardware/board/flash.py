@@ -9,19 +9,20 @@ from typing import Any
 
 import numpy as np
 
+from aed.outcome.likelihood import STORE_NAME
 from aed.settings import VERSION, Settings
 from aed.signals import BLOCKS_PER_SECOND
 from aed_host._base.errors import InputError
 from aed_host._base.files import changed, load_settings, reject_unknown
-from aed_host._hardware.board import image, interpreter, room
+from aed_host._hardware.board import descriptor, image, interpreter, room
 from aed_host._hardware.board.connection import connect
 from aed_host._hardware.board.files import Files
 from aed_host._hardware.board.upload import upload
 from aed_host._recordings.recording import Recording
 
 ECG_FILE = "uploaded.ecg"
+LIKELIHOOD_FILE = STORE_NAME + ".json"
 _SETTINGS_FILE = "settings.json"
-_COMPRESSOR = "compressor"
 
 
 def flash(
@@ -38,21 +39,20 @@ def flash(
             "leads a Pico 2"
         )
     if kind:
-        reject_unknown([kind], image.BOARDS, "--board")
+        reject_unknown([kind], descriptor.names(), "--board")
     if ECG_FILE in extras:
         overrides = ["bench_ecg=uploaded", *overrides]
     given = load_settings(settings_file, overrides)  # a mistake should not stop a running board
     room.check(kind, given)
     with connect(port) as board:
         files = Files(board)
-        if kind is None and f"lib/boards/{_COMPRESSOR}" in files.folders:
-            kind = _COMPRESSOR
-        kind, description = interpreter.check(board, kind)
+        kind, description = interpreter.check(board, kind or _other_device(files))
         print(description)
 
-        if kind == _COMPRESSOR and (settings_file or overrides or extras):
-            raise InputError("the compression device takes no settings, likelihood or ECG")
-        stored = None if settings_file or kind == _COMPRESSOR else stored_settings(files)
+        chosen = descriptor.load(kind)
+        if not chosen.takes_settings and (settings_file or overrides or LIKELIHOOD_FILE in extras):
+            raise InputError(f"the {chosen.title} takes no settings, likelihood or ECG")
+        stored = stored_settings(files) if chosen.takes_settings and not settings_file else None
         settings = load_settings(settings_file, overrides, stored)
         room.check(kind, settings)
         if settings.bench_ecg == "uploaded" and ECG_FILE not in {*extras, *files.sizes}:
@@ -73,6 +73,12 @@ def flash(
         print("One ECG lead is read: more need the multiplexer, and --set lead_multiplexer=true.")
     if settings.bench_ecg != "off":
         print("Bench mode: therapy is disabled until --set bench_ecg=off. Watch with aed monitor.")
+
+
+def _other_device(files: Files) -> str | None:
+    """A board that was flashed as something other than an AED stays so."""
+    others = (each.name for each in descriptor.every() if not each.is_aed)
+    return next((name for name in others if f"lib/boards/{name}" in files.folders), None)
 
 
 def stored_settings(files: Files) -> Settings | None:

@@ -3,31 +3,23 @@
 import ast
 import re
 import subprocess
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import aed
 from aed.rhythm import weights
 from aed_host._base.errors import InputError
-from aed_host._base.paths import image_root
-from aed_host._hardware.board import lookups, loops, packed_prompts
+from aed_host._hardware.board import descriptor, lookups, loops, packed_prompts
+from aed_host._hardware.board.descriptor import Descriptor
 from aed_host._hardware.board.linker import link
 from aed_host._hardware.board.names import declare_names, shorten_names
 
 if TYPE_CHECKING:
     import numpy as np
 
-# What `sys.implementation._machine` holds on each.
-BOARDS = {"pico": "RP2040", "pico2": "RP2350", "compressor": "RP2"}
-
-_FOLDERS = {
-    "pico": ("common", "measure", "pico"),
-    "pico2": ("common", "measure", "pico", "pico2"),
-    "compressor": ("compressor",),
-}
 _PARTS = ("aed.analysis", "aed.device", "boards.common.run")  # as in boards/common/start.py
-_PICO_PART = "boards.pico.board"
-_UNLINKED = ("aed.compat", "boards.pico.pins")  # the board is given its pins as a module
+_SCRIPTS = ("boot.py", "main.py")
 _VIPER = re.compile(r"@viper(\n.*\))(?: -> None)?(?=.*:)")
 _FIRMWARE = Path(aed.__file__).parent
 _ROOM_NAMES = [path.parent.name for path in _FIRMWARE.glob("*/__init__.py")]
@@ -41,8 +33,6 @@ DURING_CPR = Stored(
     _FILE, _BUFFER, {sum(map(len, weights.HANDS_OFF))}, {tuple(map(len, weights.DURING_CPR))}
 )
 """
-_COMPRESSOR_NEEDS = ("aed.compat", "aed.storage", "aed.link", "boards")
-_COMPRESSOR_ONLY = ("aed.link.compressor", "aed.link.drive")
 _BUILT_IN_ECG = (("sinus", 12), ("vf", 28), ("sinus", 20))
 
 
@@ -51,24 +41,23 @@ def build(board: str, folder: Path, script: str = "") -> dict[str, Path]:
 
     A `script` becomes the module `boards.script`, whose names are shortened with the firmware's.
     """
-    if board not in BOARDS:
-        raise InputError(f"there is no board called {board}: choose from {', '.join(BOARDS)}")
-    is_aed = board != "compressor"
-    scripts = image_root() / ("firmware" if is_aed else "boards/compressor")
-    files = {name: scripts / name for name in ("boot.py", "main.py") if (scripts / name).exists()}
+    kind = descriptor.load(board)
+    files = {"main.py": kind.root / kind.main}
     for module, source in sources(board, script).items():
         name = f"lib/{module.replace('.', '/')}.mpy"
-        files[name] = _compile(module, source, folder / name, lines=board != "pico")
-    data = {"lib/boards/built_in.ecg": _built_in_ecg()} if is_aed else {}
-    if board == "pico":
-        data |= pico_data()
+        files[name] = _compile(module, source, folder / name, kind)
+    data = {"boot.py": _boot_script(kind).encode()}
+    if kind.is_aed:
+        data["lib/boards/built_in.ecg"] = _built_in_ecg()
+    if kind.linked:
+        data |= linked_data()
     for name, content in data.items():
         files[name] = folder / name
         files[name].write_bytes(content)
     return files
 
 
-def pico_data() -> dict[str, bytes]:
+def linked_data() -> dict[str, bytes]:
     """The files that the linked source reads its tables from."""
     networks = b"".join(weights.HANDS_OFF + weights.DURING_CPR)
     return {_WEIGHTS_FILE: networks, packed_prompts.FILE: packed_prompts.texts()}
@@ -76,34 +65,59 @@ def pico_data() -> dict[str, bytes]:
 
 def sources(board: str, script: str = "") -> dict[str, str]:
     """The source of each module that the board gets, as it goes to the compiler."""
-    boards = image_root() / "boards"
-    paths = dict.fromkeys(_FIRMWARE.rglob("[a-z]*.py"), _FIRMWARE.parent)
-    for name in _FOLDERS[board]:
-        paths |= dict.fromkeys((boards / name).glob("[a-z]*.py"), boards.parent)
-    texts = {
-        ".".join(path.relative_to(top).with_suffix("").parts): _with_viper(path.read_text("utf-8"))
-        for path, top in sorted(paths.items())
-        if path.name not in ("boot.py", "main.py")
-    }
-    if board == "compressor":
-        return {name: text for name, text in texts.items() if name.startswith(_COMPRESSOR_NEEDS)}
-    texts = {name: text for name, text in texts.items() if name not in _COMPRESSOR_ONLY}
+    kind = descriptor.load(board)
+    firmware = _modules(_FIRMWARE.rglob("[a-z]*.py"), _FIRMWARE.parent)
+    paths = [kind.root / "boards" / "built_for.py", kind.pins_file]
+    for name in kind.folders:
+        paths += (kind.root / "boards" / name).glob("[a-z]*.py")
+    texts = _modules(paths, kind.root) | {n: x for n, x in firmware.items() if kind.takes(n)}
+    texts["boards.built_for"] = _filled(
+        texts["boards.built_for"], NAME=kind.name, MACHINES=tuple(kind.machines)
+    )
     if script:
         texts["boards.script"] = script
-    return _linked(texts) if board == "pico" else texts
+    return _linked(texts, kind) if kind.linked else texts
 
 
-def _linked(texts: dict[str, str]) -> dict[str, str]:
-    """A Pico has no room for modules as they are written, nor for its two largest tables."""
+def _modules(paths: Iterable[Path], top: Path) -> dict[str, str]:
+    return {
+        ".".join(path.relative_to(top).with_suffix("").parts): _with_viper(path.read_text("utf-8"))
+        for path in sorted(paths)
+        if path.name not in _SCRIPTS
+    }
+
+
+def _boot_script(kind: Descriptor) -> str:
+    """The power lines go low first, and then the board's own boot.py runs."""
+    common = (kind.root / "firmware" / "boot.py").read_text("utf-8")
+    own = kind.folder / "boot.py"
+    text = _filled(common, POWER_LINES=kind.power_pins())
+    return f"{text}\n{own.read_text('utf-8')}" if own.exists() else text
+
+
+def _filled(text: str, **values: object) -> str:
+    """The source with these values in place of its own. No line is moved."""
+    lines = text.splitlines(keepends=True)
+    for number, line in enumerate(lines):
+        if (name := line.partition(":")[0]) in values:
+            lines[number] = f"{name} = {values[name]!r}\n"
+    return "".join(lines)
+
+
+def _linked(texts: dict[str, str], kind: Descriptor) -> dict[str, str]:
+    """A small heap has no room for modules as they are written, nor for the two largest tables."""
+    roots = (*_PARTS, f"boards.{kind.name}.board")
+    # The board is given its pins as a module, and main.py asks what the image is built for.
+    unlinked = ("aed.compat", kind.pins, "boards.built_for")
     texts = texts | {
         "aed.rhythm.weights": _STORED_WEIGHTS,
         "aed.ui.prompts": packed_prompts.source(),
     }
     trees = {name: ast.parse(re.sub(r"from aed\.native .*", "", x)) for name, x in texts.items()}
     del trees["aed.native"]
-    for index, root in enumerate((*_PARTS, _PICO_PART)):
-        trees = link(trees, root, apart=[*_UNLINKED, *_PARTS[:index]])
-    for root in (*_PARTS, _PICO_PART):
+    for index, root in enumerate(roots):
+        trees = link(trees, root, apart=[*unlinked, *_PARTS[:index]])
+    for root in roots:
         lookups.bind(trees[root])
         loops.unroll(trees[root])
     shorten_names(trees.values())
@@ -134,23 +148,15 @@ def _source(tree: ast.Module) -> str:
     return ast.unparse(tree)
 
 
-def _compile(module: str, source: str, target: Path, *, lines: bool) -> Path:
+def _compile(module: str, source: str, target: Path, kind: Descriptor) -> Path:
     import mpy_cross
 
     target.parent.mkdir(parents=True, exist_ok=True)
     local = target.with_suffix(".py")
     local.write_text(source, encoding="utf-8")
-    name = module.replace(".", "/") + ".py" if lines else local.name
-    # -O3 leaves out the line numbers. The RP2350 runs the RP2040's instructions too.
-    options = [
-        "-O0" if lines else "-O3",
-        "-march=armv6m",
-        "-s",
-        name,
-        "-o",
-        str(target),
-        str(local),
-    ]
+    name = local.name if kind.linked else module.replace(".", "/") + ".py"
+    level = "-O3" if kind.linked else "-O0"  # -O3 leaves out the line numbers
+    options = [level, f"-march={kind.architecture}", "-s", name, "-o", str(target), str(local)]
     done = subprocess.run([mpy_cross.mpy_cross, *options], capture_output=True, text=True)
     if done.returncode:
         raise InputError(f"{module} does not compile: {' '.join(done.stderr.split())}")

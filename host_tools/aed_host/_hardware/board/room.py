@@ -1,25 +1,28 @@
-"""Refuses settings that a Pico has no room for, by the board's own table."""
+"""Refuses settings that a board has no room for, by the board's own table."""
 
 import json
 import runpy
 
 from aed.settings import Settings
 from aed_host._base.errors import InputError
-from aed_host._base.paths import image_root
+from aed_host._hardware.board import descriptor
 
 
 def check(board: str | None, settings: Settings) -> None:
-    if board != "pico":
+    kind = descriptor.load(board) if board else None
+    if not (kind and kind.room_table):
         return
-    table = runpy.run_path(str(image_root() / "boards" / "pico" / "room.py"))
+    table = runpy.run_path(str(kind.room_table))
     if not (beyond := table["beyond"](settings)):
         return
     others = [name for name, _ in table["costs"](settings) if name not in beyond]
     beside = f" beside {', '.join(others)}" if others else ""
+    larger = [each.title for each in descriptor.every() if each.is_aed and not each.room_table]
+    instead = f"a {' or a '.join(larger)}, which takes every setting at once, or " * bool(larger)
     defaults = (
         f"--set {name}={json.dumps(getattr(Settings, name)).strip(chr(34))}" for name in beyond
     )
     raise InputError(
-        f"a Pico has no room for {', '.join(beyond)}{beside}: use a Pico 2, which takes every "
-        f"setting at once, or {' '.join(defaults)}"
+        f"a {kind.title} has no room for {', '.join(beyond)}{beside}: "
+        f"use {instead}{' '.join(defaults)}"
     )

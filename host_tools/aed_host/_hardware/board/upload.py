@@ -30,7 +30,7 @@ def upload(files: Files, image: Mapping[str, bytes], extras: Mapping[str, bytes]
     stale = [
         path
         for path in (*files.sizes, *sorted(files.folders, reverse=True))
-        if _is_firmware(path) and not any((kept + "/").startswith(path + "/") for kept in image)
+        if _is_firmware(path) and not any((kept + "/").startswith(path + "/") for kept in wanted)
     ]
     if not changed and not stale:
         return Tally(0, len(wanted), 0, [])
