@@ -31,7 +31,7 @@ class Board:
 
     def __init__(self, pins: "Any", wired: Settings, used: Settings) -> None:
         """`used` are the `wired` settings, less any for which there is no room."""
-        from aed.calibration import leads, multiplexed, spans
+        from aed.calibration import RAIL_SHARE, leads, multiplexed, spans
 
         self.pins = pins
         self.make_safe()
@@ -39,7 +39,7 @@ class Board:
             Pin(pin) for pin in (pins.CHARGE_RELAY, pins.HOLD_CHARGE, pins.PATIENT_RELAY)
         ]
         self._link, voice = self.open_uarts()
-        self.voice = DfPlayer(voice, wired.volume, wired.voice_start_ms)
+        self.voice = DfPlayer(voice, wired.volume, wired.voice_start_ms, wired.voice_checksum)
         self._senses = [
             Pin(pin, Pin.IN, Pin.PULL_UP)
             for pin in pins.BUTTONS + (pins.CHILD_KEY, pins.RELAY_SENSE, pins.OVER_VOLTAGE)
@@ -59,7 +59,7 @@ class Board:
         directions, further = leads(used), multiplexed(used)
         first = ("impedance_ohm", "accel_g") if self.accelerometer else ("impedance_ohm",)
         self.sensors = Sensors(directions, first + further)
-        self.frames = Frames(len(directions), further, spans(wired))
+        self.frames = Frames(len(directions), further, spans(wired), RAIL_SHARE)
         self.multiplexed = wired.lead_multiplexer, bool(multiplexed(wired))  # ECG, impedance
 
     # What each chip does in its own way.

@@ -13,9 +13,12 @@ _GAP_MS = const(100)
 
 
 class DfPlayer:
-    def __init__(self, uart: UART, volume: int, started_ms: int) -> None:
-        """It is sent nothing until `started_ms` after power-on: a command can upset its start."""
-        self._uart = uart
+    def __init__(self, uart: UART, volume: int, started_ms: int, checksum: bool) -> None:
+        """It is sent nothing until `started_ms` after power-on: a command can upset its start.
+
+        Some clones take only commands with no `checksum`.
+        """
+        self._uart, self._checksum = uart, checksum
         self._volume: int | None = volume
         self._track = 0
         self._free_ms = started_ms
@@ -39,5 +42,7 @@ class DfPlayer:
 
     def _send(self, command: int, high: int, low: int) -> None:
         body = bytes((0xFF, 6, command, 0, high, low))
-        self._uart.write(b"\x7e" + body + (-sum(body) & 0xFFFF).to_bytes(2, "big") + b"\xef")
+        if self._checksum:
+            body += (-sum(body) & 0xFFFF).to_bytes(2, "big")
+        self._uart.write(b"\x7e" + body + b"\xef")
         self._free_ms = ticks_add(ticks_ms(), _GAP_MS)

@@ -24,17 +24,23 @@ FRAMES = const(450)
 _BLOCK_FRAMES = const(50)
 _FRAME_MS = const(4)
 _FULL_SCALE = const(16384)
-# The converters' offsets keep them a little short of either end.
-_CLIP_MARGIN = const(128)
 # The newest frame may be nearly whole, and the clock is read a little after the frames.
 _SLACK_MS = const(20)
 
 
 class Frames:
     def __init__(
-        self, leads: int, sensors: tuple[str, ...], spans: dict[str, tuple[float, float]]
+        self,
+        leads: int,
+        sensors: tuple[str, ...],
+        spans: dict[str, tuple[float, float]],
+        rail_share: float,
     ) -> None:
-        """`sensors` are those beside the impedance; `spans`, each input's values at both ends."""
+        """`sensors` are those beside the impedance; `spans`, each input's values at both ends.
+
+        A sample within `rail_share` of the scale from either end counts as clipped.
+        """
+        self._rail = round(rail_share * _FULL_SCALE)
         names = ("ecg_mv", "impedance_ohm", "capacitor_v", "battery") + ("ecg_mv",) * (leads - 1)
         self.names = names = names + sensors
         self.width = width = len(names)
@@ -111,10 +117,10 @@ class Frames:
         """Count a block's codes from the input's zero, and return how many are at a limit."""
         ring, codes, width = ptr16(self.ring), ptr16(self._lead_codes), int(self.width)
         at, zero = int(self._tail) * width + column, int(self._zeros[column])
-        clipped = 0
+        rail, clipped = int(self._rail), 0
         for frame in range(_BLOCK_FRAMES):
             code = ring[at + frame * width]
-            if code < _CLIP_MARGIN or code > _FULL_SCALE - _CLIP_MARGIN:
+            if code < rail or code > _FULL_SCALE - rail:
                 clipped += 1
             if frames_each == 1:
                 codes[frame] = code - zero

@@ -2,6 +2,9 @@
 
 Registers are those of InvenSense's register map, RM-MPU-6000A-00. The chip's FIFO holds 1.3 s, so
 samples wait there through any stall, and only those that a block needs are fetched.
+
+Many modules hold a clone or a later chip. The driver asks none for its name: it sets the filters of
+every kind, and measures the size of a sample. The differences are from Linux's inv_mpu6050.
 """
 
 from array import array
@@ -25,6 +28,9 @@ _SETUP = (
     b"\x1a\x03"  # CONFIG: 44 Hz low-pass, which makes the base rate 1 kHz
     b"\x19\x07"  # SMPLRT_DIV: 1 kHz / (1 + 7)
     b"\x1c\x08"  # ACCEL_CONFIG: ±4 g, as a piston passes 2 g
+    # On an MPU-6500 and later chips CONFIG filters only the gyroscope, and vibration near 125 Hz
+    # would pass for a lasting touch. On an MPU-6050 this is a threshold that nothing here uses.
+    b"\x1d\x03"  # ACCEL_CONFIG_2: about 44 Hz low-pass
     b"\x23\x08"  # FIFO_EN: the accelerometer alone
     b"\x6a\x00"  # USER_CTRL: the FIFO resets only while it is off
     b"\x6a\x04"
@@ -33,10 +39,13 @@ _SETUP = (
 _COUNTS_PER_G = const(8192)
 _G_A_STEP = np.array([2 / _COUNTS_PER_G])  # two counts, so that ±4 g less gravity fits 16 bits
 _FINE = const(4096)  # parts of a sample
-# An MPU-6500's size, and half an MPU-6050's. Neither is a whole number of samples, so an overflow
-# mixes up the axes.
-_FIFO_BYTES = const(512)
-_SAMPLE_BYTES = const(6)
+# A sample is the three axes, and on an ICM-20602 the temperature after them.
+_AXES_BYTES = const(6)
+_WITH_TEMPERATURE_BYTES = const(8)
+# A FIFO that holds this much has overflowed: an MPU-6500's, an ICM-20602's, or an MPU-6050's.
+_FULL = ((512, _AXES_BYTES), (1008, _WITH_TEMPERATURE_BYTES), (1024, _AXES_BYTES))
+# At 400 kHz, so many readings of the FIFO's count outlast the 8 ms between two samples.
+_POLLS = const(80)
 
 # The two clocks differ by a per cent or so. A loop sets how many samples go into each block so as
 # to leave this many in the FIFO. A late call also leaves more, so a large surplus counts as small.
@@ -54,12 +63,12 @@ class Mpu6050:
     def __init__(self, i2c: "Any") -> None:
         """Raises OSError if nothing answers, and ValueError if it is another kind of chip."""
         self._i2c = i2c
-        # Many modules hold a clone, or a later chip, that answers otherwise and works the same.
         self.identity = f"0x{i2c.readfrom_mem(ADDRESS, _WHO_AM_I, 1)[0]:02x}"
         self._gravity = array("i", (0, 0, 0, 0))  # x, y, z and its size, in counts
         self._samples = array("i", [0] * (2 + _MOST))
         self._block = np.zeros(BLOCK_SAMPLES, dtype=np.int16)
         self._per_block = float(BLOCK_SAMPLES)
+        self._sample_bytes = _AXES_BYTES
         self._restart()
         if i2c.readfrom_mem(ADDRESS, _ACCEL_CONFIG, 1)[0] != _FOUR_G:
             raise ValueError(f"the chip at 0x68, identity {self.identity}, is no MPU-6050")
@@ -90,14 +99,29 @@ class Mpu6050:
         # The last block ended this far before the last sample fetched. At first, by the reserve.
         self._unused = float(_RESERVE)
 
-    def _fetch(self, blocks_waiting: int) -> Array | None:
+    def _stored_bytes(self) -> int:
         high, low = self._i2c.readfrom_mem(ADDRESS, _FIFO_COUNT, 2)
-        stored = high << 8 | low
-        ready = stored // _SAMPLE_BYTES - blocks_waiting * BLOCK_SAMPLES
-        if stored and ready < _FEWEST and not self._started:
+        return high << 8 | low
+
+    def _measure_sample_bytes(self) -> int:
+        """The FIFO holds whole samples. If its count fits both sizes, the next sample decides."""
+        stored = self._stored_bytes()
+        for _ in range(_POLLS if stored else 0):
+            before, stored = stored, self._stored_bytes()
+            is_short, is_long = not stored % _AXES_BYTES, not stored % _WITH_TEMPERATURE_BYTES
+            if stored == before and is_short != is_long:  # and no sample is half written
+                return _AXES_BYTES if is_short else _WITH_TEMPERATURE_BYTES
+        raise OSError("accelerometer out of step")
+
+    def _fetch(self, blocks_waiting: int) -> Array | None:
+        if not self._started:
+            self._sample_bytes = self._measure_sample_bytes()
+        stored, size = self._stored_bytes(), self._sample_bytes
+        ready = stored // size - blocks_waiting * BLOCK_SAMPLES
+        if ready < _FEWEST and not self._started:
             self._restart()  # the last call came late, and so did the start of the samples
             return None
-        if not stored % _FIFO_BYTES or not _FEWEST <= ready <= _MOST:
+        if (stored, size) in _FULL or not _FEWEST <= ready <= _MOST:
             raise OSError("accelerometer out of step")
 
         surplus = min(ready + self._unused - self._per_block - _RESERVE, _LARGEST_SURPLUS)
@@ -106,9 +130,9 @@ class Mpu6050:
         self._per_block += _INTEGRAL * surplus
         end = min(self._per_block + _PROPORTIONAL * surplus - self._unused, ready)
         count = ceil(end)
-        data = self._i2c.readfrom_mem(ADDRESS, _FIFO_R_W, count * _SAMPLE_BYTES)
+        data = self._i2c.readfrom_mem(ADDRESS, _FIFO_R_W, count * size)
         self._follow_gravity(data, count)
-        _project(data, count, self._gravity, self._samples)
+        _project(data, count, size, self._gravity, self._samples)
         if not self._started:
             self._started = True
             self._samples[0], self._samples[1] = self._samples[2], self._samples[3]
@@ -123,30 +147,31 @@ class Mpu6050:
         up = self._gravity
         blocks = _GRAVITY_BLOCKS if up[3] else 1
         for axis in range(3):
-            up[axis] += (_sum_axis(data, count, axis) // count - up[axis]) // blocks
+            mean = _sum_axis(data, count, self._sample_bytes, axis) // count
+            up[axis] += (mean - up[axis]) // blocks
         up[3] = int(sqrt(up[0] * up[0] + up[1] * up[1] + up[2] * up[2])) or 1
 
 
-# The FIFO holds x, y and z in turn, each in two bytes with the high one first.
+# Each sample of `size` bytes begins with x, y and z, each in two bytes with the high one first.
 
 
 @viper
-def _sum_axis(data: object, count: int, axis: int) -> int:
+def _sum_axis(data: object, count: int, size: int, axis: int) -> int:
     fifo, total = ptr8(data), 0
     for sample in range(count):
-        at = sample * _SAMPLE_BYTES + 2 * axis
+        at = sample * size + 2 * axis
         total += ((fifo[at] << 8 | fifo[at + 1]) ^ 0x8000) - 0x8000
     return total
 
 
 @viper
-def _project(data: object, count: int, gravity: object, samples: object) -> None:
+def _project(data: object, count: int, size: int, gravity: object, samples: object) -> None:
     """Counts along gravity and less gravity, from the third place of `samples` on."""
     fifo, up, vertical = ptr8(data), ptr32(gravity), ptr32(samples)
     for sample in range(count):
         total = 0
         for axis in range(3):
-            at = sample * _SAMPLE_BYTES + 2 * axis
+            at = sample * size + 2 * axis
             total += (((fifo[at] << 8 | fifo[at + 1]) ^ 0x8000) - 0x8000) * up[axis]
         vertical[2 + sample] = total // up[3] - _COUNTS_PER_G
 

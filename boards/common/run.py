@@ -6,6 +6,7 @@ from time import sleep_ms
 
 import machine
 import micropython
+import ulab
 
 from aed.compat import TYPE_CHECKING, const, ticks_add, ticks_diff
 from aed.device import Device
@@ -68,6 +69,8 @@ def assemble(recording: str = "") -> "tuple[Board, Device, BenchMode | None]":
     board.failures += [("settings", problem) for problem in problems]
     if not trusted:
         device.disable_therapy("bad_settings")
+    device.part_found("MicroPython", os.uname().release)
+    device.part_found("ulab", ulab.__version__)
     if board.screen:
         device.part_found("screen", "SSD1306")
     if board.accelerometer:

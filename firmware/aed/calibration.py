@@ -5,6 +5,9 @@ from math import cos, radians, sin
 from aed.settings import Settings
 
 FULL_SCALE_V = 3.3
+# An ECG this near to either end of the scale is clipped. An AD8232's output may stop 100 mV short
+# of a rail, by its data sheet, and the converter's offset and noise need 25 mV more.
+RAIL_SHARE = 0.125 / FULL_SCALE_V
 _BATTERY_DIVIDER = 3  # the Pico's own
 
 

@@ -73,6 +73,7 @@ class Settings:
     volume = 25
     voice_start_ms = 3000
     voice_delay_ms = 0
+    voice_checksum = True
     bench_ecg = "off"
 
     ecg_gain = 206.25

@@ -58,6 +58,7 @@ class Chip:
             assert count <= len(self.fifo), "an empty FIFO repeats its last byte"
             data, self.fifo = self.fifo[:count], self.fifo[count:]
             return bytes(data)
+        self.run_until(self.now_s + 45 / 400_000)  # the bits of a short reading
         self.registers[FIFO_COUNT_H : FIFO_COUNT_H + 2] = struct.pack(">H", len(self.fifo))
         return bytes(self.registers[register : register + count])
 

@@ -14,6 +14,7 @@ from aed.ui import voice
 from aed_host._base.store import MemoryStore
 from aed_host._hardware.board.image import encode_ecg
 from aed_host._hardware.emulator.chip import Chip
+from aed_host._hardware.emulator.parts import ad8232_v
 from aed_host._hardware.emulator.port import serve
 from aed_host._hardware.emulator.rig import PINS, Rig, firmware, wired
 from aed_host._recordings.replay import replay_log
@@ -209,7 +210,7 @@ def test_live_bench_mode_advises_on_an_ad8232_alone_and_drives_nothing(uf2):
     with Chip(uf2, {**firmware(), "settings.json": settings}) as chip:
         touched = set()
         for mv in synthesise("vf", 12, np.random.default_rng(1)):
-            chip.analog[0] = (1.65 + 1.1 * mv) / 3.3 * 4096
+            chip.analog[0] = ad8232_v(mv) / 3.3 * 4096
             touched |= {edge.pin for edge in chip.run(4)} | chip.pwm.keys()
     assert b'"shock_advised"' in chip.from_usb
     assert not touched & POWER_PINS

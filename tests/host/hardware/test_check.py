@@ -9,7 +9,7 @@ from aed.settings import Settings
 from aed_host._hardware.check.diagnosis import diagnose
 from aed_host._hardware.check.readings import read_second
 from aed_host._hardware.emulator.chip import Chip
-from aed_host._hardware.emulator.parts import Accelerometer, Screen, Voice
+from aed_host._hardware.emulator.parts import Accelerometer, Screen, Voice, ad8232_v
 from aed_host._hardware.emulator.port import serve
 from aed_host._hardware.emulator.rig import PINS
 from tests.boards.emulated import POWER_PINS, flashed
@@ -76,6 +76,7 @@ def problems(volts=(), more=(), settings=None, **readings):
     ("wiring", "named"),
     [
         ({"volts": {"ecg_mv": 3.3 + 0 * T_S}}, "lead 1 is at its limit"),
+        ({"volts": {"ecg_mv": ad8232_v(-5) + 0 * T_S}}, "an electrode is off"),
         ({"volts": {"ecg_mv": BEATS_V - 0.6}}, "rests at 1.05 V"),
         (
             {"volts": {"ecg_mv": BEATS_V + 0.03 * np.sin(2 * np.pi * 60 * T_S)}},

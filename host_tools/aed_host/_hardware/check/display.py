@@ -41,7 +41,9 @@ def output(name: str, settings: Settings) -> str:
         return f"  the {name.removesuffix('_led')} light is on"
     if name in ("screen", "buzzer"):
         return '  the screen says "ATTACH PADS"' if name == "screen" else "  the buzzer sounds"
-    hint = "; if the first was cut short, raise voice_delay_ms" * (name == "attach_pads")
+    hint = "; if the first was cut short, raise voice_delay_ms"
+    if name != "attach_pads":
+        hint = f"; if it is silent, set voice_checksum={str(not settings.voice_checksum).lower()}"
     return f'  the voice says "{spoken_text(name)}"{hint}'
 
 

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from aed.calibration import FULL_SCALE_V, spans
+from aed.calibration import FULL_SCALE_V, RAIL_SHARE, spans
 from aed.settings import Settings
 from aed.signals import INPUT_HZ
 from aed_host._twin.converter import CODES
 
 _FULL_SCALE = 4 * CODES  # a frame holds the sum of four conversions
-_RAIL_V = 0.03
+_RAIL_V = RAIL_SHARE * FULL_SCALE_V
 _PASSED_ON = (
     "gravity_g", "accel_noise_g", "child", "relay_closed", "over_voltage", "high_lines", "failures",
 )  # fmt: skip

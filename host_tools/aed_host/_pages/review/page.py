@@ -55,6 +55,7 @@ def write(recording: Recording, settings: Settings, path: Path, *, as_logged: bo
         title=Path(recording.name).name,
         changed={key: value for key, value in settings.as_dict().items() if value != defaults[key]},
         agreement=studied.agreement,
+        versions=_versions(events),
         card=report,
         targets={"rate": card.RATE_TARGET_CPM, "depth": card.DEPTH_TARGET_MM},
         long_pause_s=card.LONG_PAUSE_S,
@@ -77,6 +78,15 @@ def template(name: str) -> Template:
     environment.filters["clock"] = clock
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment.get_template(name)
+
+
+def _versions(events: list[tuple[float, str, dict[str, Any]]]) -> list[str]:
+    """Of the interpreter that ran the firmware, if a board wrote this log."""
+    return [
+        f"{data['part']} {data.get('identity')}"
+        for _, kind, data in events
+        if kind == "part_found" and data.get("part") in ("MicroPython", "ulab")
+    ]
 
 
 def _stretches(studied: Study) -> Iterator[Stretch]:
