@@ -6,6 +6,7 @@ import sys
 from aed.compat import TYPE_CHECKING, const
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
 # Collecting early keeps what survives at the bottom of the heap, and the top in one piece. Left to
@@ -16,13 +17,14 @@ _LEAST_GARBAGE_BYTES = const(12000)
 _RESERVE_PERCENT = const(22)
 _LARGEST_RESERVE_BYTES = const(10000)
 # What that second and the next keep alive, measured on the emulator.
-_WORKING_BYTES = const(17000)
+_WORKING_BYTES = const(14000)
 _WORKING_BYTES_A_CHANNEL = const(4000)
 # From a press to the pulse, steps make about this much garbage.
 _URGENT_BYTES = const(12000)
 _GAP_WORDS = const(2000)
 # Holes this near the free top are soon searched, and are left open.
 _OPEN_BYTES = const(32000)
+_LINK_MEMBERS = const(5)  # with the link to the rest, they fill 32 bytes
 
 
 def keep_tidy_while_starting() -> None:
@@ -30,11 +32,47 @@ def keep_tidy_while_starting() -> None:
 
 
 def unload(*modules: str) -> None:
-    """Those that only the start needs. An import would load one again."""
+    """Those that only the start needs. One that has lent its code to others takes it back."""
     for name in modules:
-        if sys.modules.pop(name, None) and "." in name:
+        module: Any = sys.modules.pop(name, None)
+        if hasattr(module, "release"):
+            module.release()
+        if module and "." in name:
             package, _, member = name.rpartition(".")
             delattr(sys.modules[package], member)
+
+
+def call_guided(action: "Callable[[], None]") -> None:
+    """Call it, with the collector led through the heap a few objects at a time.
+
+    The collector's stack holds 64 objects. If it meets more than that which are not yet marked, it
+    goes over the whole heap again, and so takes more than twice as long. It begins with the locals
+    of the innermost `exec`, so a chain there decides the order.
+    """
+    exec("action()", {"action": action}, {"first": _marking_chain()})
+
+
+def _marking_chain() -> "Any":
+    """Of a tuple, the collector follows the last item first, and the others wait on its stack.
+
+    `aed flash` gives each module a rank after those that it imports, and lists the members of a
+    large one, which must be marked while their module waits.
+    """
+    modules: dict[int, Any] = {}
+    for module in sys.modules.values():
+        if hasattr(module, "MARKING"):
+            modules[module.MARKING[0]] = module
+    gc.collect()  # so that the chain goes into holes, which would otherwise only be plugged
+    chain: Any = None
+    for rank in sorted(modules, reverse=True):
+        module = modules[rank]
+        members: Any = None
+        take = module.MARKING.pop
+        while len(module.MARKING) > _LINK_MEMBERS:
+            members = (members, take(), take(), take(), take(), take())
+        module.MARKING.clear()
+        chain = (chain, module, members)
+    return chain
 
 
 class Tidier:

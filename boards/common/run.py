@@ -29,7 +29,13 @@ _RESTART_MS = const(1000)
 _NAP_MS = const(20)
 _READY_NAP_MS = const(5)
 _TIDY_EVERY_MS = const(10000)
-_FOR_THE_START = ("aed.limits", "aed.stored_settings", "aed.calibration", "boards.built_for")
+_FOR_THE_START = (
+    "aed.limits",
+    "aed.stored_settings",
+    "aed.calibration",
+    "boards.built_for",
+    "boards.constructors",
+)
 
 
 def main() -> None:
@@ -102,7 +108,7 @@ def run(
     """Run until Ctrl-C or an exception."""
     crashed = False
     try:
-        _loop(board, device, bench, sleep)
+        heap.call_guided(lambda: _loop(board, device, bench, sleep))
     except Exception:
         crashed = True
         raise
@@ -143,7 +149,7 @@ def _loop(
             device.part_failed(*board.failures.pop())
 
         due_ms = ticks_add(now_ms, min(outputs.wait_ms, board.block_wait_ms))
-        working = True
+        working = not (outputs.ready and board.button_moved())  # a press waits for no more
         while True:
             working = working and device.work()
             left_ms = ticks_diff(due_ms, ticks_ms())

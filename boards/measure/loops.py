@@ -1,10 +1,11 @@
-"""The same filter and the same spectrum, by ulab and by a plain Python loop."""
+"""The same filter and the same spectrum, by ulab and by a plain Python loop; and the clock."""
 
 import gc
 import json
 from math import cos, pi, sin, sqrt
 from time import ticks_diff, ticks_us
 
+import machine
 from ulab import numpy as np
 from ulab import scipy
 
@@ -66,6 +67,7 @@ def _timed(action: "Callable[[Any], Any]", samples: "Any") -> "tuple[float, Any]
 
 
 def compare() -> None:
+    print(json.dumps({"kind": "clock", "data": machine.freq()}))
     samples = [sin(0.3 * i) + 0.5 * cos(1.1 * i) for i in range(_SIZE)]
     sections = np.array(_SECTIONS)
     for name, by_ulab, by_loop in (

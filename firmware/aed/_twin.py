@@ -33,7 +33,7 @@ def aes(key: bytes, mode: int) -> Any:
     return SimpleNamespace(encrypt=Cipher(algorithms.AES(key), modes.ECB()).encryptor().update)
 
 
-def spectrogram(x: Any, *, out: Any, scratchpad: Any = None) -> None:
+def spectrogram(x: Any, *, out: Any) -> None:
     out[:] = abs(numpy.fft.fft(x))
 
 

@@ -91,7 +91,7 @@ class Settings:
         """A bad value raises SettingsError, or is passed over and put in `refused` if given."""
         from aed.limits import checked
 
-        known = names()  # once: on a Pico it takes 35 ms
+        known = names()
         for name, value in (values or {}).items():
             try:
                 if name in known:
@@ -123,4 +123,4 @@ class Settings:
 
 
 def names() -> list[str]:
-    return [name for name in dir(Settings) if name[0] != "_" and name not in _METHODS]
+    return sorted(name for name in Settings.__dict__ if name[0] != "_" and name not in _METHODS)

@@ -2,11 +2,12 @@
 
 import ast
 import sys
+from contextlib import contextmanager
 from copy import deepcopy
 from types import ModuleType, SimpleNamespace
 
 from aed.device import Device
-from aed_host._hardware.board import image
+from aed_host._hardware.board import constructors, image
 
 # It is linked and renamed with the firmware. A string here would keep a name from being shortened.
 _ADAPTER = """
@@ -24,8 +25,10 @@ def make(values, leads, references, calls, random_bytes):
     sensors = Sensors(leads, references)
     return Device(Settings(values), sensors, Flash(calls), random_bytes=random_bytes)
 
+inputs = Inputs()
+
 def step(device, ticks, samples, readings):
-    inputs = Inputs()
+    inputs.block = None
     if samples:
         inputs.block = Block(*samples[:2])
         inputs.block.lost, inputs.block.clipped = samples[2:]
@@ -69,7 +72,37 @@ def load(folder, monkeypatch):
         module.micropython = SimpleNamespace(viper=_same)
         monkeypatch.setitem(sys.modules, module.__name__, module)
         exec(compile(tree, name, "exec"), vars(module))
+    module.constructors = _constructors(sources[constructors.MODULE])
     return module
+
+
+class _Absent:
+    """Stands in for a part that needs a board, and for every name in it."""
+
+    def __getattr__(self, name):
+        return self
+
+
+def _constructors(source):
+    """Lends the parts the code of the start, and takes it back as a board does."""
+    tree, parts = ast.parse(source), {}
+    for node in [node for node in tree.body if isinstance(node, ast.Import)]:
+        (alias,) = node.names
+        loaded = alias.name.replace("aed", _PACKAGE, 1)
+        parts[alias.asname] = sys.modules[loaded] if loaded != alias.name else _Absent()
+        tree.body.remove(node)
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("aed"):
+            node.module = node.module.replace("aed", _PACKAGE, 1)
+    code = compile(tree, constructors.MODULE, "exec")
+
+    @contextmanager
+    def lent():
+        exec(code, parts)
+        yield
+        parts["release"]()
+
+    return lent
 
 
 def _same(thing):
@@ -91,11 +124,12 @@ class Pair:
         self._adapter, self._plain = adapter, {}
         exec(_ADAPTER, self._plain)
         self._written = Device(settings, sensors, store, random_bytes=draw)
-        self._linked = adapter.make(
-            settings.as_dict(), sensors.leads, sensors.references,
-            (copy.files, copy.read, copy.write, copy.rename, copy.remove, copy.space),
-            lambda count: drawn.pop(0),
-        )  # fmt: skip
+        with adapter.constructors():
+            self._linked = adapter.make(
+                settings.as_dict(), sensors.leads, sensors.references,
+                (copy.files, copy.read, copy.write, copy.rename, copy.remove, copy.space),
+                lambda count: drawn.pop(0),
+            )  # fmt: skip
 
     def __getattr__(self, name):
         return getattr(self._written, name)

@@ -9,7 +9,7 @@ from textwrap import dedent
 
 import pytest
 
-from aed_host._hardware.board import image, loops
+from aed_host._hardware.board import constructors, image, loops
 from aed_host._hardware.board.linker import link
 from aed_host._hardware.board.names import shorten_names
 from aed_host._hardware.emulator.chip import Chip
@@ -168,8 +168,14 @@ def test_every_name_in_the_linked_firmware_is_defined_even_on_paths_that_seldom_
         name: {each.get_name() for each in table.get_symbols() if each.is_local()}
         for name, table in tables.items()
     }
+    known = {*dir(builtins), "ptr8", "ptr16", "ptr32", "__class__"}  # CPython's, for any `super`
     for name, table in tables.items():
-        assert globals_read(table) - defined[name] - {*dir(builtins)} <= {"ptr8", "ptr16", "ptr32"}
+        assert globals_read(table) - defined[name] <= known
         for node in ast.walk(ast.parse(sources[name])):
             if isinstance(node, ast.ImportFrom) and node.module in defined:
                 assert {alias.name for alias in node.names} <= defined[node.module], name
+    lent = ast.parse(sources[constructors.MODULE])
+    parts = {x.asname: x.name for node in lent.body if type(node) is ast.Import for x in node.names}
+    for node in ast.walk(lent):
+        if isinstance(node, ast.Attribute) and ast.unparse(node.value) in parts:
+            assert node.attr in defined[parts[ast.unparse(node.value)]]

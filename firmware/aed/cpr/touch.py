@@ -50,11 +50,15 @@ def _smoother(length: int) -> Array:
     return np.array([padded[_SPAN - end :][:BLOCK_SAMPLES].tolist() for end in (13, 25, 38, _SPAN)])
 
 
+_MOTION_SMOOTHER = _smoother(_MOTION_SAMPLES)
+_IMPEDANCE_SMOOTHER = _smoother(_IMPEDANCE_SAMPLES)
+
+
 class _Levels:
     """One sensor, smoothed, every 0.1 s over the last second."""
 
-    def __init__(self, length: int) -> None:
-        self._smoother = _smoother(length)
+    def __init__(self, smoother: Array) -> None:
+        self._smoother = smoother
         self._levels: list[float] = []
         self._carried = (0.0, 0.0)
 
@@ -137,7 +141,9 @@ class Touch:
 
     def _push(self, name: str, samples: Array) -> list[float]:
         if name not in self._sensors:
-            self._sensors[name] = _Levels(_MOTION_SAMPLES if name in _LEAST else _IMPEDANCE_SAMPLES)
+            self._sensors[name] = _Levels(
+                _MOTION_SMOOTHER if name in _LEAST else _IMPEDANCE_SMOOTHER
+            )
         return self._sensors[name].push(samples)
 
     def _in_impedance(self, ohms: Array, findings: Findings, helped: bool) -> tuple[bool, int]:

@@ -24,11 +24,10 @@ class Ring:
             into[start:], into[: count - room] = new[:room], new[room:]
         self._next = (start + count) % size
 
-    def copy_to(self, target: Array) -> None:
+    def copy(self) -> Array:
         """All of it, oldest first."""
-        older = len(target) - self._next
-        into, samples = _bare(target), _bare(self._samples)
-        into[:older], into[older:] = samples[self._next :], samples[: self._next]
+        size = len(self._samples)
+        return self.span(size, size) if self._next else self._samples.copy()
 
     def span(self, back: int, count: int) -> Array:
         """`count` samples from `back` samples ago on. It may be a view: read it before a push."""

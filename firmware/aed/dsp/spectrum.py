@@ -27,12 +27,12 @@ def window(kind: str, size: int) -> Array:
     return total
 
 
-def power(samples: Array, scratch: Array, first: int, end: int) -> Array:
+def power(samples: Array, first: int, end: int) -> Array:
     """The squared magnitude of the transform, from bin `first` up to bin `end`.
 
-    The samples are used up. `scratch` is twice as long.
+    The samples are used up.
     """
-    spectrogram(samples, out=samples, scratchpad=scratch)
+    spectrogram(samples, out=samples)
     band = samples[first:end]
     return band * band
 

@@ -25,10 +25,13 @@ if TYPE_CHECKING:
     from aed.signals import Second, Sensors
 
 _FAST_BAND_HZ = const(12)
+_FAST_BAND = [highpass(_FAST_BAND_HZ, ANALYSIS_HZ, q) for q in FOURTH_ORDER_QS]
 _CLIP_MEDIANS = const(3)
 # A sine's magnitude is under this share of its amplitude for a quarter of the time.
 _QUARTILE_OF_SINE = 0.383
 
+_HANN = np.sin(np.linspace(0, pi, ANALYSIS_HZ))
+_HANN *= _HANN
 _BINS = const(128)
 _FIRST_BIN = const(13)
 _LOWEST_HZ = 12.8
@@ -122,16 +125,12 @@ class _Lead:
 
 def _fast_band(ecg_mv: Array) -> tuple[Array, float]:
     """Its spectrum, and the amplitude of what never stops in it, from `_FIRST_BIN` up."""
-    sections = [highpass(_FAST_BAND_HZ, ANALYSIS_HZ, q) for q in FOURTH_ORDER_QS]
-    fast_mv = Cascade(*sections).run_centred(ecg_mv)
+    fast_mv = Cascade(*_FAST_BAND).run_centred(ecg_mv)
     sizes_mv = np.sort(abs(fast_mv))
     limit_mv = _CLIP_MEDIANS * float(sizes_mv[ANALYSIS_HZ // 2])
     fast_mv = np.clip(fast_mv, -limit_mv, limit_mv)
-    # A Hann window, scaled so that a peak reads an amplitude. A Pico has no room to keep it.
-    window = np.sin(np.linspace(0, pi, ANALYSIS_HZ))
-    window *= window
-    fast_mv *= window
-    fast_mv *= 4 / ANALYSIS_HZ
+    fast_mv *= _HANN
+    fast_mv *= 4 / ANALYSIS_HZ  # so that a peak reads an amplitude
     peaks_mv = np.concatenate((fast_mv, np.zeros(_BINS - ANALYSIS_HZ)))
     spectrogram(peaks_mv, out=peaks_mv)
     peaks_mv = peaks_mv[: _BINS // 2 + 1].copy()

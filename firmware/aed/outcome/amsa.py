@@ -37,14 +37,12 @@ class AmsaMeter:
         self._axes = [(mix, Cascade(lift), Ring(size)) for mix in _orthogonal_mixes(sensors.leads)]
         window = spectrum.window(settings.amsa_window, size) * (2 / size)
         self._window = window[: size // 2 + 1].copy()  # the other half is its mirror image
-        # These are made now, for a heap in use has no gap so large.
         self._late_window, self._late_s = self._window, settings.amsa_late_after_s
         if settings.amsa_late_window != "same":
             # At the same RMS, so that AMSA takes no step and its thresholds keep their meaning.
             late = spectrum.window(settings.amsa_late_window, size)
             scale = float(np.linalg.norm(window) / np.linalg.norm(late))
             self._late_window = late[: size // 2 + 1] * scale
-        self._samples, self._scratch = np.zeros(size), np.zeros(2 * size)
         first, end = ceil(_LOW_HZ * size / ANALYSIS_HZ), _HIGH_HZ * size // ANALYSIS_HZ + 1
         self._bins = (first, end)
         hz = self._bins_hz()
@@ -63,17 +61,19 @@ class AmsaMeter:
                 axis_mv = part if axis_mv is None else axis_mv + part
             ring.push(lift.run(axis_mv))
             yield
-            ring.copy_to(self._samples)
-            rising, falling = self._samples[: self._size // 2], self._samples[self._size // 2 :]
-            rising *= self._window[:-1]
-            falling *= self._window[:0:-1]
-            more = spectrum.power(self._samples, self._scratch, *self._bins)
+            more = self._band_power(ring.copy())
             power = more if power is None else power + more
             yield
         power /= self._gain
         hz = self._bins_hz()
         findings.median_hz = self._median_hz(power, hz)
         findings.amsa = float(np.dot(np.sqrt(power, out=power), hz))
+
+    def _band_power(self, samples_mv: Array) -> Array:
+        rising, falling = samples_mv[: self._size // 2], samples_mv[self._size // 2 :]
+        rising *= self._window[:-1]
+        falling *= self._window[:0:-1]
+        return spectrum.power(samples_mv, *self._bins)
 
     def _bins_hz(self) -> Array:
         first, end = self._bins

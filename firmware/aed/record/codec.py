@@ -23,7 +23,7 @@ BLOCKS = const(1)
 FINDINGS = const(2)
 EVENT = const(3)
 
-FIELDS = sorted(name for name in dir(Findings) if name[0] != "_")
+FIELDS = sorted(name for name in Findings.__dict__ if name[0] != "_")
 # The second; whether every field follows; and the counts of half-precision numbers and of strokes.
 FINDINGS_HEAD = "<IBBB"
 # How long before the second's end; rate, depth and velocity, or 0; released, or 2.

@@ -42,20 +42,23 @@ _CHILD_SLOW_BPM = const(170)
 class Bounds:
     def __init__(self) -> None:
         self._counts = np.zeros(_SAMPLES, dtype=np.int16)
+        self._places: list[int] = []  # of the beats in it
+        self._polarity = 1.0
         self.repeats = False  # the window holds complexes that repeat, of any width and rate
 
     def push(self, second_mv: Array) -> None:
         counts = np.minimum(np.maximum(second_mv * _COUNTS_PER_MV, -_COUNTS_MAX), _COUNTS_MAX)
         newest = np.array(np.floor(counts), dtype=np.int16)
         self._counts = np.concatenate((self._counts[ANALYSIS_HZ:], newest))
+        self._places, self._polarity = _beats(self._counts * 1.0)
 
     def forbid(self, child: bool) -> str:
         """Why this window may not be shocked, or "" if the network is to decide."""
         self.repeats = False
-        wave = self._counts * 1.0
-        places = _beats(wave)
+        places = self._places
         if not 2 <= len(places) <= _BEATS_MAX:
             return ""
+        wave = self._counts * self._polarity
         group = _largest_group(wave, places)
         edges = [0] + group + [_SAMPLES]
         gap = max(later - earlier for earlier, later in zip(edges, edges[1:]))
@@ -77,8 +80,8 @@ class Bounds:
         return "slow QRS complexes" if rate_bpm < (_CHILD_SLOW_BPM if child else _SLOW_BPM) else ""
 
 
-def _beats(wave: Array) -> list[int]:
-    """Their places, in order. The wave is turned over if they point down."""
+def _beats(wave: Array) -> tuple[list[int], float]:
+    """Their places, in order; and their polarity, which is -1 if they point down."""
     sharpness = wave * 2
     inner = sharpness[_SHOULDER:-_SHOULDER]
     inner -= wave[: -2 * _SHOULDER]
@@ -89,7 +92,6 @@ def _beats(wave: Array) -> list[int]:
     # polarity, and two slow beats do.
     up, down = np.sort(np.max(seconds, axis=1))[-2], -np.sort(np.min(seconds, axis=1))[1]
     if down > up:
-        wave *= -1
         sharpness *= -1
     least = _SHARE_OF_USUAL * max(up, down)
     places: list[int] = []
@@ -99,7 +101,7 @@ def _beats(wave: Array) -> list[int]:
             break
         places.append(at)
         sharpness[max(at - _REFRACTORY, 0) : at + _REFRACTORY] = 0.0
-    return sorted(places)
+    return sorted(places), -1.0 if down > up else 1.0
 
 
 def _stacked(wave: Array, places: list[int]) -> Array:

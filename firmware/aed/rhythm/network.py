@@ -22,13 +22,13 @@ class Network:
 
     def log_odds(self, features: Array) -> list[float]:
         """That the rhythm is VF or rapid VT, and that it has QRS complexes."""
-        packed = self._packed
-        active = features - _floats(packed[0])
-        active *= _floats(packed[1])
-        for at in range(2, len(packed), 3):
-            summed = _product(packed[at], active)
-            summed *= _floats(packed[at + 1])
-            summed += _floats(packed[at + 2])
+        items = iter(self._packed)
+        active = features - _floats(next(items))
+        active *= _floats(next(items))
+        for weights in items:
+            summed = _product(weights, active)
+            summed *= _floats(next(items))
+            summed += _floats(next(items))
             active = np.maximum(summed, 0.0)
         return summed.tolist()
 

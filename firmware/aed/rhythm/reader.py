@@ -78,6 +78,7 @@ class RhythmReader:
         self._listen(second, findings)
         yield
 
+        self._bounds.push(second.cleaned_mv[0])
         clean_s = min(findings.hands_off_s, WINDOW_S)
         if findings.compressions:
             self._pressed_s = findings.t_s
@@ -109,7 +110,6 @@ class RhythmReader:
         if findings.hands_off_s == 1:
             self.window.restart()
         slope_mv = self.window.push(cleaned_mv)
-        self._bounds.push(cleaned_mv)
         self._slope_mv += (float(np.mean(slope_mv)) - self._slope_mv) / WINDOW_S
         floor_mv = 0.0
         if findings.hands_off_s < WINDOW_S:
@@ -213,6 +213,7 @@ class RhythmReader:
         size_mv, evidence = findings.amplitude_mv, self._evidence
         if self._table:
             seen = yield from features.hands_off(self._unfiltered, WINDOW_S)
+            yield
             unfiltered = self.hands_off_network.log_odds(seen)[0]
             findings.advice = self._table.advise(unfiltered, newest, self.window, lower, upper)
         elif evidence.for_shock() > upper and newest > lower:

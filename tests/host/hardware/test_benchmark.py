@@ -13,12 +13,14 @@ KEYS = {"load_mean", "load_worst_second", "heap_free_min_bytes", "samples_lost",
 
 
 def test_reports_the_heaviest_case_by_stage(uf2, aed):
-    done = aed("bench", "--uf2", uf2, "--seconds", 8, "--json")
+    done = aed("bench", "--uf2", uf2, "--seconds", 9, "--json")
     assert done.returncode == 0, done.stderr
     result = json.loads(done.stdout)
     assert result.keys() >= KEYS
     assert not lost_keys("bench", result)
     assert 0 < result["load_mean"] <= result["load_worst_second"] <= 1
+    assert result["cycles_per_s"] == pytest.approx(result["load_mean"] * 200e6)
+    assert result["first_spoken_s"] + 3 < result["first_shock_s"] < result["first_spoken_s"] + 9
     assert (result["samples_lost"], result["fault"]) == (0, "")
     assert result["heap_free_min_bytes"] >= 30 * 1024
     working = {part for part, ms in result["costs_ms"].items() if ms > 3}

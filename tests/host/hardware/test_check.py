@@ -69,7 +69,7 @@ def problems(volts=(), more=(), settings=None, **readings):
     }  # fmt: skip
     result = read_second(data | readings, Settings(settings))
     result["parts"] = {"i2c": [0x68], "pulled_v": [0, 0, 0]}
-    return diagnose(json.loads(json.dumps(result)), Settings(settings))
+    return diagnose(json.loads(json.dumps(result)), Settings(settings), PINS)
 
 
 @pytest.mark.parametrize(

@@ -33,11 +33,12 @@ def measure(port: str, case: str, seconds: int) -> dict[str, Any]:
         board.interrupt()  # an empty heap, as on the emulator
         loops = board.run("from boards.measure.loops import compare\ncompare()")
     prompt_ms = profile[-1]["first_prompt_ms"]
-    return figures.summarise(profile) | {
+    result = figures.summarise(profile)
+    return result | {
         "board": kind,
         "boot_s": prompt_ms and (prompt_ms - began_ms) / 1000,
         "shocks": [],
-        "loops": figures.printed(loops, "loop", 2),
+        **figures.of_loops(loops, result["load_mean"]),
     }
 
 

@@ -13,10 +13,12 @@ from typing import Any
 
 import numpy as np
 
+from aed.settings import Settings
 from aed_host._base.errors import InputError
 from aed_host._base.files import load_settings
 from aed_host._hardware.benchmark import cases, figures
 from aed_host._hardware.board import room
+from aed_host._hardware.board.flash import as_file
 from aed_host._hardware.emulator.chip import Chip
 from aed_host._hardware.emulator.flash import read_uf2
 from aed_host._hardware.emulator.rig import Rig, firmware, set_up_for, settings_for, wired
@@ -63,7 +65,8 @@ def measure(
     inside = figures.summarise(figures.printed(output, "profile", seconds))
     outside["samples_lost"] = max(outside["samples_lost"], inside["samples_lost"])
     outside["fault"] = outside["fault"] or inside["fault"]
-    return inside | outside | {"board": board, "loops": _loops(uf2, board)}
+    loops = figures.of_loops(_loops(uf2, board, scenario.settings), outside["load_mean"])
+    return inside | outside | loops | {"board": board}
 
 
 def _from_outside(rig: Rig, seconds: int, advance: Callable[[], None]) -> dict[str, Any]:
@@ -95,6 +98,7 @@ def _from_outside(rig: Rig, seconds: int, advance: Callable[[], None]) -> dict[s
         "samples_lost": sum(block.lost for log in logs for block in log.blocks()),
         "boot_s": (rig.shown_ms or rig.prompts[0][0]) / 1000,
         "first_spoken_s": rig.prompts[0][0] / 1000,
+        "first_shock_s": round(rig.shocks[0].at_ms / 1000, 2) if rig.shocks else None,
         "erases": rig.chip.erases - erases,
         "log_bytes": sum(map(len, files)),
         **_replayed(logs[-1]),
@@ -122,7 +126,8 @@ def _replayed(log: IncidentLog) -> dict[str, Any]:
     }
 
 
-def _loops(uf2: Path, board: str) -> list[Any]:
+def _loops(uf2: Path, board: str, settings: Settings) -> str:
     script = b"from boards.measure.loops import compare\ncompare()"
-    with Chip(uf2, {**firmware(board), "main.py": script}) as chip:
-        return figures.printed(chip.finish(_BOOT_MAX_S), "loop", 2)
+    files = {"main.py": script, "settings.json": as_file(settings.as_dict())}
+    with Chip(uf2, {**firmware(board), **files}) as chip:
+        return chip.finish(_BOOT_MAX_S)

@@ -64,6 +64,16 @@ def summarise(seconds: list[dict[str, Any]]) -> dict[str, Any]:
     }
 
 
+def of_loops(output: str, load_mean: float) -> dict[str, Any]:
+    """The cycles are all those in which the processor is not asleep, so waits count too."""
+    clock_hz = printed(output, "clock", 1)[0]
+    return {
+        "clock_hz": clock_hz,
+        "cycles_per_s": round(load_mean * clock_hz),
+        "loops": printed(output, "loop", 2),
+    }
+
+
 def _growth(free: list[int | None]) -> int:
     settled = list(filter(None, free[_WARM_UP_S:]))
     half = len(settled) // 2

@@ -10,6 +10,11 @@ def describe(result: dict[str, Any]) -> str:
     load_limit_percent = descriptor.load(result["board"]).load_limit_percent
     rows = [
         ("Load, mean", f"{result['load_mean']:.0%}", f"limit {load_limit_percent}%"),
+        (
+            "Cycles a second, mean",
+            f"{result['cycles_per_s'] / 1e6:.0f} million",
+            f"of {result['clock_hz'] / 1e6:.0f} million",
+        ),
         ("Load, worst second", f"{result['load_worst_second']:.0%}", "limit 55%"),
         (
             "Heap free, least",
@@ -22,10 +27,16 @@ def describe(result: dict[str, Any]) -> str:
         ("Longest log write", f"{result['longest_log_write_ms']:.0f} ms", ""),
     ]
     if growth_bytes is not None:
-        rows.insert(3, ("Heap growth", f"{growth_bytes} B", "second half against first"))
+        rows.insert(4, ("Heap growth", f"{growth_bytes} B", "second half against first"))
     if "first_spoken_s" in result:  # only the emulator's pins show these
+        first_shock_s = result["first_shock_s"]
         rows += [
             ("First spoken prompt", f"{result['first_spoken_s']:.2f} s", "after voice_start_ms"),
+            (
+                "Power-on to first shock",
+                f"{first_shock_s:.1f} s" if first_shock_s else "none",
+                "with the sound module's start and the rescuer's reactions",
+            ),
             (
                 "Log on the flash",
                 f"{result['log_bytes'] / 1024:.0f} KB",
@@ -40,7 +51,7 @@ def describe(result: dict[str, Any]) -> str:
         ]
     if result["fault"]:
         rows.append(("FAULT", result["fault"], "these are not a working device's figures"))
-    lines = [f"{name:<28}{value:>10}   {note}".rstrip() for name, value, note in rows]
+    lines = [f"{name:<28}{value:>11}   {note}".rstrip() for name, value, note in rows]
 
     for number, shock in enumerate(result["shocks"], 1):
         measured, planned = (

@@ -10,7 +10,14 @@ from typing import TYPE_CHECKING
 import aed
 from aed.rhythm import weights
 from aed_host._base.errors import InputError
-from aed_host._hardware.board import descriptor, lookups, loops, packed_prompts
+from aed_host._hardware.board import (
+    constructors,
+    descriptor,
+    lookups,
+    loops,
+    marking,
+    packed_prompts,
+)
 from aed_host._hardware.board.descriptor import Descriptor
 from aed_host._hardware.board.linker import link
 from aed_host._hardware.board.names import declare_names, shorten_names
@@ -18,7 +25,8 @@ from aed_host._hardware.board.names import declare_names, shorten_names
 if TYPE_CHECKING:
     import numpy as np
 
-_PARTS = ("aed.analysis", "aed.device", "boards.common.run")  # as in boards/common/start.py
+_LOADER = "boards.common.start"
+_PARTS = ("aed.analysis", "aed.device", "boards.common.run")  # as the loader names them
 _SCRIPTS = ("boot.py", "main.py")
 _VIPER = re.compile(r"@viper(\n.*\))(?: -> None)?(?=.*:)")
 _FIRMWARE = Path(aed.__file__).parent
@@ -26,11 +34,10 @@ _ROOM_NAMES = [path.parent.name for path in _FIRMWARE.glob("*/__init__.py")]
 _ROOMS = re.compile(rf"^aed\.({'|'.join(_ROOM_NAMES)})\b")
 _WEIGHTS_FILE = "lib/aed/weights.bin"
 _STORED_WEIGHTS = f"""
-from aed.rhythm.stored import BUFFER_BYTES, Stored
-_FILE, _BUFFER = open({_WEIGHTS_FILE!r}, "rb"), bytearray(BUFFER_BYTES)
-HANDS_OFF = Stored(_FILE, _BUFFER, 0, {tuple(map(len, weights.HANDS_OFF))})
+from aed.rhythm.stored import Stored
+HANDS_OFF = Stored({_WEIGHTS_FILE!r}, 0, {tuple(map(len, weights.HANDS_OFF))})
 DURING_CPR = Stored(
-    _FILE, _BUFFER, {sum(map(len, weights.HANDS_OFF))}, {tuple(map(len, weights.DURING_CPR))}
+    {_WEIGHTS_FILE!r}, {sum(map(len, weights.HANDS_OFF))}, {tuple(map(len, weights.DURING_CPR))}
 )
 """
 _BUILT_IN_ECG = (("sinus", 12), ("vf", 28), ("sinus", 20))
@@ -76,7 +83,12 @@ def sources(board: str, script: str = "") -> dict[str, str]:
     )
     if script:
         texts["boards.script"] = script
-    return _linked(texts, kind) if kind.linked else texts
+    if kind.linked:
+        return _linked(texts, kind)
+    if kind.is_aed:
+        lines = marking.last_lines({name: ast.parse(text) for name, text in texts.items()})
+        return {name: f"{text}\n{lines[name]}" for name, text in texts.items()}
+    return texts
 
 
 def _modules(paths: Iterable[Path], top: Path) -> dict[str, str]:
@@ -117,10 +129,15 @@ def _linked(texts: dict[str, str], kind: Descriptor) -> dict[str, str]:
     del trees["aed.native"]
     for index, root in enumerate(roots):
         trees = link(trees, root, apart=[*unlinked, *_PARTS[:index]])
+    for_the_start = constructors.find(trees, roots)
     for root in roots:
         lookups.bind(trees[root])
         loops.unroll(trees[root])
     shorten_names(trees.values())
+    trees[constructors.MODULE] = constructors.move(trees, for_the_start)
+    trees[_LOADER].body += constructors.loader(roots[-1])
+    for root, line in marking.last_lines({root: trees[root] for root in roots}).items():
+        trees[root].body += ast.parse(line).body
     for tree in trees.values():
         declare_names(tree)
     return {_ROOMS.sub("aed", name): _in_no_room(tree) for name, tree in trees.items()}

@@ -9,6 +9,7 @@ from rich.live import Live
 
 from aed.settings import Settings
 from aed_host._base.errors import InputError
+from aed_host._hardware.board import descriptor, interpreter
 from aed_host._hardware.board.connection import connect
 from aed_host._hardware.board.files import Files
 from aed_host._hardware.board.flash import stored_settings
@@ -25,6 +26,7 @@ def check(port: str | None, seconds: int, as_json: bool) -> bool:
         files = Files(board)
         if "lib/boards/measure/check.mpy" not in files.sizes:
             raise InputError("the board lacks this release's firmware: run aed flash first")
+        pins = descriptor.load(interpreter.check(board, None)[0]).pin_map()
         settings = stored_settings(files) or Settings()
         script = f"from boards.measure.check import check\ncheck({seconds})"
         try:
@@ -36,7 +38,7 @@ def check(port: str | None, seconds: int, as_json: bool) -> bool:
                     console.print(display.output(data, settings))
                 else:
                     result |= read_second(data, settings)
-                    result["problems"] = diagnose(result, settings)
+                    result["problems"] = diagnose(result, settings, pins)
                     live.update(display.second(result), refresh=True)
         except KeyboardInterrupt:
             board.interrupt()

@@ -1,13 +1,13 @@
 """Names what looks miswired, and what to do about it."""
 
 from collections.abc import Iterator
+from types import SimpleNamespace
 from typing import Any
 
 from aed.settings import Settings
 from aed.therapy.faults import FLAT_BATTERY, SAFE_V
 from aed.therapy.gate import is_open, load_in_range
 from aed_host._hardware.check.readings import FURTHER_LEADS
-from aed_host._hardware.emulator.rig import PINS
 from aed_host._twin.converter import CODES, WIDE_CODES
 
 Result = dict[str, Any]
@@ -26,15 +26,15 @@ _OTHER_ADDRESSES = {
 }
 
 
-def diagnose(result: Result, settings: Settings) -> list[str]:
+def diagnose(result: Result, settings: Settings, pins: SimpleNamespace) -> list[str]:
     """In bench mode there is no power stage and no impedance, and a recording needs no ECG."""
     problems = [*_parts(result), *_controls(result)]
     if settings.bench_ecg in ("off", "live"):
-        problems += _floating(result, 0) or _ecg(result["inputs"], settings)
-        problems += _sensors(result["inputs"])
+        problems += _floating(result, 0, pins) or _ecg(result["inputs"], settings)
+        problems += _sensors(result["inputs"], pins)
     if settings.bench_ecg == "off":
-        problems += _floating(result, 1) or _impedance(result["inputs"]["impedance_ohm"])
-        problems += [*_floating(result, 2), *_power(result)]
+        problems += _floating(result, 1, pins) or _impedance(result["inputs"]["impedance_ohm"])
+        problems += [*_floating(result, 2, pins), *_power(result, pins)]
     return problems
 
 
@@ -54,10 +54,10 @@ def _controls(result: Result) -> Iterator[str]:
         yield f"GP{pin} is high though it is driven low: it is shorted to a supply"
 
 
-def _floating(result: Result, index: int) -> list[str]:
+def _floating(result: Result, index: int, pins: SimpleNamespace) -> list[str]:
     if result["parts"]["pulled_v"][index] < _FLOATING_V:
         return []
-    return [f"nothing drives the {_PINS[index]} input, GP{PINS.ANALOG[index]}"]
+    return [f"nothing drives the {_PINS[index]} input, GP{pins.ANALOG[index]}"]
 
 
 def _ecg(inputs: Result, settings: Settings) -> Iterator[str]:
@@ -82,11 +82,11 @@ def _lead(lead: Result, settings: Settings, is_first: bool) -> Iterator[str]:
         yield "repeats the first: check the multiplexer's select lines"
 
 
-def _sensors(inputs: Result) -> Iterator[str]:
+def _sensors(inputs: Result, pins: SimpleNamespace) -> Iterator[str]:
     if "force_n" in inputs and inputs["force_n"]["pin_v"] > 1:
         yield f"the force sensor reads {inputs['force_n']['mean']:.0f} N: it should rest near 0 V"
     if "coil" in inputs and inputs["coil"]["pin_v"] < 0.05:
-        yield f"the coil senses no carrier, which GP{PINS.COIL_CARRIER} is sending"
+        yield f"the coil senses no carrier, which GP{pins.COIL_CARRIER} is sending"
     if "switch" in inputs and inputs["switch"]["mean"] > 0.5:
         yield "the release switch reads as pressed: it needs a pull-up"
 
@@ -101,13 +101,13 @@ def _impedance(reading: Result) -> Iterator[str]:
         yield f"{ohm:.1f} Ω lies in one of the converter's wide codes, which hides small changes"
 
 
-def _power(result: Result) -> Iterator[str]:
+def _power(result: Result, pins: SimpleNamespace) -> Iterator[str]:
     inputs = result["inputs"]
     if result["over_voltage"]:
-        yield f"over-voltage, GP{PINS.OVER_VOLTAGE}, is high or open, which is a fault"
+        yield f"over-voltage, GP{pins.OVER_VOLTAGE}, is high or open, which is a fault"
     if result["relay_closed"]:
-        yield f"relay sense, GP{PINS.RELAY_SENSE}, is low while the patient relay should be open"
-    if inputs["capacitor_v"]["mean"] > SAFE_V and not _floating(result, 2):
+        yield f"relay sense, GP{pins.RELAY_SENSE}, is low while the patient relay should be open"
+    if inputs["capacitor_v"]["mean"] > SAFE_V and not _floating(result, 2, pins):
         yield f"the capacitor reads {inputs['capacitor_v']['mean']:.0f} V, yet should be drained"
     if inputs["battery"]["mean"] <= FLAT_BATTERY:
         yield f"VSYS is at {3 * inputs['battery']['pin_v']:.2f} V, which counts as a flat battery"
