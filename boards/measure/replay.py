@@ -3,8 +3,10 @@
 Each block is float32: 50 samples of ECG, then 25 of each reference.
 """
 
+import gc
 import json
 
+import boards.common.start  # noqa: F401  (on a linked board, this loads the constructors)
 from aed.analysis import Analyzer
 from aed.compat import np
 from aed.settings import Settings
@@ -12,6 +14,8 @@ from aed.signals import BLOCK_INPUT_SAMPLES, BLOCK_SAMPLES, Block, Sensors
 
 
 def replay(path: str, references: tuple[str, ...]) -> None:
+    gc.collect()
+    gc.threshold(gc.mem_free() // 3)  # a heap that is left to fill up soon has no large gap
     analyzer = Analyzer(Settings(), Sensors(references=references))
     with open(path, "rb") as file:
         while data := file.read(4 * BLOCK_INPUT_SAMPLES):

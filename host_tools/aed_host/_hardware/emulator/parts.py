@@ -34,7 +34,10 @@ class Screen:
 
 
 class MotionChip(NamedTuple):
-    """Where the chips that are sold as an MPU-6050 differ, as Linux's inv_mpu6050 has it."""
+    """Where the chips that are sold as an MPU-6050 differ.
+
+    The FIFOs and registers are as in Linux's inv_mpu6050, and the bandwidths are InvenSense's.
+    """
 
     identity: int
     fifo_bytes: int
