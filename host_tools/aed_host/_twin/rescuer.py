@@ -11,8 +11,8 @@ from aed_host._twin.machine import Machine, pair_stores
 from aed_host._twin.recorded import RecordedArtifact
 from aed_host._twin.scenario import Scenario
 
-_STARTING = ("start_cpr", "continue_cpr", "resume_cpr", "charging_continue_cpr")
-_STOPPING = ("stop_cpr", "analysing", "stand_clear", "motion", "automatic_shock", "check_pulse")
+STARTING = ("start_cpr", "continue_cpr", "resume_cpr", "charging_continue_cpr")
+STOPPING = ("stop_cpr", "analysing", "stand_clear", "motion", "automatic_shock", "check_pulse")
 
 
 class Rescuer:
@@ -69,9 +69,9 @@ class Rescuer:
         """A machine is switched off when told to stop, or for a pulse; else the AED pauses it."""
         if self._scenario.heeds < 1 and self._rng.random() >= self._scenario.heeds:
             return
-        if prompt in _STARTING or (prompt == "cpr_if_needed" and not has_pulse):
+        if prompt in STARTING or (prompt == "cpr_if_needed" and not has_pulse):
             self.start()
-        elif prompt in ("stop_cpr", "cpr_if_needed") or (self.hands and prompt in _STOPPING):
+        elif prompt in ("stop_cpr", "cpr_if_needed") or (self.hands and prompt in STOPPING):
             self.stop()
         elif self.hands:
             self.hands.hear(prompt)

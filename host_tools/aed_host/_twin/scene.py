@@ -1,6 +1,6 @@
 """Everything outside the AED's processor: patient, rescuer, pads, buttons and power stage.
 
-The twin and the emulator both sit in it. It knows the device only by its pins and its prompts.
+The twin and the boards all sit in it. It knows the device only by its pins and its prompts.
 """
 
 import heapq
@@ -20,7 +20,7 @@ from aed.storage import Store
 from aed_host._recordings import read
 from aed_host._twin.chest import ACCELEROMETER_NOISE_G, Motion
 from aed_host._twin.patient import Patient
-from aed_host._twin.power import PowerStage
+from aed.simulated_stage import PowerStage
 from aed_host._twin.rescuer import Rescuer
 from aed_host._twin.scenario import BUTTONS, PICKED_UP, Scenario
 from aed_host._twin.surroundings import Surroundings
@@ -138,10 +138,13 @@ class Scene:
     def discharge(self, pulse: tuple[tuple[int, int], ...]) -> float:
         """Run a pulse through the bridge, and return the joules delivered."""
         energy_j = self.stage.discharge(pulse, self.impedance_ohm)
-        if energy_j and self.pads:
-            self.tally.shock(self.now_ms / 1000, energy_j)
-            self.patient.shock(energy_j)
+        self.deliver(energy_j, self.now_ms)
         return energy_j
+
+    def deliver(self, energy_j: float, at_ms: int) -> None:
+        if energy_j and self.pads:
+            self.tally.shock(at_ms / 1000, energy_j)
+            self.patient.shock(energy_j)
 
     def exchange(self, tx: bytes) -> bytes:
         """Carry the AED's bytes to the compression device, and return its answer."""
@@ -149,19 +152,19 @@ class Scene:
         answer = machine.step(self.now_ms, tx if self.cable else b"") if machine else b""
         return answer if self.cable else b""
 
-    def notice(self, kind: str, data: dict[str, Any]) -> None:
+    def notice(self, kind: str, data: dict[str, Any], ago_ms: int = 0) -> None:
         """Take a prompt that begins to be spoken, or any event that may cue a scripted one."""
-        scenario = self.scenario
+        scenario, at_ms, ago_s = self.scenario, self.now_ms - ago_ms, ago_ms / 1000
         if kind == "prompt":
-            if self.now_ms - self._spoken_ms < _UNDERSTOOD_MS:
+            if at_ms - self._spoken_ms < _UNDERSTOOD_MS:
                 self._spoken.clear()  # the one before was cut too soon
-            self._spoken, self._spoken_ms = [data["id"]], self.now_ms
+            self._spoken, self._spoken_ms = [data["id"]], at_ms
             late_s = scenario.settings.voice_delay_ms / 1000
-            self._plan(late_s + scenario.reaction_s, partial(self._obey, self._spoken))
+            self._plan(late_s + scenario.reaction_s - ago_s, partial(self._obey, self._spoken))
         self._seen[kind] += 1
         for event in scenario.events:
             if event.get("on") == kind and event.get("nth", 1) == self._seen[kind]:
-                self._plan(event.get("after_s", 0), partial(self.act, event))
+                self._plan(event.get("after_s", 0) - ago_s, partial(self.act, event))
 
     def _obey(self, spoken: list[str]) -> None:
         for prompt in spoken:

@@ -8,7 +8,7 @@ import numpy as np
 from aed import calibration
 from aed.compat import ticks_add
 from aed.device import Device
-from aed.ports import Inputs, Outputs
+from aed.ports import Inputs, Outputs, Power
 from aed.signals import BLOCK_INPUT_SAMPLES, BLOCK_MS, Block, Sensors
 from aed.storage import Store
 from aed_host._base.store import MemoryStore
@@ -19,9 +19,10 @@ from aed_host._twin.scene import Scene
 Event = tuple[float, str, dict[str, Any]]  # seconds, kind, data
 
 _CONVERSIONS = 4  # for each sample of an input that has a pin to itself
-# As in boards/common/frames.py and run.py.
+# As in boards/common/frames.py, dfplayer.py and run.py.
 _CLIP_MARGIN = 1 / 128
 _RING_MS = 1700
+_VOICE_GAP_MS = 100
 WATCHDOG_MS = 3000
 # What an emulated Pico takes, on average, for a step with no block of samples, for a step with one,
 # and for a slice of slow work. They were measured at 125 MHz, so they leave a margin at 200 MHz.
@@ -38,7 +39,9 @@ class Twin:
         *,
         screen: bool = False,
         first_tick: int = 0,
+        boot_ms: int = 0,
     ) -> None:
+        """With `boot_ms` it takes that long to start, and then waits for its sound module."""
         self.store = store or MemoryStore()
         self.scene = Scene(scenario, self.store)
         self.sensors = Sensors(calibration.leads(scenario.settings), tuple(scenario.sensors))
@@ -51,7 +54,7 @@ class Twin:
             "capacitor_v": _CONVERSIONS,
         }
         self._rng = np.random.default_rng(int(scenario.seed))
-        self._screen, self._first_tick = screen, first_tick
+        self._screen, self._first_tick, self._boot_ms = screen, first_tick, boot_ms
         self._inputs = Inputs()
         self._block_due_ms = BLOCK_MS
         self._held_mv = 0.0
@@ -64,6 +67,12 @@ class Twin:
             self.scene.scenario.settings, self.sensors, self.store,
             screen=self._screen, random_bytes=self._rng.bytes,
         )  # fmt: skip
+        if self._boot_ms:
+            self.scene.stage.drive(Power())
+            self.scene.advance(self._boot_ms)
+            self._drop_blocks(0)
+            starting_ms = self.scene.scenario.settings.voice_start_ms - self._boot_ms
+            self.device.hold_voice(max(0, starting_ms) + _VOICE_GAP_MS)
 
     def run(self, until_s: float | None = None) -> Iterator[Event]:
         """Go on to that time, or to the scenario's end, where the log is closed."""

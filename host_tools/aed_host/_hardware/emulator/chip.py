@@ -18,6 +18,12 @@ TYPICAL_ERASE_MS = 45
 LONGEST_ERASE_MS = 400
 
 
+class DRIVES:
+    """What a chip does to a pin."""
+
+    low, high, up, down, nothing = "01udz"
+
+
 class Edge(NamedTuple):
     pin: int
     high: bool
@@ -47,11 +53,12 @@ class Chip:
         from rp2040py.device.bootrom import BOOTROM_B1
 
         # Ideal codes by channel; {"select": pins, "codes": [...]} stands for a multiplexer,
-        # and None for a pin that nothing drives.
+        # `Filter.run` gives what stands for filtered PWM, and None is a pin that nothing drives.
         self.analog: list[Any] = [0] * 5
         self.levels: dict[int, bool] = {}  # pins driven from outside
         self.i2c: dict[int, I2cPart] = {}
         self._held_bus: dict[str, int] | None = None
+        self._held = False  # in reset
         self.to_usb = bytearray()
         self.to_uart = (bytearray(), bytearray())
 
@@ -60,6 +67,7 @@ class Chip:
         self.resets = self.erases = 0
         self.high: set[int] = set()
         self.pwm: dict[int, tuple[float, float]] = {}  # hertz and duty of each running output
+        self.drives = DRIVES.down * 30  # by pin, after `run_beside`
         self.from_usb = bytearray()
         self.from_uart = (bytearray(), bytearray())
 
@@ -86,6 +94,7 @@ class Chip:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
+            start_new_session=True,  # Ctrl-C is for us: its flash may yet be wanted
         )
 
     def __enter__(self) -> Self:
@@ -103,6 +112,11 @@ class Chip:
     def reset(self) -> list[Edge]:
         """As the RUN pin or a power cut would: only the flash is kept."""
         return self._advance(0, reset=True)
+
+    def run_beside(self, duration_ms: float, edges: list[Edge], held: bool) -> list[Edge]:
+        """The same, wired to another chip that made these edges meanwhile, or holds RUN low."""
+        reset, self._held = held and not self._held, held
+        return self._advance(round(duration_ms * 1000), edges=edges, reset=reset, held=held)
 
     def hold_bus(self, data_pin: int, clock_pin: int, clocks: int) -> None:
         """A part holds the data line low, and none answers, until it has had so many clocks."""
@@ -122,7 +136,7 @@ class Chip:
     def at_prompt(self) -> bool:
         return self.from_usb.endswith(b">>> ")
 
-    def _advance(self, duration_us: int, **extras: bool) -> list[Edge]:
+    def _advance(self, duration_us: int, **extras: object) -> list[Edge]:
         self.now_us += duration_us
         edges: list[Edge] = []
         order = {
@@ -136,6 +150,7 @@ class Chip:
             reply = self._exchange(self.i2c[reply["i2c_read"]].read(), edges)
         self.asleep_us += reply["asleep_us"]
         self.pwm = {pin: (hertz, duty) for pin, hertz, duty in reply["pwm"]}
+        self.drives = reply.get("drives", self.drives)
         return edges
 
     def _exchange(self, message: object, edges: list[Edge]) -> dict[str, Any]:

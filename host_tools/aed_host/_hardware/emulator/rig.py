@@ -4,50 +4,33 @@ Only pins and buses join the two: the rescuer knows what the sound module is tol
 """
 
 import json
-import runpy
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
-from aed.calibration import spans
 from aed.ports import Power
-from aed.settings import Settings
 from aed.signals import INPUT_HZ, REFERENCES
-from aed_host._base.paths import image_root
 from aed_host._base.store import MemoryStore
 from aed_host._hardware.board import image
 from aed_host._hardware.emulator.chip import Chip, Edge, take
 from aed_host._hardware.emulator.flash import read_uf2
-from aed_host._hardware.emulator.parts import Accelerometer, Screen, Voice
+from aed_host._hardware.emulator.parts import Accelerometer, Screen
+from aed_host._hardware.pins import PINS
+from aed_host._hardware.player import SENSOR_SETTINGS, Player, Shock, settings_for
 from aed_host._twin.converter import CODES
 from aed_host._twin.machine import Machine, pair_stores
 from aed_host._twin.scenario import BUTTONS, Scenario
 from aed_host._twin.scene import Scene
 
-PINS = SimpleNamespace(**runpy.run_path(str(image_root() / "boards" / "pico" / "pins.py")))
-
 _SAMPLE_MS = 1000 // INPUT_HZ
 _BATCH = 10  # samples drawn from the scene at a time
 _PULSE_OVER_US = 1000  # longer than the gap between its phases
-_SENSOR_SETTINGS = {"force_n": "force_sensor", "switch": "release_switch", "coil": "coil_sensor"}
-
-
-@dataclass
-class Shock:
-    """As seen on the bridge's pins."""
-
-    at_ms: float
-    parts: tuple[tuple[int, int], ...]  # switches and microseconds
-    energy_j: float
-    after_press_ms: float | None
 
 
 @cache
@@ -57,19 +40,6 @@ def firmware(board: str = "pico", script: str = "") -> Mapping[str, bytes]:
         built = image.build(board, Path(folder), script)
         files = {name: path.read_bytes() for name, path in built.items()}
     return files | {"main.py": b"import boards.script"} if script else files
-
-
-def settings_for(scenario: Scenario) -> Settings:
-    """A board must be told of the sensors that a scenario has."""
-    fitted = {setting: name in scenario.sensors for name, setting in _SENSOR_SETTINGS.items()}
-    return Settings(scenario.settings.as_dict() | fitted)
-
-
-def set_up_for(scenario: Scenario, settings: Settings) -> Scenario:
-    """The scenario with these settings, and with the further sensors that they name."""
-    sensors = [name for name in scenario.sensors if name not in _SENSOR_SETTINGS]
-    sensors += [name for name, setting in _SENSOR_SETTINGS.items() if getattr(settings, setting)]
-    return replace(scenario, settings=settings, sensors=sensors)
 
 
 @contextmanager
@@ -99,17 +69,16 @@ def wired(
 class Rig:
     def __init__(self, chip: Chip, scene: Scene) -> None:
         self.chip, self.scene = chip, scene
-        self.screen, self.voice, self.accelerometer = Screen(), Voice(), Accelerometer()
+        self.player = player = Player(scene)
+        self.prompts, self.shocks = player.prompts, player.shocks
+        self.screen, self.voice, self.accelerometer = Screen(), player.voice, Accelerometer()
         chip.i2c[Screen.ADDRESS] = self.screen
         if "accel_g" in scene.scenario.sensors:
             chip.i2c[Accelerometer.ADDRESS] = self.accelerometer
-        self.prompts: list[tuple[int, str]] = []  # milliseconds and id
         self.shown_ms: int | None = None  # when the screen first held a prompt
-        self.shocks: list[Shock] = []
         self.link_bytes = [0, 0]  # sent and received
 
-        self._multiplexed = bool(_SENSOR_SETTINGS.keys() & scene.scenario.sensors)
-        self._spans = spans(scene.scenario.settings)
+        self._multiplexed = bool(SENSOR_SETTINGS.keys() & scene.scenario.sensors)
         self._samples = self._draw_samples()
         self._bridge: list[Edge] = []
         self._pressed_ms: int | None = None
@@ -117,7 +86,9 @@ class Rig:
     def run(self, seconds: float, until: Callable[[], object] = lambda: False) -> None:
         for _ in range(round(seconds * INPUT_HZ)):
             self._set_inputs()
-            self._follow_outputs(self.chip.run(_SAMPLE_MS))
+            edges = self.chip.reset() if self.scene.reset_due else []
+            self.scene.reset_due = False
+            self._follow_outputs(edges + self.chip.run(_SAMPLE_MS))
             if until():
                 return
 
@@ -132,8 +103,7 @@ class Rig:
                 yield dict(zip(channels, row, strict=True))
 
     def _code(self, name: str, value: float) -> float:
-        low, high = self._spans[name]
-        return CODES * (value - low) / (high - low)
+        return CODES * self.player.share(name, value)
 
     def _set_inputs(self) -> None:
         chip, scene, stage = self.chip, self.scene, self.scene.stage
@@ -168,6 +138,7 @@ class Rig:
         power.hold_charge = PINS.HOLD_CHARGE in chip.high
         power.patient_relay = PINS.PATIENT_RELAY in chip.high
         scene.stage.drive(power)
+        self.player.follow(power.charge_relay, power.hold_charge, scene.now_ms)
 
         self._bridge += [edge for edge in edges if edge.pin in PINS.BRIDGE]
         is_off = self._bridge and chip.high.isdisjoint(PINS.BRIDGE)
@@ -182,9 +153,7 @@ class Rig:
         chip.to_uart[0].extend(received)
         self.link_bytes[0] += len(sent)
         self.link_bytes[1] += len(received)
-        for prompt in self.voice.listen(chip.from_uart[1], scene.now_ms):
-            self.prompts.append((scene.now_ms, prompt))
-            scene.notice("prompt", {"id": prompt})
+        self.player.hear(chip.from_uart[1], scene.now_ms)
 
     def _discharge(self) -> None:
         edges, self._bridge = self._bridge, []
@@ -195,6 +164,5 @@ class Rig:
                 parts.append((switches, round(following.at_us - edge.at_us)))
         at_ms = edges[0].at_us / 1000
         after_press_ms = None if self._pressed_ms is None else at_ms - self._pressed_ms
-        energy_j = self.scene.discharge(tuple(parts))
-        self.shocks.append(Shock(at_ms, tuple(parts), energy_j, after_press_ms))
-        self.scene.notice("shock", {})
+        energy_j = self.scene.stage.discharge(tuple(parts), self.scene.impedance_ohm)
+        self.player.pulse(Shock(at_ms, tuple(parts), energy_j, after_press_ms))

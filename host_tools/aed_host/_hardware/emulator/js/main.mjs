@@ -5,7 +5,7 @@ import { readFileSync, readSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 
 import { BareBus, wireI2c } from "./i2c.mjs";
-import { averagePwm, converter, flashRoutines, mendAdc, mendPio, pacedReceiver } from "./peripherals.mjs";
+import { averagePwm, converter, filtered, flashRoutines, mendAdc, mendPio, pacedReceiver } from "./peripherals.mjs";
 
 const options = JSON.parse(process.argv[2]);
 const model = await import(`./${options.chip}.mjs`);
@@ -34,6 +34,7 @@ let order = { analog: [0, 0, 0, 0, 0], levels: {}, i2c: [] };
 let events = []; // [kind, ...values] since the last message
 let startNanos = 0; // of the last reset
 let toUsb = [];
+let wakePio = () => {};
 const answers = (address) => !bareBus.stuckClocks && order.i2c.includes(address);
 const bareBus = new BareBus(answers);
 
@@ -56,11 +57,12 @@ function powerUp(flash, resetReason) {
     processor.halted = true;
   };
 
-  mendPio(chip, model.stepPio);
+  wakePio = mendPio(chip, model.stepPio);
   mendAdc(chip, (channel) => {
     const input = order.analog[channel];
     if (input === null) return convert(chip.gpio[FIRST_ANALOG_PIN + channel].pullupEnabled ? Infinity : 0);
     if (typeof input === "number") return convert(input);
+    if ("ripple" in input) return convert(filtered(input, now()));
     const high = (pin) => chip.gpio[pin].value === GPIOPinState.High;
     return convert(input.codes[input.select.reduce((sum, pin, bit) => sum + (high(pin) << bit), 0)]);
   });
@@ -100,8 +102,28 @@ function powerUp(flash, resetReason) {
 function settle(pin) {
   const own = pin.value === GPIOPinState.InputPullUp || pin.value === GPIOPinState.High;
   const level = !bareBus.pullsDown(pin.index) && (order.levels[pin.index] ?? own);
-  if (level !== pin.rawInputValue) pin.setInputValue(level);
+  if (level === pin.rawInputValue) return;
+  pin.setInputValue(level);
+  wakePio();
 }
+
+// Another chip's edge, at its own time within this stretch.
+function planEdge(chip, [index, high, atUs]) {
+  const alarm = chip.clock.createAlarm(() => {
+    order.levels[index] = high;
+    settle(chip.gpio[index]);
+  });
+  alarm.schedule(Math.max(0, atUs * 1000 - startNanos - chip.clock.nanos));
+}
+
+// What the chip does to each pin, as one letter: see DRIVES in chip.py.
+const LETTERS = {
+  [GPIOPinState.Low]: "0",
+  [GPIOPinState.High]: "1",
+  [GPIOPinState.InputPullUp]: "u",
+  [GPIOPinState.InputPullDown]: "d",
+};
+const drives = ({ gpio }) => gpio.reduce((text, { value }) => text + (LETTERS[value] ?? "z"), "");
 
 function reset({ chip, watchdog }) {
   startNanos += chip.clock.nanos;
@@ -127,8 +149,10 @@ for (order = receive(); ; ) {
     bytes.forEach((byte, i) => (i + 1 < bytes.length ? usb.txFIFO.push(byte) : usb.sendSerialByte(byte)));
   }
   processor.asleepNanos = 0;
-  processor.runUntil(order.until_us * 1000 - startNanos);
+  for (const edge of order.edges ?? []) planEdge(chip, edge);
+  if (order.held) startNanos = order.until_us * 1000;
+  else processor.runUntil(order.until_us * 1000 - startNanos);
   if (processor.halted) board = reset(board);
   if (order.save) writeFileSync(options.flash, chip.flash.subarray(0, firstFlash.length));
-  order = ask({ asleep_us: processor.asleepNanos / 1000, pwm: board.pwm() });
+  order = ask({ asleep_us: processor.asleepNanos / 1000, pwm: board.pwm(), drives: order.edges && drives(board.chip) });
 }

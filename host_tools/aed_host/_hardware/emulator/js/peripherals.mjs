@@ -38,6 +38,12 @@ export function converter(table, stepsPerCode, noiseCodes) {
   };
 }
 
+// A filtered PWM line: its mean moves in a straight line over this stretch, and carries a ripple.
+export function filtered({ from_us, to_us, codes: [first, last], ripple, hertz }, nowUs) {
+  const mean = first + ((last - first) * (nowUs - from_us)) / (to_us - from_us);
+  return mean + ripple * Math.sin((2 * Math.PI * hertz * nowUs) / 1e6);
+}
+
 export function mendAdc({ adc }, convert) {
   Object.defineProperty(adc, "activeChannel", {
     get: () => (adc.cs >> 12) & 7,
@@ -51,7 +57,9 @@ export function mendAdc({ adc }, convert) {
 }
 
 // Steps each state machine by its own clock divider, not by the host's timers.
+// Gives a function to call when an input has changed, for one may be waiting on it.
 export function mendPio(chip, step) {
+  const all = [];
   for (const pio of chip.pio) {
     const wakers = pio.machines.map((machine) => {
       let running = false;
@@ -73,7 +81,9 @@ export function mendPio(chip, step) {
       pio.checkChangedPins();
       for (const wake of wakers) wake();
     };
+    all.push(...wakers);
   }
+  return () => all.forEach((wake) => wake());
 }
 
 export function registers(chip, base, read) {

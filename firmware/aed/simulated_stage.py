@@ -1,6 +1,7 @@
 """The power stage as a circuit: relays that take time, a charger, a capacitor and its loads.
 
-Its parts have their own values, a little off those that the firmware assumes.
+The twin and the patient board run it; the device does not. Its parts have their own values, a
+little off those that the firmware assumes.
 """
 
 from math import exp, sqrt

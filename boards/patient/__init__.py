@@ -1,0 +1,1 @@
+"""A second Pico that stands in for patient, power stage and analyser."""

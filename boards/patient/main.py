@@ -1,0 +1,3 @@
+from boards.patient.demo import run
+
+run()
