@@ -14,7 +14,6 @@ from boards.patient.board import PatientBoard
 if TYPE_CHECKING:
     from typing import Any
 
-_FOLDER = "lib/boards/patient/"
 _VERSION = const(1)
 _SAMPLE_MS = const(4)
 _PIECE_MS = const(40)
@@ -34,7 +33,7 @@ class _Loop:
     """A file of ECG and impedance codes, counted from rest, that is played round and round."""
 
     def __init__(self, name: str) -> None:
-        self._file = open(f"{_FOLDER}{name}.codes", "rb")  # noqa: SIM115
+        self._file = open(name + ".codes", "rb")  # noqa: SIM115
         self._piece = bytearray(_PIECE_BYTES)
 
     def next_piece(self) -> "Any":
@@ -47,8 +46,7 @@ class _Rescue:
     def __init__(self, board: PatientBoard, plan: dict, patient: dict, loops: dict) -> None:
         self._board, self._plan, self._loops = board, plan, loops
         self._rhythms = list(patient["rhythms"])
-        self._compressing = self._told_to = patient["cpr_at_start"]
-        self._obeys = patient["cpr"]
+        self._compressing = self._told_to = self._obeys = patient["cpr"]
         self._told_ms = board.now_ms
         self._filled_ms = board.now_ms + _PADS_AT_MS
         self._rest = np.array(plan["rest"] * (_PIECE_MS // _SAMPLE_MS))
@@ -67,7 +65,8 @@ class _Rescue:
             codes = self._rest + self._loops[self._rhythms[0]].next_piece()
             if self._compressing:
                 codes += self._loops["cpr"].next_piece()
-            board.analog.put(self._filled_ms, bytes(np.array(codes, dtype=np.uint16).tobytes()), _SAMPLE_MS)
+            whole = np.array(codes, dtype=np.uint16)
+            board.analog.put(self._filled_ms, bytes(whole.tobytes()), _SAMPLE_MS)
             self._filled_ms += _PIECE_MS
 
     def _listen(self) -> None:
@@ -86,9 +85,10 @@ class _Rescue:
 
 
 def run() -> None:
-    plan = Store(_FOLDER).load("patients") or {}
+    plan = Store(".").load("patients") or {}
     if plan.get("version") != _VERSION:
-        raise ValueError("the built-in patients are missing: flash this board again")
+        print("The built-in patients are missing: aed rig --set-up writes them.")
+        return
     board = PatientBoard(plan["capacitor_full_v"])
     try:
         _serve(board, plan)

@@ -1,3 +1,8 @@
-from boards.patient.demo import run
+from boards.built_for import mismatch
 
-run()
+if mismatch():
+    print(mismatch())
+else:
+    from boards.patient.demo import run
+
+    run()

@@ -1,4 +1,4 @@
-"""The patient board's wiring, by GPIO number. Each name is that of the device's pin that it meets."""
+"""The patient board's wiring, by GPIO number. Each is named for the device's pin that it meets."""
 
 # From the device. PIO needs the bridge in a row, and the patient relay after it.
 BRIDGE = (2, 3, 4, 5)

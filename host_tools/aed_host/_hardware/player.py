@@ -11,12 +11,12 @@ from aed.calibration import spans
 from aed.settings import Settings
 from aed.therapy.gate import pads_on
 from aed_host._hardware.emulator.parts import Voice
+from aed_host._twin import narration
 from aed_host._twin.scenario import Scenario
 from aed_host._twin.scene import Scene
 from aed_host._twin.twin import Event
 
 SENSOR_SETTINGS = {"force_n": "force_sensor", "switch": "release_switch", "coil": "coil_sensor"}
-_FRAME_START = b"\x7e"
 # The questions that the device asks when the user and the analysis disagree.
 _DISAGREEMENTS = ("confirm_not_shockable", "confirm_shockable", "offer_disarm")
 
@@ -62,7 +62,7 @@ class Player:
 
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
-        self.voice = Voice()
+        self.voice = Voice(scene.scenario.settings.voice_checksum)
         self.prompts: list[tuple[int, str]] = []  # milliseconds and id
         self.shocks: list[Shock] = []
         self.events: list[Event] = []  # all that was seen, as the twin would name it
@@ -75,8 +75,7 @@ class Player:
         return (value - low) / (high - low)
 
     def hear(self, line: bytearray, at_ms: int) -> None:
-        """Take the whole commands off the sound module's line, which a reset fills with noise."""
-        del line[: (line + _FRAME_START).index(_FRAME_START)]
+        """Take the whole commands off the sound module's line."""
         for prompt in self.voice.listen(line, at_ms):
             self.prompts.append((at_ms, prompt))
             self._notice(at_ms, "prompt", {"id": prompt})
@@ -109,13 +108,15 @@ class Player:
 
 def describe(kind: str, data: dict[str, Any]) -> str:
     """One of a player's events, in words."""
-    from aed_host._twin import narration
-
     if kind == "prompt":
         return narration.describe(kind, data)
     if kind != "shock":
-        return "    " + {"charge": "charger on", "ready": "charge held", "dump": "charge dumped"}[kind]
+        return (
+            "    " + {"charge": "charger on", "ready": "charge held", "dump": "charge dumped"}[kind]
+        )
     shock: Shock = data["shock"]
     phases = " + ".join(str(us) for switches, us in shock.parts if switches)
-    pressed = "" if shock.after_press_ms is None else f", {shock.after_press_ms:.0f} ms after the press"
+    pressed = (
+        "" if shock.after_press_ms is None else f", {shock.after_press_ms:.0f} ms after the press"
+    )
     return f"    SHOCK: {phases} us, {shock.energy_j:.0f} J{pressed}"

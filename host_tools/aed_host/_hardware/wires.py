@@ -3,6 +3,7 @@
 The drawing, the wiring check and the emulated pair all take them from here.
 """
 
+from math import pi
 from typing import NamedTuple
 
 from aed_host._hardware.pins import PATIENT_PINS, PINS
@@ -48,3 +49,9 @@ WIRES = _wires()
 
 def pin_name(pin: int) -> str:
     return "RUN" if pin == RUN else f"GP{pin}"
+
+
+def filter_gain(hertz: float, farads: float = PATIENT_PINS.FILTER_F) -> float:
+    """Its second stage loads the first, which makes the 3 of what would be a 2."""
+    turn = 2j * pi * hertz * PATIENT_PINS.FILTER_OHM * farads
+    return abs(1 / (1 + 3 * turn + turn**2))

@@ -52,8 +52,12 @@ def describe(kind: str, data: dict[str, Any]) -> str:
 def tell(event: "Event") -> None:
     t_s, kind, data = event
     if words := describe(kind, data):
-        minutes, seconds = divmod(round(t_s, 1), 60)
-        print(f"{minutes:3.0f}:{seconds:04.1f}  {words}")
+        print(timed(t_s, words))
+
+
+def timed(t_s: float, words: str) -> str:
+    minutes, seconds = divmod(round(t_s, 1), 60)
+    return f"{minutes:3.0f}:{seconds:04.1f}  {words}"
 
 
 def compare(outcomes: "dict[str, Outcome]") -> None:

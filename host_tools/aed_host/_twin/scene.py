@@ -16,11 +16,11 @@ import numpy as np
 from aed.calibration import leads
 from aed.link.messages import VITALS
 from aed.signals import INPUT_HZ
+from aed.simulated_stage import PowerStage
 from aed.storage import Store
 from aed_host._recordings import read
 from aed_host._twin.chest import ACCELEROMETER_NOISE_G, Motion
 from aed_host._twin.patient import Patient
-from aed.simulated_stage import PowerStage
 from aed_host._twin.rescuer import Rescuer
 from aed_host._twin.scenario import BUTTONS, PICKED_UP, Scenario
 from aed_host._twin.surroundings import Surroundings

@@ -5,8 +5,8 @@ from math import inf
 import pytest
 
 from aed.settings import Settings
-from aed.therapy import pulse
 from aed.simulated_stage import PowerStage
+from aed.therapy import pulse
 from aed_host._verify import advice, report, shocks
 from aed_host._verify.sweep import NEVER_NO_SHOCK, NEVER_SHOCK, SHOCK, Goal, Sweep
 

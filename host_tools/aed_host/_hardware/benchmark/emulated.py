@@ -21,7 +21,8 @@ from aed_host._hardware.board import room
 from aed_host._hardware.board.flash import as_file
 from aed_host._hardware.emulator.chip import Chip
 from aed_host._hardware.emulator.flash import read_uf2
-from aed_host._hardware.emulator.rig import Rig, firmware, set_up_for, settings_for, wired
+from aed_host._hardware.emulator.rig import Rig, firmware, wired
+from aed_host._hardware.player import set_up_for, settings_for
 from aed_host._recordings.log import IncidentLog, parse_log
 from aed_host._recordings.replay import replay_log
 

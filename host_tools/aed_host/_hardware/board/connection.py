@@ -32,19 +32,25 @@ def find_port(given: str | None) -> str:
     """The port that was named, or that of the one MicroPython board that is plugged in."""
     if given:
         return given
-    deadline = time.monotonic() + _APPEAR_S
-    while not (ports := _micropython_ports()):
-        if time.monotonic() > deadline:
-            aeds = (each for each in descriptor.every() if each.is_aed)
-            images = " or ".join(image for each in aeds for image in each.machines.values())
-            raise InputError(
-                "no MicroPython board is plugged in: check the cable or name it with --port; a new "
-                f"board first needs its image from {RELEASES} ({images})"
-            )
-        time.sleep(0.2)
+    ports = plugged_in(1)
+    if not ports:
+        aeds = (each for each in descriptor.every() if each.is_aed)
+        images = " or ".join(image for each in aeds for image in each.machines.values())
+        raise InputError(
+            "no MicroPython board is plugged in: check the cable or name it with --port; a new "
+            f"board first needs its image from {RELEASES} ({images})"
+        )
     if len(ports) > 1:
         raise InputError(f"several boards are plugged in: choose {' or '.join(ports)} with --port")
     return ports[0]
+
+
+def plugged_in(wanted: int) -> list[str]:
+    """The ports of the MicroPython boards, after a wait if there are fewer than wanted."""
+    deadline = time.monotonic() + _APPEAR_S
+    while len(ports := _micropython_ports()) < wanted and time.monotonic() <= deadline:
+        time.sleep(0.2)
+    return ports
 
 
 def _micropython_ports() -> list[str]:
@@ -101,6 +107,11 @@ class Connection:
                 yield (first + serial.readline()).decode(errors="replace")
             if error := serial.read_until(_END_OF_OUTPUT)[:-1]:
                 raise TransportExecError(b"", error.decode(errors="replace"))
+
+    def send(self, line: str) -> None:
+        """To the standard input of the code that is being followed."""
+        with self._talking():
+            self._transport.serial.write(line.encode() + b"\n")
 
     def value(self, expression: str) -> Any:
         return ast.literal_eval(self.run(f"print(repr({expression}))").strip())

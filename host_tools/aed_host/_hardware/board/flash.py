@@ -58,7 +58,7 @@ def flash(
         if settings.bench_ecg == "uploaded" and ECG_FILE not in {*extras, *files.sizes}:
             raise InputError("bench_ecg is uploaded, but the board holds no ECG: add --ecg RECORD")
         if settings_file or overrides:
-            extras = extras | {_SETTINGS_FILE: as_file(_own_values(settings))}
+            extras = extras | {_SETTINGS_FILE: as_file(own_values(settings))}
 
         with tempfile.TemporaryDirectory(prefix="aed-image-") as folder:
             built = image.build(kind, Path(folder))
@@ -93,7 +93,7 @@ def stored_settings(files: Files) -> Settings | None:
     return changed(Settings(), values, where)
 
 
-def _own_values(settings: Settings) -> dict[str, Any]:
+def own_values(settings: Settings) -> dict[str, Any]:
     """Defaults are left out, so that a later release's better ones take effect."""
     defaults = Settings().as_dict()
     values = {name: value for name, value in settings.as_dict().items() if value != defaults[name]}

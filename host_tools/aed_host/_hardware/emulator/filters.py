@@ -7,14 +7,9 @@ from typing import Any
 import numpy as np
 
 from aed_host._hardware.pins import PATIENT_PINS
+from aed_host._hardware.wires import filter_gain
 
 _PULL_OHM = 50e3  # of a pin's own resistor, by the RP2040's data sheet
-
-
-def response(hertz: float, farads: float = PATIENT_PINS.FILTER_F) -> complex:
-    """The second stage loads the first, so the middle term has a 3 where two apart would have a 2."""
-    turn = 2j * pi * hertz * PATIENT_PINS.FILTER_OHM * farads
-    return 1 / (1 + 3 * turn + turn**2)
 
 
 @cache
@@ -40,7 +35,7 @@ class Filter:
         middle, output = self._middle - mean, self.output - mean
         (a, b), (c, d) = _decay(self._farads, to_us - from_us)
         self._middle, self.output = mean + a * middle + b * output, mean + c * middle + d * output
-        ripple = 2 * high / pi * sin(pi * duty) * abs(response(hertz, self._farads))
+        ripple = 2 * high / pi * sin(pi * duty) * filter_gain(hertz, self._farads)
         return {
             "from_us": from_us, "to_us": to_us, "codes": [before, self.output],
             "ripple": ripple, "hertz": hertz,

@@ -1,4 +1,4 @@
-"""Two emulated chips, a device and a patient board, joined by wires and filters and nothing else."""
+"""Two emulated chips, a device and a patient board, joined only by wires and filters."""
 
 from collections.abc import Sequence
 

@@ -1,15 +1,14 @@
 """Draws each row of the bench test: the advice at every point, a signal, or the twin's readings."""
 
-import io
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from matplotlib import rc_context
 from matplotlib.figure import Figure
 
+from aed_host._pages.plots import svg
 from aed_host._verify import report
 from aed_host._verify.sweep import ANY, Sweep
 from aed_host._verify.waves import RATE_HZ
@@ -44,7 +43,7 @@ def _strip(row: report.Row, sweep: Sweep) -> dict[str, Any]:
     axes.plot(np.arange(len(ecg_mv)) / RATE_HZ, ecg_mv, linewidth=0.7, color="#1c2530")
     axes.set(xlabel="s", ylabel="mV", xlim=(0, _STRIP_S))
     caption = f"{'Wrong' if row['misses'] else 'For example'}: {shape}, at {value:g} {sweep.unit}"
-    return {"plot": _svg(figure), "caption": caption}
+    return {"plot": svg(figure), "caption": caption}
 
 
 def _curves(row: report.Row) -> dict[str, Any]:
@@ -55,12 +54,4 @@ def _curves(row: report.Row) -> dict[str, Any]:
     axes.set(xlabel="load, Ω", ylabel=row["readings_unit"], xticks=row["values"])
     axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
     figure.legend(loc="outside right center", frameon=False)
-    return {"plot": _svg(figure), "caption": ""}
-
-
-def _svg(figure: Figure) -> str:
-    figure.axes[0].grid(alpha=0.3)
-    text = io.StringIO()
-    with rc_context({"svg.fonttype": "none", "path.simplify_threshold": 0.5}):
-        figure.savefig(text, format="svg", metadata={"Date": None})
-    return "<svg" + text.getvalue().partition("<svg")[2]
+    return {"plot": svg(figure), "caption": ""}

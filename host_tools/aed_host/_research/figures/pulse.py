@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from aed.ports import LEFT_HIGH
+from aed.simulated_stage import PowerStage
 from aed.therapy import pulse
 from aed_host._base.files import writing
-from aed.simulated_stage import PowerStage
 
 _ENERGIES_J = (50, 120, 150, 200)
 _LOADS_OHM = (25, 50, 100, 150, 200)

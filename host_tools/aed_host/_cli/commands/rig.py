@@ -1,0 +1,129 @@
+"""`aed rig`."""
+
+import json
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from aed_host._base.errors import InputError
+from aed_host._cli import options
+
+_USUAL = ("vf", "vf_under_cpr", "sinus", "automatic_child", "pads_off", "inconclusive")
+
+
+def command(
+    scenarios: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[SCENARIO]...",
+            help="Built-in scenarios, scenarios' files or recordings; a set of six if none.",
+        ),
+    ] = None,
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="FILE.html", help="The page of results.")
+    ] = Path("rig.html"),
+    port: Annotated[
+        str | None, typer.Option("--port", metavar="PORT", help="The device's; found if not given.")
+    ] = None,
+    patient_port: Annotated[
+        str | None, typer.Option(metavar="PORT", help="The patient board's; found if not given.")
+    ] = None,
+    each: Annotated[
+        int | None,
+        typer.Option(
+            "--signals",
+            metavar="N",
+            min=0,
+            help="From each row of aed verify, at 14 s each: 1, or 0 if scenarios are named.",
+        ),
+    ] = None,
+    only: Annotated[
+        str, typer.Option(metavar="WORDS", help="Play only signals, of the rows with these words.")
+    ] = "",
+    duration: Annotated[
+        float | None, typer.Option(metavar="S", min=1, max=3600, help="Of each scenario.")
+    ] = None,
+    set_up: Annotated[
+        bool, typer.Option("--set-up", help="Only check the wires, calibrate and flash.")
+    ] = False,
+    settings: options.SettingsFile = None,
+    overrides: options.Overrides = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the results as JSON.")] = False,
+) -> None:
+    """Test a board through its pins, with a second Pico as patient, power stage and analyser.
+
+    It checks the wiring, calibrates, flashes both boards, plays rescues and signals, and writes a
+    page with each result beside the twin's. It exits with 1 if any fails. The device keeps its own
+    settings and logs. `aed wiring pair` draws the wires.
+
+    \b
+    Examples:
+      aed rig
+      aed rig piston cudb/cu01.hea --duration 60 -o piston.html
+    """
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from aed_host._base.files import load_settings, writing
+    from aed_host._hardware.patient import boards, signals
+    from aed_host._hardware.patient.bench import Bench, Findings
+    from aed_host._pages.rig import page
+    from aed_host._twin.scenario import choose
+    from aed_host._verify.catalogue import SWEEPS
+
+    if output.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{output}: name the page FILE.html")
+    if set_up and (scenarios or only or each):
+        raise InputError("--set-up plays nothing: leave it out, or name no scenario or signals")
+    sweeps = [sweep for sweep in SWEEPS if only.strip().lower() in sweep.title.lower()]
+    if not sweeps:
+        raise InputError(f'--only: no row has "{only}" in its name; try VF or sinus')
+    if each is None:
+        each = int(bool(only) or not (scenarios or set_up))
+    chosen = {}
+    for source in scenarios or (() if set_up or only else _USUAL):
+        scenario, _ = choose(source)
+        scenario.settings = load_settings(settings, overrides, scenario.settings)
+        scenario.duration_s = duration or scenario.duration_s
+        name = Path(source).stem
+        chosen[f"{name} ({len(chosen) + 1})" if name in chosen else name] = scenario
+    for_signals = load_settings(settings, overrides)
+    ports = boards.find(port, patient_port)
+
+    findings = Findings()
+    console = Console(stderr=True)
+    bar = Progress(console=console, transient=True, disable=not console.is_terminal)
+
+    def progress(name: str, total_ms: int) -> Callable[[int], None]:
+        bar.start()
+        task = bar.add_task(name, total=total_ms)
+        return lambda done_ms: bar.update(task, completed=done_ms, visible=done_ms < total_ms)
+
+    with writing(output, filter(None, [settings])) as draft:
+        try:
+            steps = Bench(ports, findings, progress).run(
+                chosen, signals.choose(sweeps, each), for_signals
+            )
+            for line in steps:
+                print(line, file=sys.stderr if as_json else sys.stdout, flush=True)
+        except InputError as error:
+            if findings.wiring is None:  # nothing is known yet that a page could show
+                raise
+            findings.error = str(error)
+        except KeyboardInterrupt:
+            findings.error = "it was stopped with Ctrl-C"
+        finally:
+            bar.stop()
+        results: dict[str, Any] = vars(findings) | {"passed": findings.passed}
+        page.write(results, draft)
+    if as_json:
+        print(json.dumps({key: value for key, value in results.items() if key != "logs"}))
+    else:
+        print(f"Wrote {output}.")
+    if findings.error:
+        raise InputError(findings.error)
+    if not findings.passed:
+        raise typer.Exit(1)

@@ -1,0 +1,112 @@
+"""The whole of `aed emulate`: a board on a port, what it starts with, and what it says."""
+
+import json
+import sys
+import threading
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from aed.settings import Settings
+from aed.stored_settings import read as read_stored
+from aed_host._base.files import changed, load_settings
+from aed_host._base.store import MemoryStore
+from aed_host._hardware import player
+from aed_host._hardware.board import room
+from aed_host._hardware.board.flash import own_values
+from aed_host._hardware.emulator import kept
+from aed_host._hardware.emulator.chip import Chip
+from aed_host._hardware.emulator.flash import read_uf2
+from aed_host._hardware.emulator.pair import Pair
+from aed_host._hardware.emulator.port import Port, relay
+from aed_host._hardware.emulator.rig import Rig, firmware
+from aed_host._hardware.patient import built_in
+from aed_host._twin import narration
+from aed_host._twin.scenario import Scenario
+from aed_host._twin.scene import Scene
+
+# What a kill, or a crash of this computer, can cost a kept flash: on the board's clock.
+_SAVE_EVERY_MS = 10_000
+
+
+@dataclass
+class Emulated:
+    uf2: Path
+    kept_in: Path | None
+    blank: bool
+    settings_file: Path | None
+    overrides: Sequence[str]
+
+    def flash(self, wanted: Settings) -> tuple[MemoryStore, Settings]:
+        """What it holds at the start. Its own settings stay, but for those that are wanted."""
+        model = read_uf2(self.uf2).model
+        files = kept.load(self.kept_in, model) if self.kept_in else None
+        if files is None:
+            files = {} if self.blank else dict(firmware(model.board))
+        store = MemoryStore()
+        store.contents = {name: bytearray(content) for name, content in files.items()}
+        stored = read_stored(store)[0]
+        settings = changed(stored, own_values(wanted), "the scenario")
+        settings = load_settings(self.settings_file, self.overrides, settings)
+        room.check(model.board, settings)
+        if settings.as_dict() != stored.as_dict():
+            store.contents["settings.json"] = bytearray(json.dumps(own_values(settings)).encode())
+        return store, settings
+
+    def power_on(self, store: MemoryStore) -> Chip:
+        return Chip(self.uf2, {name: bytes(content) for name, content in store.contents.items()})
+
+
+def run(board: Emulated, given: Scenario, seconds: float | None, stopping: threading.Event) -> None:
+    scenario, left_out = player.beyond_pins(given)
+    store, settings = board.flash(player.settings_for(scenario))
+    scene = Scene(player.set_up_for(scenario, settings), store)
+    with board.power_on(store) as chip:
+        rig = Rig(chip, scene)
+
+        def turn(ms: int) -> None:
+            rig.run(ms / 1000)
+            for t_s, kind, data in rig.player.events:
+                print(narration.timed(t_s, player.describe(kind, data)), flush=True)
+            rig.player.events.clear()
+
+        notes = [f"The emulator cannot play {' or '.join(left_out)}."] if left_out else []
+        _serve(board, [chip], turn, seconds, stopping, notes)
+
+
+def run_pair(board: Emulated, seconds: float | None, stopping: threading.Event) -> None:
+    store, _ = board.flash(Settings())
+    second = {} if board.blank else {**firmware("patient"), **built_in.files()}
+    with board.power_on(store) as device, Chip(board.uf2, second) as patient:
+        _serve(board, [device, patient], Pair(device, patient).run, seconds, stopping, [])
+
+
+def _serve(
+    board: Emulated, chips: list[Chip], turn: Callable[[int], None], seconds: float | None,
+    stopping: threading.Event, notes: list[str],
+) -> None:  # fmt: skip
+    device, saved_ms = chips[0], 0
+
+    def save() -> None:
+        if board.kept_in:
+            kept.save(board.kept_in, device.model, device.files())
+
+    def turn_and_keep(ms: int) -> None:
+        nonlocal saved_ms
+        turn(ms)
+        now_ms = device.now_us // 1000
+        if seconds and now_ms >= 1000 * seconds:
+            stopping.set()
+        elif now_ms - saved_ms >= _SAVE_EVERY_MS:
+            saved_ms = now_ms
+            save()
+
+    with ExitStack() as stack:
+        ports = [stack.enter_context(closing(Port(chip))) for chip in chips]
+        print(*(port.address for port in ports), sep="\n", flush=True)
+        for note in notes:
+            print(note, file=sys.stderr)
+        with suppress(BrokenPipeError):  # whoever read the output has gone, and so may we
+            relay(ports, turn_and_keep, stopping)
+        save()

@@ -1,0 +1,108 @@
+"""Traces every wire between the two boards, and names any that is wrong.
+
+Only one pin of the two boards is driven at a time, and only low. All the others are pulled up
+weakly, so that no wrong wire can set one output against another.
+"""
+
+from collections.abc import Iterator
+
+from aed_host._hardware.board.connection import Connection
+from aed_host._hardware.pins import HEADER, PATIENT_PINS, PINS
+from aed_host._hardware.wires import RUN, WIRES, Wire, pin_name
+
+# A pull-up takes this long to fill a filter's capacitors again.
+_SETTLE_MS = 120
+_POWER_LINES = (*PINS.BRIDGE, PINS.CHARGE_RELAY, PINS.HOLD_CHARGE, PINS.CHARGER, PINS.PATIENT_RELAY)
+_RESET = next(wire for wire in WIRES if wire.device == RUN)
+_TRACED = [wire for wire in WIRES if wire is not _RESET]
+
+# Each call leaves the pins safe by itself, in case the cable is pulled before the next.
+_ON_EITHER = f"""
+from machine import Pin
+from time import sleep_ms
+def pull_up():
+    return [Pin(number, Pin.IN, Pin.PULL_UP) for number in {HEADER}]
+def lows(power_lines=()):
+    try:
+        pins = pull_up()
+        sleep_ms({_SETTLE_MS})
+        return [number for number, pin in zip({HEADER}, pins) if not pin()]
+    finally:
+        for number in power_lines:
+            Pin(number, Pin.OUT, value=0)
+"""
+_GROUND = "pull_up()\nPin({}, Pin.OUT, value=0)"
+# The device's reset lets go of a line that it was holding high, and turns on its pull-down.
+_TRY_RESET = f"""
+line = Pin({PATIENT_PINS.VOICE}, Pin.IN, None)
+before = line()
+Pin({_RESET.patient}, Pin.OUT, value=0)
+sleep_ms(20)
+resets = before and not line()
+pull_up()
+"""
+
+
+def trace(device: Connection, patient: Connection) -> list[str]:
+    """What is wrong with every wire but the reset's, as a sentence each."""
+    device.run(_ON_EITHER)
+    patient.run(_ON_EITHER + "pull_up()")
+    reading = f"lows({_POWER_LINES})"
+    stuck = set(device.value(reading))
+    if grounded := [wire for wire in _TRACED if wire.device in stuck]:
+        return [
+            f"{pin_name(wire.device)} of the device ({wire.name}) is held low: something ties it "
+            "to ground"
+            for wire in grounded
+        ]
+    reached = {}
+    for pin in HEADER:
+        if pin != _RESET.patient:
+            patient.run(_GROUND.format(pin))
+            reached[pin] = set(device.value(reading)) - stuck
+    patient.run("pull_up()")
+    return list(_faults(reached))
+
+
+def _faults(reached: dict[int, set[int]]) -> Iterator[str]:
+    """`reached` has, for each pin of the patient board, the device's pins that follow it."""
+    if not any(reached.values()):
+        yield "no wire joins the two boards"
+        return
+    for wire in _TRACED:
+        found = reached[wire.patient]
+        if found == {wire.device}:
+            continue
+        starts = [pin for pin, ends in reached.items() if wire.device in ends]
+        if found:
+            yield f"{_wanted(wire)}, but it reaches {_listed(found)} of the device"
+        elif starts:
+            yield f"{_wanted(wire)}, but it starts from {_listed(starts)} of the patient board"
+        else:
+            yield f"{_wanted(wire)}, but it is missing"
+    expected = {wire.patient for wire in _TRACED}
+    for pin, ends in reached.items():
+        if pin not in expected and ends and all(ends <= reached[each] for each in _feeding(ends)):
+            yield f"GP{pin} of the patient board needs no wire, but it reaches {_listed(ends)}"
+
+
+def _feeding(ends: set[int]) -> list[int]:
+    return [wire.patient for wire in _TRACED if wire.device in ends]
+
+
+def try_reset(device: Connection, patient: Connection) -> list[str]:
+    """The same for the reset wire, once the others are right. It restarts the device."""
+    device.run(f"Pin({PINS.VOICE}, Pin.OUT, value=1)")
+    patient.run(_TRY_RESET)
+    return [] if patient.value("resets") else [f"{_wanted(_RESET)}, but the device does not reset"]
+
+
+def _wanted(wire: Wire) -> str:
+    return (
+        f'the wire "{wire.name}" should join GP{wire.patient} of the patient board to '
+        f"{pin_name(wire.device)} of the device"
+    )
+
+
+def _listed(pins: set[int] | list[int]) -> str:
+    return " and ".join(map(pin_name, sorted(pins)))
