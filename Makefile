@@ -3,7 +3,7 @@ BOARD ?= pico
 BIN := .venv/bin
 BOARD_MYPY := $(BIN)/mypy --config-file boards/mypy.ini
 
-.PHONY: demo test lint verify safety flash
+.PHONY: demo test lint verify safety flash drawings
 
 demo: .venv/installed
 	@mkdir -p build
@@ -26,6 +26,10 @@ verify: .venv/installed
 
 safety: .venv/installed-dev
 	$(BIN)/python -m tests.safety
+
+drawings: .venv/installed
+	for name in pair ad8232 stage multiplexer compressor; do \
+		$(BIN)/aed wiring $$name -o docs/wiring/$$name.svg; done
 
 flash: .venv/installed
 	$(BIN)/aed flash --board $(BOARD) $(if $(PORT),--port $(PORT))

@@ -37,7 +37,7 @@ class Analog:
         self._offsets = array("i", [round(offset) for _, offset in calibration])
         self._ring = array("H", bytearray(4 * _RING_MS))
         self._shared = array("i", bytearray(4 * 7))
-        hertz = round(machine.freq() / pins.PWM_STEPS)  # type: ignore[operator]
+        hertz = round(machine.freq() / pins.PWM_STEPS)
         self._outputs = [PWM(Pin(pin), freq=hertz, duty_u16=0) for pin in pins.ANALOG]
         self._metronome = StateMachine(0, programs.metronome, freq=4000)
         self._metronome.irq(self._tick, hard=True)

@@ -1,5 +1,9 @@
 """What the tests on an emulated board share."""
 
+import subprocess
+import sys
+from contextlib import contextmanager
+
 from aed_host._hardware.emulator.flash import read_uf2
 from aed_host._hardware.emulator.rig import PINS, firmware
 from aed_host._recordings.log import parse_log
@@ -25,3 +29,15 @@ def events(log, wanted):
 
 def heard(rig):
     return [prompt for _, prompt in rig.prompts]
+
+
+@contextmanager
+def emulating(*options):
+    """`aed emulate`, until the block ends. Gives its ports."""
+    command = [sys.executable, "-m", "aed_host", "emulate", *map(str, options)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            yield [process.stdout.readline().strip() for _ in range(1 + ("--pair" in options))]
+        finally:
+            process.terminate()
+    assert process.returncode == 0

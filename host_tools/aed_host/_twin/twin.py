@@ -54,7 +54,7 @@ class Twin:
             "capacitor_v": _CONVERSIONS,
         }
         self._rng = np.random.default_rng(int(scenario.seed))
-        self._screen, self._first_tick, self._boot_ms = screen, first_tick, boot_ms
+        self._screen, self._first_tick, self._starts_in_ms = screen, first_tick, boot_ms
         self._inputs = Inputs()
         self._block_due_ms = BLOCK_MS
         self._held_mv = 0.0
@@ -67,11 +67,11 @@ class Twin:
             self.scene.scenario.settings, self.sensors, self.store,
             screen=self._screen, random_bytes=self._rng.bytes,
         )  # fmt: skip
-        if self._boot_ms:
+        if self._starts_in_ms:
             self.scene.stage.drive(Power())
-            self.scene.advance(self._boot_ms)
+            self.scene.advance(self._starts_in_ms)
             self._drop_blocks(0)
-            starting_ms = self.scene.scenario.settings.voice_start_ms - self._boot_ms
+            starting_ms = self.scene.scenario.settings.voice_start_ms - self._starts_in_ms
             self.device.hold_voice(max(0, starting_ms) + _VOICE_GAP_MS)
 
     def run(self, until_s: float | None = None) -> Iterator[Event]:

@@ -2,14 +2,18 @@
 
 import json
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from aed_host._base.errors import InputError
 from aed_host._cli import options
+
+if TYPE_CHECKING:
+    from aed_host._twin.scenario import Scenario
 
 _USUAL = ("vf", "vf_under_cpr", "sinus", "automatic_child", "pads_off", "inconclusive")
 
@@ -64,49 +68,36 @@ def command(
       aed rig
       aed rig piston cudb/cu01.hea --duration 60 -o piston.html
     """
-    from rich.console import Console
-    from rich.progress import Progress
-
     from aed_host._base.files import load_settings, writing
-    from aed_host._hardware.patient import boards, signals
-    from aed_host._hardware.patient.bench import Bench, Findings
-    from aed_host._pages.rig import page
-    from aed_host._twin.scenario import choose
-    from aed_host._verify.catalogue import SWEEPS
 
     if output.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{output}: name the page FILE.html")
     if set_up and (scenarios or only or each):
         raise InputError("--set-up plays nothing: leave it out, or name no scenario or signals")
+    for_signals = load_settings(settings, overrides)
+    chosen = _named(scenarios or (() if set_up or only else _USUAL))
+    for scenario in chosen.values():
+        scenario.settings = load_settings(settings, overrides, scenario.settings)
+        scenario.duration_s = duration or scenario.duration_s
+
+    from aed_host._hardware.patient import boards, signals
+    from aed_host._hardware.patient.bench import Bench, Findings
+    from aed_host._verify.catalogue import SWEEPS
+
     sweeps = [sweep for sweep in SWEEPS if only.strip().lower() in sweep.title.lower()]
     if not sweeps:
         raise InputError(f'--only: no row has "{only}" in its name; try VF or sinus')
     if each is None:
         each = int(bool(only) or not (scenarios or set_up))
-    chosen = {}
-    for source in scenarios or (() if set_up or only else _USUAL):
-        scenario, _ = choose(source)
-        scenario.settings = load_settings(settings, overrides, scenario.settings)
-        scenario.duration_s = duration or scenario.duration_s
-        name = Path(source).stem
-        chosen[f"{name} ({len(chosen) + 1})" if name in chosen else name] = scenario
-    for_signals = load_settings(settings, overrides)
-    ports = boards.find(port, patient_port)
+    ports, findings = boards.find(port, patient_port), Findings()
 
-    findings = Findings()
-    console = Console(stderr=True)
-    bar = Progress(console=console, transient=True, disable=not console.is_terminal)
+    from aed_host._pages.rig import page
 
-    def progress(name: str, total_ms: int) -> Callable[[int], None]:
-        bar.start()
-        task = bar.add_task(name, total=total_ms)
-        return lambda done_ms: bar.update(task, completed=done_ms, visible=done_ms < total_ms)
-
-    with writing(output, filter(None, [settings])) as draft:
+    with writing(output, filter(None, [settings])) as draft, _progress() as progress:
+        steps = Bench(ports, findings, progress).run(
+            chosen, signals.choose(sweeps, each), for_signals
+        )
         try:
-            steps = Bench(ports, findings, progress).run(
-                chosen, signals.choose(sweeps, each), for_signals
-            )
             for line in steps:
                 print(line, file=sys.stderr if as_json else sys.stdout, flush=True)
         except InputError as error:
@@ -114,9 +105,8 @@ def command(
                 raise
             findings.error = str(error)
         except KeyboardInterrupt:
+            steps.close()
             findings.error = "it was stopped with Ctrl-C"
-        finally:
-            bar.stop()
         results: dict[str, Any] = vars(findings) | {"passed": findings.passed}
         page.write(results, draft)
     if as_json:
@@ -127,3 +117,32 @@ def command(
         raise InputError(findings.error)
     if not findings.passed:
         raise typer.Exit(1)
+
+
+def _named(sources: Sequence[str]) -> "dict[str, Scenario]":
+    from aed_host._twin.scenario import choose
+
+    chosen: dict[str, Scenario] = {}
+    for source in sources:
+        name = Path(source).stem
+        chosen[f"{name} ({len(chosen) + 1})" if name in chosen else name] = choose(source)[0]
+    return chosen
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[str, int], Callable[[int], None]]]:
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    shown = console.is_terminal
+    with Progress(
+        console=console, transient=True, disable=not shown, redirect_stdout=sys.stdout.isatty()
+    ) as bar:
+
+        def begin(name: str, total_ms: int) -> Callable[[int], None]:
+            task = bar.add_task(escape(name), total=total_ms)
+            return lambda done_ms: bar.update(task, completed=done_ms, visible=done_ms < total_ms)
+
+        yield begin

@@ -26,6 +26,7 @@ class Pair:
         self.device, self.patient = device, patient
         self.wires = list(wires)
         self.filters = {wire.name: Filter() for wire in wires if wire.through == "filter"}
+        self.grounded: set[tuple[Chip, int]] = set()  # pins whose push buttons are down
         self._highs = {device: float(CODES), patient: supply * CODES}
         self._held = False
         device.analog[:4] = [None, None, None, CODES * _USB_V / 3 / 3.3]
@@ -53,6 +54,8 @@ class Pair:
                 self.patient.levels[wire.patient] = not self._held
             else:
                 self._join(wire)
+        for chip, pin in self.grounded:
+            chip.levels[pin] = False
 
     def _join(self, wire: Wire) -> None:
         ends = (self.device, wire.device), (self.patient, wire.patient)

@@ -1,6 +1,6 @@
 """The whole of `aed rig`: flash both boards, check the wires, calibrate, play, and put all back."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -65,7 +65,7 @@ class Bench:
         scenarios: Mapping[str, Scenario],
         chosen: Sequence[signals.Signal],
         settings: Settings,
-    ) -> Iterator[str]:
+    ) -> Generator[str, None, None]:
         """Gives a line as each step ends. `settings` are those for the signals."""
         runs = list(signals.runs(chosen))
         lengths_s = [each.duration_s for each in scenarios.values()]
@@ -80,7 +80,7 @@ class Bench:
                     yield self._play_signals(patient, run, settings)
             except BaseException:
                 with suppress(InputError):
-                    patient.interrupt()
+                    wiring.let_go(patient)
                 with suppress(InputError):
                     self._give_back()
                 raise

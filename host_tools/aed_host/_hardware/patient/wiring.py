@@ -6,13 +6,15 @@ weakly, so that no wrong wire can set one output against another.
 
 from collections.abc import Iterator
 
+from aed_host._base.errors import InputError
 from aed_host._hardware.board.connection import Connection
-from aed_host._hardware.pins import HEADER, PATIENT_PINS, PINS
+from aed_host._hardware.pins import HEADER, PATIENT_PINS, PINS, POWER_LINES
 from aed_host._hardware.wires import RUN, WIRES, Wire, pin_name
 
 # A pull-up takes this long to fill a filter's capacitors again.
 _SETTLE_MS = 120
-_POWER_LINES = (*PINS.BRIDGE, PINS.CHARGE_RELAY, PINS.HOLD_CHARGE, PINS.CHARGER, PINS.PATIENT_RELAY)
+# An LED or a buzzer holds a weak pull-up at a level that may read either way.
+_UNSURE = {*PINS.LEDS, PINS.BUZZER}
 _RESET = next(wire for wire in WIRES if wire.device == RUN)
 _TRACED = [wire for wire in WIRES if wire is not _RESET]
 
@@ -47,7 +49,7 @@ def trace(device: Connection, patient: Connection) -> list[str]:
     """What is wrong with every wire but the reset's, as a sentence each."""
     device.run(_ON_EITHER)
     patient.run(_ON_EITHER + "pull_up()")
-    reading = f"lows({_POWER_LINES})"
+    reading = f"lows({POWER_LINES})"
     stuck = set(device.value(reading))
     if grounded := [wire for wire in _TRACED if wire.device in stuck]:
         return [
@@ -59,7 +61,13 @@ def trace(device: Connection, patient: Connection) -> list[str]:
     for pin in HEADER:
         if pin != _RESET.patient:
             patient.run(_GROUND.format(pin))
-            reached[pin] = set(device.value(reading)) - stuck
+            try:
+                reached[pin] = set(device.value(reading)) - stuck - _UNSURE
+            except InputError:
+                return [
+                    f"the device fell silent when GP{pin} of the patient board went low: that pin "
+                    "is wired to RUN, or the device's cable is loose"
+                ]
     patient.run("pull_up()")
     return list(_faults(reached))
 
@@ -69,25 +77,23 @@ def _faults(reached: dict[int, set[int]]) -> Iterator[str]:
     if not any(reached.values()):
         yield "no wire joins the two boards"
         return
+    if all(wire.patient in reached[wire.device] | _UNSURE for wire in _TRACED):
+        yield "the two boards have changed places: name the other one with --port"
+        return
+    named = {wire.patient for wire in _TRACED}
     for wire in _TRACED:
         found = reached[wire.patient]
-        if found == {wire.device}:
-            continue
         starts = [pin for pin, ends in reached.items() if wire.device in ends]
-        if found:
+        if found and found != {wire.device}:
             yield f"{_wanted(wire)}, but it reaches {_listed(found)} of the device"
-        elif starts:
+        elif starts and not found:
+            named.update(starts)
             yield f"{_wanted(wire)}, but it starts from {_listed(starts)} of the patient board"
-        else:
-            yield f"{_wanted(wire)}, but it is missing"
-    expected = {wire.patient for wire in _TRACED}
+        elif not found:
+            yield f"{_wanted(wire)}, but it is missing or leads elsewhere"
     for pin, ends in reached.items():
-        if pin not in expected and ends and all(ends <= reached[each] for each in _feeding(ends)):
+        if ends and pin not in named:
             yield f"GP{pin} of the patient board needs no wire, but it reaches {_listed(ends)}"
-
-
-def _feeding(ends: set[int]) -> list[int]:
-    return [wire.patient for wire in _TRACED if wire.device in ends]
 
 
 def try_reset(device: Connection, patient: Connection) -> list[str]:
@@ -95,6 +101,12 @@ def try_reset(device: Connection, patient: Connection) -> list[str]:
     device.run(f"Pin({PINS.VOICE}, Pin.OUT, value=1)")
     patient.run(_TRY_RESET)
     return [] if patient.value("resets") else [f"{_wanted(_RESET)}, but the device does not reset"]
+
+
+def let_go(patient: Connection) -> None:
+    """Of every line, whatever it was doing: a soft reset alone leaves its outputs driven."""
+    patient.interrupt()
+    patient.run(_ON_EITHER + "pull_up()")
 
 
 def _wanted(wire: Wire) -> str:

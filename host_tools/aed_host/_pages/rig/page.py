@@ -36,8 +36,8 @@ def write(results: dict[str, Any], path: Path) -> None:
 def _side_by_side(board: dict[str, Any], twin: dict[str, Any]) -> list[tuple[Prompt, Prompt]]:
     """Prompts that are alike stand on one line."""
     ours, theirs = board["prompts"], twin["prompts"]
-    ids = ([each["id"] for each in prompts] for prompts in (ours, theirs))
-    steps = SequenceMatcher(None, *ids, autojunk=False).get_opcodes()
+    our_ids, their_ids = ([each["id"] for each in prompts] for prompts in (ours, theirs))
+    steps = SequenceMatcher(None, our_ids, their_ids, autojunk=False).get_opcodes()
     return [pair for _, a, b, c, d in steps for pair in zip_longest(ours[a:b], theirs[c:d])]
 
 
