@@ -34,13 +34,18 @@ def lows(power_lines=()):
             Pin(number, Pin.OUT, value=0)
 """
 _GROUND = "pull_up()\nPin({}, Pin.OUT, value=0)"
-# The device's reset lets go of a line that it was holding high, and turns on its pull-down.
+# A reset makes the device let go of a line that it was holding high through a resistor. The line is
+# emptied before it is read, because an RP2350's input can stick high (erratum RP2350-E9).
 _TRY_RESET = f"""
-line = Pin({PATIENT_PINS.VOICE}, Pin.IN, None)
-before = line()
+def is_held_high():
+    Pin({PATIENT_PINS.VOICE}, Pin.OUT, value=0)
+    line = Pin({PATIENT_PINS.VOICE}, Pin.IN, None)
+    sleep_ms(5)
+    return line()
+before = is_held_high()
 Pin({_RESET.patient}, Pin.OUT, value=0)
 sleep_ms(20)
-resets = before and not line()
+resets = before and not is_held_high()
 pull_up()
 """
 
