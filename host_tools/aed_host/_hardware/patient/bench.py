@@ -133,7 +133,8 @@ class Bench:
         )
         with stopped(self._ports.device) as device:
             taken = self._take_logs(Files(device), keep=True)
-        self._findings.logs |= {f"{name}-{n}.aedlog": log for n, log in enumerate(taken, 1)}
+        stem = name.replace(" ", "_")
+        self._findings.logs |= {f"{stem}_{n}.aedlog": log for n, log in enumerate(taken, 1)}
         logs = list(map(parse_log, taken))
         return logs, list(judging.health(logs, starved_ms))
 
