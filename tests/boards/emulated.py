@@ -5,7 +5,8 @@ import sys
 from contextlib import contextmanager
 
 from aed_host._hardware.emulator.flash import read_uf2
-from aed_host._hardware.emulator.rig import PINS, firmware
+from aed_host._hardware.emulator.rig import firmware
+from aed_host._hardware.pins import PINS
 from aed_host._recordings.log import parse_log
 
 POWER_PINS = {*PINS.BRIDGE, PINS.CHARGER, PINS.CHARGE_RELAY, PINS.HOLD_CHARGE, PINS.PATIENT_RELAY}

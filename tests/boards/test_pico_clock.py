@@ -6,7 +6,7 @@ import pytest
 
 from aed_host._base.errors import InputError
 from aed_host._hardware.emulator.chip import Chip
-from aed_host._hardware.emulator.rig import PINS
+from aed_host._hardware.pins import PINS
 from tests.boards.emulated import flashed
 
 SCRIPT = f"""

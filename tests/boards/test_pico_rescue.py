@@ -16,7 +16,8 @@ from aed_host._hardware.board.image import encode_ecg
 from aed_host._hardware.emulator.chip import Chip
 from aed_host._hardware.emulator.parts import ad8232_v
 from aed_host._hardware.emulator.port import serve
-from aed_host._hardware.emulator.rig import PINS, Rig, firmware, wired
+from aed_host._hardware.emulator.rig import Rig, firmware, wired
+from aed_host._hardware.pins import PINS
 from aed_host._recordings.replay import replay_log
 from aed_host._twin import scenario
 from aed_host._twin.ecg import synthesise

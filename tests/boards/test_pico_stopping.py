@@ -3,7 +3,8 @@
 import pytest
 
 from aed_host._hardware.emulator.chip import Chip
-from aed_host._hardware.emulator.rig import PINS, firmware, wired
+from aed_host._hardware.emulator.rig import firmware, wired
+from aed_host._hardware.pins import PINS
 from aed_host._recordings.log import parse_log
 from aed_host._twin import scenario
 from tests.boards.emulated import POWER_PINS, driven, flashed

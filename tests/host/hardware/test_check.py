@@ -11,7 +11,7 @@ from aed_host._hardware.check.readings import read_second
 from aed_host._hardware.emulator.chip import Chip
 from aed_host._hardware.emulator.parts import Accelerometer, Screen, Voice, ad8232_v
 from aed_host._hardware.emulator.port import serve
-from aed_host._hardware.emulator.rig import PINS
+from aed_host._hardware.pins import PINS
 from tests.boards.emulated import POWER_PINS, flashed
 
 T_S = np.arange(250) / 250
