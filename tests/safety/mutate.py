@@ -35,6 +35,9 @@ _BLOCKS = "time passes here in whole blocks"
 _DECISION = 'self._decision, self._run_s = "", 0  # and for how long it has stood'
 _SAMPLED = "self.sampled_ms = 0  # the time of the newest samples that have been seen"
 _COUNT = "self._count = 0  # movements in a row that were like gasps, the latest included"
+_LASTING = "return 0 if self._quiet_ms else self._movement_ms"
+_LEAST = "least_ms = 0 if p.seen.gasping else 1000 * (min(findings.hands_off_s, WINDOW_S) - 1)"
+_UNNOTICED = "unnoticed = min(self.gasps.lasting_ms(), 1000 * findings.hands_off_s) >= _WINDOW_MS"
 _MOST = "most = max(swings.values()) if swings else 0"
 _KEEP_TIME = "self._keep_time(faint, pressed or most > 1, most > _STROKE_SWING)"
 _VOUCHES = 'return name != "switch" and self._shown.get(name, 0) >= _SHOWN_BLOCKS and swing > 0.001'
@@ -55,18 +58,20 @@ EQUIVALENT = {
         ("self._lapsed_s = 0  # since the last `continue_cpr`", other): _UNREAD
         for other in ("-1", "1")
     },
+    (_LEAST, "-1"): "no time of stillness is below zero",
     # Gasps.
     ("_LONGEST_MS = const(2400)", "2401"): _BLOCKS,
     ("_APART_MS = const(600)", "599"): _BLOCKS,
     ("_OVER_MS = const(7000)", "7001"): _BLOCKS,
     ("self._movement_ms, self._was_firm = 0, False", "-1"): _BLOCKS,
-    ("self._was_firm = False", "True"): "the first movement counts as one either way",
+    **{(_LASTING, other): "neither is a whole window" for other in ("-1", "1")},
     **{(_COUNT, other): "the first movement counts as one either way" for other in ("-1", "1")},
     # The touch guard.
     ("self._carried = (0.0, 0.0)", "pass"): _UNREAD,
     ("self._carried = (0.0, 0.0)", "-1.0"): _UNREAD,
     ("self._carried = (0.0, 0.0)", "1.0"): _UNREAD,
     ("_LOOK_BACK_MS = const(1000)", "999"): _BLOCKS,
+    (_UNNOTICED, "1001"): "the findings count whole seconds",
     **{(_MOST, other): "neither is over 1" for other in ("-1", "1")},
     **{(_VOUCHES, other): "neither is enough to vouch" for other in ("-1", "1")},
     (_VOUCHES, "swing >= 0.001"): _TIE,

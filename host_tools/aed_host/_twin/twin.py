@@ -20,7 +20,6 @@ Event = tuple[float, str, dict[str, Any]]  # seconds, kind, data
 
 _CONVERSIONS = 4  # for each sample of an input that has a pin to itself
 # As in boards/common/frames.py, dfplayer.py and run.py.
-_CLIP_MARGIN = 1 / 128
 _RING_MS = 1700
 _VOICE_GAP_MS = 100
 WATCHDOG_MS = 3000
@@ -178,7 +177,7 @@ class Twin:
         block = Block([ecg_mv, *further_mv], references)
         block.lost = int(lost.sum())
         low_mv, high_mv = self._spans["ecg_mv"]
-        margin_mv = _CLIP_MARGIN * (high_mv - low_mv)
+        margin_mv = calibration.RAIL_SHARE * (high_mv - low_mv)
         block.clipped = int(((ecg_mv < low_mv + margin_mv) | (ecg_mv > high_mv - margin_mv)).sum())
         return block
 

@@ -189,3 +189,11 @@ def test_strokes_that_last_unnoticed_mislead_the_analysis_for_five_seconds(
         guard.feed(Block([], {"force_n": np.zeros(25)}), findings)
         misled_ms.append(guard.misled_ms)
     assert misled_ms[blocks - 1 :] == [misleads * max(0, 5000 - 200 * n) for n in range(31)]
+
+
+def test_a_faint_movement_begins_with_its_second_block():
+    gasps, lasting_ms = touch.Touch().gasps, []
+    for _ in range(4):
+        gasps.feed(faint=True, firm=False, strong=False)
+        lasting_ms.append(gasps.lasting_ms())
+    assert lasting_ms == [0, 0, 200, 400]
