@@ -8,8 +8,11 @@ from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from littlefs import LittleFSError
+
 from aed.settings import Settings
 from aed.stored_settings import read as read_stored
+from aed_host._base.errors import InputError
 from aed_host._base.files import changed, load_settings
 from aed_host._base.store import MemoryStore
 from aed_host._hardware import player
@@ -55,7 +58,10 @@ class Emulated:
         return store, settings
 
     def power_on(self, store: MemoryStore) -> Chip:
-        return Chip(self.uf2, {name: bytes(content) for name, content in store.contents.items()})
+        try:
+            return Chip(self.uf2, {name: bytes(data) for name, data in store.contents.items()})
+        except LittleFSError as error:
+            raise InputError(f"{self.kept_in}: its files do not fit a board's flash") from error
 
 
 def run(board: Emulated, given: Scenario, seconds: float | None, stopping: threading.Event) -> None:

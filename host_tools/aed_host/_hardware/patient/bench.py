@@ -58,7 +58,7 @@ class Bench:
     def __init__(self, ports: Ports, findings: Findings, progress: Progress) -> None:
         self._ports, self._findings, self._progress = ports, findings, progress
         self._kind = ""
-        self._users_logs: list[str] = []
+        self._users_logs: list[str] | None = None  # until they are known, every log is the user's
 
     def run(
         self,
@@ -139,7 +139,8 @@ class Bench:
         return logs, list(judging.health(logs, starved_ms))
 
     def _take_logs(self, files: Files, keep: bool) -> list[bytes]:
-        ours = [name for name in loan.logs(files) if name not in self._users_logs]
+        users = loan.logs(files) if self._users_logs is None else self._users_logs
+        ours = [name for name in loan.logs(files) if name not in users]
         taken = [files.read(name) for name in ours if keep]
         for name in ours:
             files.remove(name)
@@ -188,8 +189,7 @@ class Bench:
         """Gives any advice for the demonstration, which plays to a device with default wiring."""
         with stopped(self._ports.device) as device:
             files = Files(device)
-            if loan.is_on(files):
-                self._take_logs(files, keep=False)
+            self._take_logs(files, keep=False)
             loan.end(files)
             stored = Settings()
             with suppress(InputError):  # which the device itself announces

@@ -50,12 +50,8 @@ def furnish(files: Files, documents: Mapping[str, bytes]) -> None:
         files.write(name, content, lambda _: None)
 
 
-def is_on(files: Files) -> bool:
-    return _MARKER in files.sizes
-
-
 def end(files: Files) -> None:
-    if is_on(files):
+    if _MARKER in files.sizes:
         furnish(files, {})
         files.remove(_MARKER)
     for name in _DOCUMENTS:

@@ -1,11 +1,12 @@
 """Finding the boards, tracing the wires, calibrating, and borrowing the device, with no board."""
 
 import re
+from contextlib import nullcontext
 
 import pytest
 
 from aed_host._base.errors import InputError
-from aed_host._hardware.patient import boards, calibration, loan, wiring
+from aed_host._hardware.patient import bench, boards, calibration, loan, wiring
 from aed_host._hardware.pins import HEADER
 from aed_host._hardware.wires import RUN, WIRES, filter_gain
 
@@ -181,3 +182,21 @@ def test_a_test_that_would_cost_the_user_a_log_is_refused():
     loan.check_room(Flash({}), 600)
     with pytest.raises(InputError, match="aed pull --delete"):
         loan.check_room(Flash(dict(USERS)), 600)
+
+
+def test_a_test_that_fails_at_its_start_ends_an_earlier_loan_and_removes_no_log(monkeypatch):
+    flash = Flash(dict(USERS))
+    loan.begin(flash)
+
+    def refuse(board, role):
+        raise InputError("a wrong image")
+
+    monkeypatch.setattr(bench, "stopped", lambda port: nullcontext())
+    monkeypatch.setattr(bench, "Files", lambda board: flash)
+    monkeypatch.setattr(bench, "stored_settings", lambda files: None)
+    monkeypatch.setattr(wiring, "let_go", lambda patient: None)
+    monkeypatch.setattr(boards, "recognise", refuse)
+    steps = bench.Bench(boards.Ports("A", "B"), bench.Findings(), None).run({}, [], None)
+    with pytest.raises(InputError, match="a wrong image"):
+        list(steps)
+    assert flash.sizes == USERS
