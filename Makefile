@@ -11,7 +11,7 @@ demo: .venv/installed
 	$(BIN)/aed review build/rescue.aedlog -o build/rescue.html
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 lint: .venv/installed-dev .venv/stubs/installed
 	$(BIN)/ruff check

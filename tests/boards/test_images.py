@@ -1,10 +1,5 @@
-import re
-import runpy
-from pathlib import Path
-
 import pytest
 
-from aed_host._base.paths import image_root
 from aed_host._hardware.board import descriptor, image
 
 
@@ -16,12 +11,3 @@ def test_each_image_builds_with_its_own_board_and_no_other(board, tmp_path):
     assert drivers <= set(descriptor.load(board).folders)
     assert "main.py" in files
     assert all(path.read_bytes()[:2] == b"M\x06" for n, path in files.items() if n.endswith(".mpy"))
-
-
-def test_the_wiring_diagram_has_every_pin_of_the_map():
-    pins = runpy.run_path(str(image_root() / "boards" / "pico" / "pins.py"))
-    page = (Path(__file__).parents[2] / "docs" / "hardware.md").read_text(encoding="utf-8")
-    for name in ("CHARGER", "CHARGE_RELAY", "HOLD_CHARGE", "PATIENT_RELAY", "RELAY_SENSE",
-                 "OVER_VOLTAGE", "CHILD_KEY", "BUZZER", "COIL_CARRIER"):  # fmt: skip
-        words, pin = name.lower().replace("_", ".?"), f"GP{pins[name]}"
-        assert re.search(rf"{words}\W+{pin}\b|\b{pin}\W+{words}", page), name

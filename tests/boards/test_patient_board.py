@@ -106,7 +106,7 @@ def test_with_no_host_a_button_brings_a_patient_and_the_real_button_shocks(uf2):
         pair.run(500)
         (log,) = (parse_log(x) for name, x in device.files().items() if name.endswith(".aedlog"))
     said = [each["id"] for each in events(log, "prompt")]
-    assert {"self_test_ok", "stop_cpr", "press_shock"} <= set(said)
+    assert {"self_test_ok", "stop_cpr", "shock_advised"} <= set(said)
     assert [each["impedance_ohm"] for each in events(log, "shock")] == pytest.approx([80], abs=2)
     assert not events(log, "fault")
 

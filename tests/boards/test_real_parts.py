@@ -96,7 +96,6 @@ def test_a_sound_module_takes_only_its_own_kind_of_frame():
 def test_a_board_with_clones_speaks_feels_strokes_and_logs_its_versions(uf2, aed, tmp_path):
     values = {"cpr_at_start": True, "settings": {"voice_checksum": False}}
     with wired(uf2, scenario.from_dict(values)) as rig:
-        rig.voice = Voice(checksum=False)
         rig.accelerometer = rig.chip.i2c[Accelerometer.ADDRESS] = Accelerometer(parts.ICM_20602)
         rig.run(7)
         log = log_of(rig)

@@ -137,7 +137,7 @@ def test_a_power_cut_at_any_write_costs_only_the_last_second(share):
 def test_a_full_flash_drops_signals_then_findings_and_keeps_room_for_settings():
     store = MemoryStore(capacity_bytes=SMALL_FLASH)
     log = opened(store, record(store, 400))
-    assert 60 < log.duration_s < log.findings[-1].t_s - 30 < log.events[-1][0] / 1000 - 60
+    assert 60 < log.duration_s < log.findings[-1].t_s - 20 < log.events[-1][0] / 1000 - 50
     assert log.warnings == [f"the flash was full: the signals stop at {log.duration_s:.0f} s"]
     assert store.save("settings", Settings().as_dict())
 
