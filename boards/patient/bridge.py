@@ -24,11 +24,10 @@ class Bridge:
         self._begun = False
         self._changes: list[tuple[int, int]] = []  # the switches, and the count
         self._lines = [Pin(pin, Pin.IN, Pin.PULL_DOWN) for pin in pins.BRIDGE]
-        for line in self._lines:
-            line.irq(self._rose, Pin.IRQ_RISING, hard=True)
         self._stopwatch = StateMachine(
             1, programs.stopwatch, freq=8000000, in_base=Pin(pins.BRIDGE[0])
         )
+        self._stopwatch.irq(self._moved, hard=True)
         self._stopwatch.active(True)
 
     def take(self) -> "tuple[int, Pulse] | None":
@@ -36,18 +35,15 @@ class Bridge:
 
         It has no parts if a switch closed while the patient relay's line was low.
         """
-        now_ms = self._now_ms()
+        if any(line() for line in self._lines):
+            self._moved(None)
+        is_over = self._begun and self._now_ms() - self._changed_ms >= _OVER_MS
         while self._stopwatch.rx_fifo():
             word = self._stopwatch.get()
             self._changes.append((word >> _COUNT_BITS, word & _COUNT_MASK))
-            self._changed_ms = now_ms
-        if not self._begun:
-            return None
-        if now_ms - self._changed_ms < _OVER_MS or any(line() for line in self._lines):
+        if not is_over:
             return None
         changes, self._changes, self._begun = self._changes, [], False
-        while changes and not changes[0][0]:  # the stopwatch's first word may be of no change
-            changes.pop(0)
         return self._began_ms, tuple(
             (switches, ((count - following[1]) & _COUNT_MASK) + 1)
             for (switches, count), following in zip(changes, changes[1:])
@@ -55,10 +51,9 @@ class Bridge:
 
     def stop(self) -> None:
         self._stopwatch.active(False)
-        for line in self._lines:
-            line.irq(None)
+        self._stopwatch.irq(None)
 
-    def _rose(self, _line: Pin) -> None:
+    def _moved(self, _machine: object) -> None:
         self._changed_ms = self._now_ms()
         if not self._begun:
             self._begun, self._began_ms = True, self._changed_ms

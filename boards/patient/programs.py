@@ -14,11 +14,12 @@ def metronome() -> None:
 
 @asm_pio(fifo_join=PIO.JOIN_RX)
 def stopwatch() -> None:
-    """While the patient relay's line is high, gives a word for each change of the bridge.
+    """While the patient relay's line is high, gives a word and an interrupt as the bridge changes.
 
     The word holds the four switches, and below them a count that falls by one every eight cycles.
     A change takes eight more, which are not counted. The count lives in OSR, the switches in Y.
     """
+    set(y, 0)
     wrap_target()
     wait(1, pin, 7)
     mov(isr, null)
@@ -35,4 +36,5 @@ def stopwatch() -> None:
     mov(y, x)
     in_(osr, 28)
     push(noblock)
-    jmp("count")[4]
+    irq(rel(0))
+    jmp("count")[3]

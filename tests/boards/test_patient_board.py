@@ -1,5 +1,6 @@
 """Two emulated chips, wired together as the manual draws them."""
 
+import ast
 import json
 import re
 from base64 import b64decode
@@ -9,7 +10,7 @@ import pytest
 
 from aed_host._base.errors import InputError
 from aed_host._hardware.emulator import kept
-from aed_host._hardware.emulator.chip import Chip
+from aed_host._hardware.emulator.chip import Chip, Edge
 from aed_host._hardware.emulator.filters import Filter
 from aed_host._hardware.emulator.models import PICO
 from aed_host._hardware.emulator.pair import Pair
@@ -120,3 +121,33 @@ def test_a_patient_board_that_loses_its_host_lets_go_of_every_line(either_uf2):
         assert 1500 < reports[-1][0] < 1700
         assert not patient.pwm
         assert not set(patient.drives[: PATIENT_PINS.NEXT_PATIENT]) & {"0", "1"}
+
+
+def test_either_chip_times_a_pulse_to_a_microsecond_and_sees_one_with_the_relay_open(either_uf2):
+    script = b"""
+from boards.patient.board import PatientBoard
+board = PatientBoard(2500)
+print("started")
+while len([each for each in board.events if each[0] == "pulse"]) < 2:
+    board.step()
+print([each[2] for each in board.events if each[0] == "pulse"])
+"""
+    steps = (
+        ((2, 5), True, 100),
+        ((2, 5), False, 5107),
+        ((3, 4), True, 5410),
+        ((3, 4), False, 8743),
+    )
+    with Chip(either_uf2, {**firmware("patient"), "main.py": script}) as patient:
+        while b"started" not in patient.from_usb and patient.now_us < 5e6:
+            patient.run(10)
+        for relay in (True, False):
+            patient.levels[PATIENT_PINS.PATIENT_RELAY] = relay
+            patient.run(20)
+            now_us = patient.now_us
+            edges = [Edge(pin, high, now_us + us) for pins, high, us in steps for pin in pins]
+            patient.run_beside(40, edges, held=False)
+        timed, stray = ast.literal_eval(patient.finish(1).splitlines()[1])
+    assert [switches for switches, _ in timed] == [9, 0, 6]
+    assert [us for _, us in timed] == pytest.approx([5007, 303, 3333], abs=1)
+    assert stray == ()

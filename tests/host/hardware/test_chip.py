@@ -149,3 +149,18 @@ def test_the_image_comes_from_the_option_then_the_variable_then_the_cache(tmp_pa
     monkeypatch.setenv("AED_UF2", str(variable))
     assert flash.find_image(None) == variable
     assert flash.find_image(option) == option
+
+
+def test_random_numbers_differ_after_a_reset_and_with_other_files(either_uf2):
+    """The log finds its sectors by them, so the same ones would lead it to an old log's."""
+
+    def draw(chip):
+        chip.run(400)
+        chip.to_usb += b"import os; print('drawn', os.urandom(8).hex())\r"
+        chip.run(100)
+        return bytes(chip.from_usb).rpartition(b"\ndrawn ")[2][:16].decode()
+
+    with Chip(either_uf2) as chip, Chip(either_uf2, {"00001.aedlog": b"old"}) as other:
+        first = draw(chip)
+        chip.reset()
+        assert len({int(each, 16) for each in (first, draw(chip), draw(other))}) == 3

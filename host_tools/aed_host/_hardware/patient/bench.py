@@ -135,7 +135,10 @@ class Bench:
             taken = self._take_logs(Files(device), keep=True)
         stem = name.replace(" ", "_")
         self._findings.logs |= {f"{stem}_{n}.aedlog": log for n, log in enumerate(taken, 1)}
-        logs = list(map(parse_log, taken))
+        logs = []
+        for content in taken:
+            with suppress(InputError):  # a reset can leave a log with nothing in it
+                logs.append(parse_log(content))
         return logs, list(judging.health(logs, starved_ms))
 
     def _take_logs(self, files: Files, keep: bool) -> list[bytes]:

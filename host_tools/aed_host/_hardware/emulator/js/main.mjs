@@ -1,6 +1,7 @@
 // A chip that moves only when told: one JSON line in, one stretch of time, one JSON line out.
 // chip.py is the other end. Bytes travel as hexadecimal text.
 
+import { createHash } from "node:crypto";
 import { readFileSync, readSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 
@@ -47,7 +48,9 @@ function ask(message) {
 function powerUp(flash, resetReason) {
   const erased = (sectors) => events.push(["erase", sectors]);
   const routines = (chip, flushCache) => flashRoutines(chip, options.erase_ms * 1e6, erased, flushCache);
-  const { chip, processor } = model.powerUp(emulator, options, flash, routines, 1 + (startNanos % 1e9));
+  // A run can be repeated, and yet a chip that starts with other files draws other random numbers.
+  const seed = createHash("sha256").update(flash).update(`${startNanos}`).digest().readInt32LE();
+  const { chip, processor } = model.powerUp(emulator, options, flash, routines, seed);
   const now = () => (startNanos + chip.clock.nanos) / 1000;
   chip.logger = { debug() {}, info() {}, warn() {}, error() {} };
   const watchdog = chip.peripherals[model.PORTS.watchdog >>> 12];

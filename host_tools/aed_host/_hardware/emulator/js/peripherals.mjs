@@ -96,6 +96,11 @@ export function registers(chip, base, read) {
   return words;
 }
 
+// A ring oscillator's random bit.
+export function randomBit(chip, base, seed) {
+  registers(chip, base, () => (seed = (Math.imul(seed, 1664525) + 1013904223) | 0) >>> 31);
+}
+
 // Single edges at 20 kHz would cost more than the processor. Gives [pin, hertz, duty] for each output.
 export function averagePwm(chip, base) {
   const words = registers(chip, base);

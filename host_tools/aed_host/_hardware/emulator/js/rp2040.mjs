@@ -2,7 +2,7 @@
 
 import { readFileSync, writeFileSync } from "node:fs";
 
-import { registers } from "./peripherals.mjs";
+import { randomBit, registers } from "./peripherals.mjs";
 import { Processor, shareWith } from "./processor.mjs";
 
 export const PACKAGE = "rp2040js";
@@ -40,8 +40,7 @@ export function powerUp({ RP2040 }, options, flash, romRoutines, seed) {
     const routine = routines[String.fromCharCode(chip.readUint8(entry), chip.readUint8(entry + 1))];
     if (routine) processor.replace(chip.readUint16(entry + 2), routine);
   }
-  // Seeded, so that a run can be repeated.
-  registers(chip, RANDOM_BIT, () => (seed = (Math.imul(seed, 1664525) + 1013904223) | 0) >>> 31);
+  randomBit(chip, RANDOM_BIT, seed);
   return { chip, processor };
 }
 

@@ -4,10 +4,12 @@ import { createRequire } from "node:module";
 
 import { mendFpu } from "./fpu.mjs";
 import { mendGpioCoprocessor } from "./gpioc.mjs";
+import { randomBit } from "./peripherals.mjs";
 import { Timekeeper } from "./timekeeper.mjs";
 
 export const PACKAGE = "rp2350js";
 export const PORTS = { watchdog: 0x400d8000, pwm: 0x400a8000, i2cRequest: 44 };
+const [RANDOM_BIT, RANDOM_WORDS] = [0x400e8000, 0x400f0000];
 const HERTZ = 150e6;
 const BURST_CYCLES = 250;
 const ROM_BYTES = 32 << 10;
@@ -55,7 +57,7 @@ function answerForSecondCore(chip) {
   };
 }
 
-export function powerUp({ RP2350 }, options, flash, romRoutines) {
+export function powerUp({ RP2350 }, options, flash, romRoutines, seed) {
   const part = (name) => createRequire(import.meta.url)(`${options.modules}/${PACKAGE}/dist/cjs/cortex-m33/${name}`);
   mendFpu(part("execute-fpu.js"));
   mendGpioCoprocessor(part("coprocessor.js"));
@@ -66,6 +68,8 @@ export function powerUp({ RP2350 }, options, flash, romRoutines) {
   // The watchdog is the RP2040's, which by an erratum counts twice a microsecond.
   chip.watchdog.timer.frequency = 1e6;
   answerForSecondCore(chip);
+  randomBit(chip, RANDOM_BIT, seed);
+  chip.peripherals[RANDOM_WORDS >>> 12].state = seed | 1;
   const processor = new Processor(chip);
   const routines = romRoutines(chip, () => {});
   const ones = (bits) => [...bits.toString(2)].filter((bit) => bit === "1").length;
