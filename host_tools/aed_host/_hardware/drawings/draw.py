@@ -83,7 +83,8 @@ def _beyond(sheet: Any, rows: tuple[Row, ...], y: float) -> float:
         if row.end:
             _line(sheet, _BEYOND_X, _BEYOND_X + 0.8, y)
             _text(sheet, row.end, _BEYOND_X + 1, y, "left")
-            sheet.add(elements.Label().at((_BEYOND_X + 5.5, y)))  # room for a wider font
+            margin = elements.Dot(radius=0.01, color="white")  # for a font that is wider
+            sheet.add(margin.at((_BEYOND_X + 5.5, y)))
         else:
             _text(sheet, row.signal, _BEYOND_X + 0.2, y + 0.25, "left")
             _line(sheet, _BEYOND_X, _BEYOND_X + 2.2, y)

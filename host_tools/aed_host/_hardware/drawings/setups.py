@@ -11,7 +11,7 @@ from aed_host._hardware.wires import RUN, WIRES, pin_name
 _GROUNDS = (3, 8, 13, 18, 23, 28, 38)
 _PLACES = [place for place in range(1, 30) if place not in _GROUNDS]
 _HEADER = {f"GP{pin}": place for pin, place in enumerate(_PLACES)} | {
-    "RUN": 30, "GP26": 31, "GP27": 32, "AGND": 33, "GP28": 34, "3V3": 36, "VBUS": 40,
+    "RUN": 30, "GP26": 31, "GP27": 32, "AGND": 33, "GP28": 34, "3V3": 36, "VSYS": 39,
 }  # fmt: skip
 RESISTOR = f"{PATIENT_PINS.FILTER_OHM / 1e3:g} kΩ"
 CAPACITOR = f"{PATIENT_PINS.FILTER_F * 1e9:g} nF"
@@ -75,7 +75,7 @@ _I2C = Part(
 )
 _SOUND = Part(
     "DFPlayer Mini",
-    [_to(PINS.VOICE, "sound module's line", "RX", "resistor"), *_supply("VBUS")],
+    [_to(PINS.VOICE, "sound module's line", "RX", "resistor"), *_supply("VSYS")],
     ("DFPlayer Mini, speaker and microSD card (optional)",),
     (Row("SPK1", "", "speaker"), Row("SPK2", "", "speaker")),
 )

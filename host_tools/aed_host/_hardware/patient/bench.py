@@ -92,8 +92,10 @@ class Bench:
     ) -> Iterator[str]:
         found = self._findings
         with stopped(self._ports.device) as device:
-            self._kind, found.boards["device"] = boards.recognise(device, "device")
-            _, found.boards["patient board"] = boards.recognise(patient, PATIENT)
+            self._kind, ours = boards.recognise(device, "device")
+            _, theirs = boards.recognise(patient, PATIENT)
+            found.boards["device"] = f"{ours}, on {self._ports.device}"
+            found.boards["patient board"] = f"{theirs}, on {self._ports.patient}"
             yield from (f"The {role} is a {what}." for role, what in found.boards.items())
             for settings in all_settings:
                 room.check(self._kind, rescues.playable(Scenario(settings=settings))[0].settings)

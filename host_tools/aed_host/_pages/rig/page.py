@@ -5,7 +5,7 @@ from difflib import SequenceMatcher
 from importlib.metadata import version
 from itertools import zip_longest
 from pathlib import Path
-from platform import platform
+from platform import system
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
@@ -28,7 +28,7 @@ def write(results: dict[str, Any], path: Path) -> None:
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
     values = results | {"rescues": rescues, "logs": logs, "words": screen_text}
     page = environment.get_template("rig.html").render(
-        values, release=version("open-aed"), host=platform(terse=True)
+        values, release=version("open-aed"), host=system()
     )
     path.write_text(page, encoding="utf-8")
 
