@@ -63,7 +63,6 @@ EQUIVALENT = {
     ("_LONGEST_MS = const(2400)", "2401"): _BLOCKS,
     ("_APART_MS = const(600)", "599"): _BLOCKS,
     ("_OVER_MS = const(7000)", "7001"): _BLOCKS,
-    ("self._movement_ms, self._was_firm = 0, False", "-1"): _BLOCKS,
     **{(_LASTING, other): "neither is a whole window" for other in ("-1", "1")},
     **{(_COUNT, other): "the first movement counts as one either way" for other in ("-1", "1")},
     # The touch guard.
