@@ -35,7 +35,6 @@ _BLOCKS = "time passes here in whole blocks"
 _DECISION = 'self._decision, self._run_s = "", 0  # and for how long it has stood'
 _SAMPLED = "self.sampled_ms = 0  # the time of the newest samples that have been seen"
 _COUNT = "self._count = 0  # movements in a row that were like gasps, the latest included"
-_LASTING = "return 0 if self._quiet_ms else self._movement_ms"
 _LEAST = "least_ms = 0 if p.seen.gasping else 1000 * (min(findings.hands_off_s, WINDOW_S) - 1)"
 _UNNOTICED = "unnoticed = min(self.gasps.lasting_ms(), 1000 * findings.hands_off_s) >= _WINDOW_MS"
 _MOST = "most = max(swings.values()) if swings else 0"
@@ -63,7 +62,6 @@ EQUIVALENT = {
     ("_LONGEST_MS = const(2400)", "2401"): _BLOCKS,
     ("_APART_MS = const(600)", "599"): _BLOCKS,
     ("_OVER_MS = const(7000)", "7001"): _BLOCKS,
-    **{(_LASTING, other): "neither is a whole window" for other in ("-1", "1")},
     **{(_COUNT, other): "the first movement counts as one either way" for other in ("-1", "1")},
     # The touch guard.
     ("self._carried = (0.0, 0.0)", "pass"): _UNREAD,
