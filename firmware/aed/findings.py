@@ -52,7 +52,7 @@ class Findings:
     shock_index = 0.0
     lower = 0.0  # the two thresholds, after the analysis factors
     upper = 1.0
-    certainty = 0.0  # of the advice, 0 to 1
+    certainty = 0.0  # the index or 1 less it, whichever is larger; it is no probability
     reasons: tuple[str, ...] = ()
     amplitude_mv = 0.0
     heart_rate_bpm: float | None = None
@@ -61,17 +61,19 @@ class Findings:
 
     # The circulation, from the impedance.
     pulse_signs = False
-    ventilations_per_min: float | None = None
+    ventilations_per_min: float | None = None  # None also if too few breaths show
 
     # The outlook for a shock.
     amsa = 0.0
     median_hz = 0.0
-    likelihood_percent: float | None = None  # None unless the rhythm looks shockable
+    running_amsa: float | None = None  # None unless the rhythm looks shockable and has no spikes
+    likelihood_percent: float | None = None  # from the running AMSA
     likelihood_fitted = False  # on outcomes; otherwise it is an estimate from published points
     likelihood_band = ""  # "low", "medium" or "high"
     amsa_trend: float | None = None  # mV·Hz a minute
-    arrest_phase = ""  # "electrical", "circulatory" or "metabolic"
-    collapse_min: float | None = None
+    arrest_phase = ""  # "electrical", "circulatory" or "metabolic"; "" if it is not known
+    collapse_min: float | None = None  # only if the device saw the collapse
+    collapse_range_min: tuple[int, int] | None = None
     outlook = ""  # "shock", "firm_cpr" or "gradual_cpr"
     # (shock number, succeeded, score 0 to 1), in the second in which that shock is judged.
     shock_outcome: tuple[int, bool, float] | None = None

@@ -7,7 +7,6 @@ next, so that no error outlives its stroke.
 from aed.compat import TYPE_CHECKING, Array, const, np
 from aed.cpr.force import TYPICAL_MM_N, Force
 from aed.cpr.motion import MotionSensor
-from aed.cpr.shape import descent, recoils_freely
 from aed.cpr.strokes import StrokeFinder
 from aed.findings import Findings, Stroke
 from aed.settings import Settings
@@ -105,14 +104,14 @@ class StrokeMeter:
         force, force_n, switch = self._force, cut.get("force_n"), cut.get("switch")
         in_mm = sizer in ("coil", "accel_g")
         path = self._sensors[sizer].path_mm(cut[sizer]) * sign if in_mm else cut[sizer]
-        bottom, depth = descent(path)
+        bottom, depth = _descent(path)
         if force_n is not None:
             if in_mm:
-                force.learn(depth, descent(force_n)[1])
+                force.learn(depth, _descent(force_n)[1])
             if not in_mm or (force.disturbed and sizer == "accel_g"):
                 in_mm = force.compliance_mm_n > 0
                 path = force_n * (force.compliance_mm_n or TYPICAL_MM_N)
-                bottom, depth = descent(path)
+                bottom, depth = _descent(path)
         if not depth or (in_mm and not _SHALLOWEST_MM < depth < _DEEPEST_MM):
             return None
         past_half = path - (path[bottom] - depth / 2)
@@ -126,12 +125,11 @@ class StrokeMeter:
                 # A chest goes down faster than it comes up, and spends less time down than up.
                 brief = -2 * float(np.mean(past_half)) / depth
                 self._finder.weigh((down - up) / (down + up) + brief + _LOYALTY)
+        # Motion alone says nothing of release, for it never shows the depth that is left.
         if force_n is not None:
             stroke.released = force.released(float(np.min(force_n[bottom:])))
         elif switch is not None and np.max(switch):  # one that never closes is not connected
             stroke.released = not np.min(switch[bottom:])
-        elif in_mm:
-            stroke.released = recoils_freely(velocity)
         return stroke
 
     def _timed(self, past_half: Array, bottom: int, start_s: float) -> Stroke:
@@ -157,6 +155,12 @@ def _cut(before: dict[str, Array], now: dict[str, Array], start: int, end: int) 
         elif name in before:
             cut[name] = np.concatenate((before[name][start:], samples))[: stop - start]
     return cut
+
+
+def _descent(path: Array) -> tuple[int, float]:
+    """Where a path, downward positive, is deepest, and how far it came down to there."""
+    bottom = int(np.argmax(path))
+    return bottom, float(path[bottom] - np.min(path[: bottom + 1]))
 
 
 def _median(values: "list[Any]") -> "Any":

@@ -9,13 +9,14 @@ machine: so advice never depends on an earlier rescue, and a log replays the sam
 """
 
 from aed.compat import const
+from aed.cpr.clockwork import Clockwork
 from aed.storage import Store
 
 _VERSION = const(1)
 _MOST_KEPT = const(8)
 _WINDOW_S = const(9)
 _LEARNT_AFTER_S = const(15)
-_MACHINE_VARIABILITY = 0.03
+_OTHER_SOURCE_CPM = const(10)
 _TOLERANCES = (3, 0.015, 20, 0.25)
 
 
@@ -23,9 +24,9 @@ class Signatures:
     def __init__(self, store: Store | None) -> None:
         self._store = store
         self._known = _load(store)
-        self._saved = self._machine = False
-        self._rates: list[float] = []
-        self._seconds = self._steady_s = self._doubt_s = self._set_strokes = 0
+        self._saved = False
+        self._clockwork = Clockwork()
+        self._seconds = self._set_strokes = 0
         self._last_cpm = self._variability = self._fundamental = 0.0
         self.source = "manual"
         self.rate_cpm = 0.0
@@ -35,22 +36,18 @@ class Signatures:
             # Sets are counted only so far as to tell 30:2 from continuous compressions.
             strokes = round(self._seconds * self.rate_cpm / 60)
             self._set_strokes = strokes if strokes < 45 else 0
-        self._seconds, self._rates = 0, []
+        self._seconds = 0
 
     def observe(self, rate_cpm: float, fundamental: float, told: str) -> None:
         """A second of strokes. `told` is the source as the user or the device names it, or ""."""
         self._seconds += 1
-        self._fundamental += (fundamental - self._fundamental) / min(self._seconds, _WINDOW_S)
-        # The first two seconds may hold the start, and the newest the stop.
-        if self._seconds > 3:
-            self._judge(self._last_cpm)
-        self._last_cpm = rate_cpm
-        if abs(rate_cpm - self.rate_cpm) > 10 and self._seconds == 3:
-            self._machine = False
-        if not self._machine:
-            self.rate_cpm += (rate_cpm - self.rate_cpm) * (0.6 if self._seconds > 3 else 1)
+        share = 1 / min(self._seconds, _WINDOW_S)
+        self._fundamental += (fundamental - self._fundamental) * share
+        self._time(rate_cpm)
+        ahead = self._clockwork.clock.ahead
+        self._variability = ((1 - share) * self._variability**2 + share * ahead * ahead) ** 0.5
 
-        machine = told != "manual" if told else self._machine
+        machine = told != "manual" if told else self._clockwork.is_machine
         marks = [self.rate_cpm, self._variability, self._set_strokes, self._fundamental]
         match = None
         for known in self._known:
@@ -67,30 +64,20 @@ class Signatures:
         if self._seconds == _LEARNT_AFTER_S:
             self._learn(marks, match)
 
-    def _judge(self, rate_cpm: float) -> None:
-        self._rates = rates = self._rates[1 - _WINDOW_S :] + [rate_cpm]
-        count = len(rates)
-        mean_cpm = sum(rates) / count
-        ahead = total = squares = 0.0
-        for rate in rates:
-            ahead += (rate - mean_cpm) / 60
-            total += ahead
-            squares += ahead * ahead
-        self._variability = abs(squares / count - (total / count) ** 2) ** 0.5
-        # A rescuer's variability grows with the time watched; a machine's is only our own error.
-        if self._machine:
-            self._machine = self._variability < _MACHINE_VARIABILITY
+    def _time(self, rate_cpm: float) -> None:
+        """The first two seconds may hold the start, and the newest the stop."""
+        clockwork, last_cpm, self._last_cpm = self._clockwork, self._last_cpm, rate_cpm
+        if self._seconds == 3 and abs(rate_cpm - self.rate_cpm) > _OTHER_SOURCE_CPM:
+            clockwork.forget()
+        elif self._seconds == 4:
+            clockwork.begin(last_cpm)
+        elif self._seconds > 4:
+            clockwork.follow(last_cpm)
+        if clockwork.is_machine:
             # The comb's narrow notches need a machine's rate to a few parts in ten thousand.
-            self._steady_s = min(self._steady_s + 1, 20)
-            self.rate_cpm += (rate_cpm - self.rate_cpm) / self._steady_s
-        elif self._variability > _MACHINE_VARIABILITY:
-            self._doubt_s = min(self._doubt_s + 1, _WINDOW_S)
-        elif count > 3 and self._variability < 0.0011 * (count - 2):
-            # A rescuer can be steady by chance, so unsteady seconds must be lived down first.
-            if self._doubt_s:
-                self._doubt_s -= 1
-            else:
-                self._machine, self._steady_s, self.rate_cpm = True, count, mean_cpm
+            self.rate_cpm = 60 * clockwork.clock.rate
+        else:
+            self.rate_cpm += (rate_cpm - self.rate_cpm) * (0.6 if self._seconds > 3 else 1)
 
     def _learn(self, marks: list[float], match: list | None) -> None:
         if match:

@@ -2,32 +2,33 @@
 
 from aed.compat import const
 
-_MEAN_OVER_S = const(20)
-# The trend is a line through the means of ten seconds, over the last two minutes.
+_MEAN_OVER_S = const(10)
+# One second moves the mean no further than this, so a jolt counts for little. On the published
+# curve it is under 4 points of likelihood.
+_STEP_MAX = 0.55
+# The trend is a line through the running mean, taken every ten seconds over the last two minutes.
 _POINT_S = const(10)
 _POINTS_MAX = const(12)
 _POINTS_MIN = const(3)
 
 
 class Course:
-    def __init__(self, start_s: int) -> None:
-        self.start_s = self.latest_s = start_s
-        self.mean = 0.0
+    def __init__(self, first: list[float]) -> None:
+        """It starts from the median of these seconds' AMSA."""
+        self.latest_s = 0
+        self.mean = sorted(first)[len(first) // 2]
         self.trend: float | None = None  # mV·Hz a minute
-        self._count = 0
-        self._sum = 0.0
+        self._count = 1
         self._points: list[tuple[float, float]] = []
 
     def add(self, t_s: int, amsa: float) -> None:
-        self.latest_s = t_s
         self._count += 1
-        self.mean += (amsa - self.mean) / min(self._count, _MEAN_OVER_S)
-        self._sum += amsa
+        step = (amsa - self.mean) / min(self._count + 1, _MEAN_OVER_S)
+        self.mean += min(max(step, -_STEP_MAX), _STEP_MAX)
         if self._count % _POINT_S:
             return
         points = self._points = self._points[1 - _POINTS_MAX :]
-        points.append((t_s / 60, self._sum / _POINT_S))
-        self._sum = 0.0
+        points.append((t_s / 60, self.mean))
         if len(points) >= _POINTS_MIN:
             middle = sum(minute for minute, _ in points) / len(points)
             rise = spread = 0.0

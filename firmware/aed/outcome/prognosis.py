@@ -1,7 +1,8 @@
 """What AMSA says of a shock now, and of how long the arrest has lasted. It only informs."""
 
-from aed.compat import TYPE_CHECKING, const, np
+from aed.compat import TYPE_CHECKING, Array, const, np
 from aed.outcome import likelihood
+from aed.outcome.collapse import Collapse
 from aed.outcome.course import Course
 from aed.outcome.history import ShockHistory
 
@@ -16,12 +17,10 @@ if TYPE_CHECKING:
 _MEDIUM_PERCENT = const(50)
 _HIGH_PERCENT = const(75)
 
-# US 9907477: 10 mV·Hz marks the end of the circulatory phase, and AMSA falls 0.22 a minute.
-_ELECTRICAL_MIN = const(4)
-_CIRCULATORY_MIN = const(10)
-_CIRCULATORY_AMSA = const(10)
-_FALL_PER_MIN = 0.22
-_COLLAPSE_MAX_MIN = const(30)  # the longest arrest in its cohort
+# Spikes, as of a pacemaker, add more to AMSA than VF does. The largest second difference of a
+# second of VF is about four times the mean one.
+_SPIKY = 4.8
+_SPIKES_OVER_S = const(5)
 
 # After this long without it, fibrillation counts as a new episode.
 _EPISODE_GAP_S = const(30)
@@ -35,7 +34,11 @@ class Prognosis:
         self._settings = settings
         self._fitted = likelihood.weights_in(store.load(likelihood.STORE_NAME) if store else None)
         self._history = ShockHistory()
+        self._collapse = Collapse()
         self._course: Course | None = None
+        self._chest_ohm = 0.0  # as the episode began, so that the curve never changes within one
+        self._amsas: list[float] = []  # of the last seconds
+        self._crests: list[float] = []
         self._drug_shifts: dict[str, float] = {}  # in mV·Hz; a second dose adds nothing
         self._compressed_s = 0
 
@@ -48,18 +51,35 @@ class Prognosis:
         self._compressed_s = 0 if shocked else self._compressed_s + findings.compressions
         self._history.update(findings, shocked)
         findings.likelihood_fitted = self._fitted is not None
-        if _looks_shockable(findings):
-            self._estimate(second, findings)
-            self._follow(findings)
+        self._amsas = self._amsas[-2:] + [findings.amsa]
+        self._crests = self._crests[1 - _SPIKES_OVER_S :] + [_crest(second.cleaned_mv[0])]
+        shockable = _looks_shockable(findings)
+        self._collapse.watch(findings, shockable)
+        if shockable:
+            self._follow(second, findings)
+            phase = self._collapse.estimate(findings, findings.running_amsa or 0.0)
+            if findings.running_amsa is not None:
+                self._estimate(findings, findings.running_amsa)
+                self._advise(findings, phase)
         yield
 
-    def _estimate(self, second: "Second", findings: "Findings") -> None:
-        impedance = second.references.get("impedance_ohm")
-        terms = likelihood.terms(
-            findings.amsa + sum(self._drug_shifts.values()),
-            0 if impedance is None else float(np.mean(impedance)),
-            self._history.best_score,
-        )
+    def _follow(self, second: "Second", findings: "Findings") -> None:
+        """There is no running AMSA while most seconds hold a spike."""
+        if sorted(self._crests)[len(self._crests) // 2] > _SPIKY:
+            return
+        course = self._course
+        if course is None or findings.t_s - course.latest_s > _EPISODE_GAP_S:
+            course = self._course = Course(self._amsas)
+            impedance = second.references.get("impedance_ohm")
+            self._chest_ohm = 0 if impedance is None else float(np.mean(impedance))
+        else:
+            course.add(findings.t_s, findings.amsa)
+        course.latest_s = findings.t_s
+        findings.running_amsa, findings.amsa_trend = course.mean, course.trend
+
+    def _estimate(self, findings: "Findings", amsa: float) -> None:
+        amsa += sum(self._drug_shifts.values())
+        terms = likelihood.terms(amsa, self._chest_ohm, self._history.best_score)
         percent = likelihood.percent(self._fitted or likelihood.PUBLISHED, terms)
         findings.likelihood_percent = percent
         findings.likelihood_band = (
@@ -70,26 +90,20 @@ class Prognosis:
             else "low"
         )
 
-    def _follow(self, findings: "Findings") -> None:
-        course = self._course
-        if course is None or findings.t_s - course.latest_s > _EPISODE_GAP_S:
-            course = self._course = Course(findings.t_s)
-        course.add(findings.t_s, findings.amsa)
-        findings.amsa_trend = course.trend
-
-        minutes = _CIRCULATORY_MIN + (_CIRCULATORY_AMSA - course.mean) / _FALL_PER_MIN
-        # CPR raises AMSA, but the arrest is never younger than what has been seen of it.
-        minutes = max(min(minutes, _COLLAPSE_MAX_MIN), (findings.t_s - course.start_s) / 60)
-        findings.collapse_min = minutes
-        if minutes <= _ELECTRICAL_MIN:
-            findings.arrest_phase, outlook = "electrical", "shock"
-        elif minutes <= _CIRCULATORY_MIN:
-            findings.arrest_phase, outlook = "circulatory", "firm_cpr"
+    def _advise(self, findings: "Findings", phase: str) -> None:
+        no_gain = self._compressed_s >= _FAIR_TRIAL_S and (findings.amsa_trend or 0) <= 0
+        if no_gain or findings.likelihood_band != "low" or phase == "electrical":
+            findings.outlook = "shock"
+        elif phase == "metabolic" and self._compressed_s < _BUILD_UP_S:
+            findings.outlook = "gradual_cpr"
         else:
-            findings.arrest_phase = "metabolic"
-            outlook = "gradual_cpr" if self._compressed_s < _BUILD_UP_S else "firm_cpr"
-        no_gain = self._compressed_s >= _FAIR_TRIAL_S and (course.trend or 0) <= 0
-        findings.outlook = "shock" if no_gain or findings.likelihood_band != "low" else outlook
+            findings.outlook = "firm_cpr"
+
+
+def _crest(ecg_mv: Array) -> float:
+    slope = ecg_mv[2:] - ecg_mv[:-2]
+    bend = abs(slope[2:] - slope[:-2])
+    return float(np.max(bend) / (np.mean(bend) + 1e-4))
 
 
 def _looks_shockable(findings: "Findings") -> bool:

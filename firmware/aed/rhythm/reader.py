@@ -1,7 +1,8 @@
 """The stage that reads the rhythm: from a second of signal to advice and a decision.
 
 1. A network scores the newest window. One reads clean ECG, from the first clean second of a pause.
-   Another reads what the artifact filter left beside what it removed.
+   Another reads what the artifact filter left beside what it removed. The two velocity filters and
+   the decision table each have one that was fitted behind them.
 2. The bounds overrule it for a flat line, and for complexes that repeat and are narrow or slow.
 3. The score is added to the evidence.
 4. Advice needs the evidence beyond a threshold, and the consent of the newest window. Anything
@@ -55,8 +56,11 @@ class RhythmReader:
     def __init__(self, settings: Settings) -> None:
         self.hands_off_network = Network(weights.HANDS_OFF)
         self.cpr_network = Network(weights.DURING_CPR)
+        self.variant = "table" if settings.decision_rule == "table" else settings.analysis_filter
+        packed = weights.VARIANTS.get(self.variant)
+        self.variant_network = Network(packed) if packed else None
         self.window = Window()
-        self.features: Array | None = None  # what a network was given in this second
+        self.given: list[tuple[Network, Array]] = []  # the features of this second, and to whom
         self.bound = ""  # why this second's window may not be shocked
         self._removed = Window()
         self._quality = QualityCheck()
@@ -72,6 +76,7 @@ class RhythmReader:
         self._before = Findings(0)
         self._pressed_s = -_STOPPING_S
         self._slope_mv = 0.0
+        self._filter = ""  # the latest to have run
 
     def run(self, second: Second, findings: Findings) -> "Iterator[None]":
         self._thresholds.remember(second, self._before, self._slope_mv)
@@ -86,7 +91,8 @@ class RhythmReader:
         in_cpr = findings.t_s - self._pressed_s < _STOPPING_S
         findings.quality = self._quality.run(second, findings, 0 if in_cpr else WINDOW_S)
         findings.hands_off = clean_s == WINDOW_S
-        self.features = None
+        self.given = []
+        self._filter = findings.filter or self._filter
         if findings.quality == "good":
             yield from self._advise(second, findings, clean_s)
         else:
@@ -167,13 +173,21 @@ class RhythmReader:
     def _score(self, findings: Findings, clean_s: int) -> "Generator[None, None, list[float]]":
         """The newest window's log-odds of being shockable, and of being organised."""
         if clean_s or self._table:
-            network = self.hands_off_network
-            self.features = yield from features.hands_off(self.window, clean_s or WINDOW_S)
+            seen = yield from features.hands_off(self.window, clean_s or WINDOW_S)
         else:
-            network = self.cpr_network
-            self.features = yield from features.during_cpr(self.window, self._removed, findings)
+            seen = yield from features.during_cpr(self.window, self._removed, findings)
         yield
-        return [min(max(x, -LOG_ODDS_MAX), LOG_ODDS_MAX) for x in network.log_odds(self.features)]
+        return self._ask(self.hands_off_network if clean_s else self._network_for_cpr(), seen)
+
+    def _network_for_cpr(self) -> Network:
+        """With no motion sensor the default filter stands in, and so does its network."""
+        if self.variant_network and self.variant in ("table", self._filter):
+            return self.variant_network
+        return self.cpr_network
+
+    def _ask(self, network: Network, seen: Array) -> list[float]:
+        self.given.append((network, seen))
+        return [min(max(x, -LOG_ODDS_MAX), LOG_ODDS_MAX) for x in network.log_odds(seen)]
 
     def _judge_whole_window(
         self, findings: Findings, newest: float, lower: float, upper: float, sensed: bool
@@ -214,7 +228,7 @@ class RhythmReader:
         if self._table:
             seen = yield from features.hands_off(self._unfiltered, WINDOW_S)
             yield
-            unfiltered = self.hands_off_network.log_odds(seen)[0]
+            unfiltered = self._ask(self._network_for_cpr(), seen)[0]
             findings.advice = self._table.advise(unfiltered, newest, self.window, lower, upper)
         elif evidence.for_shock() > upper and newest > lower:
             findings.advice = "shock"

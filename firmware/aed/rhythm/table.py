@@ -1,6 +1,6 @@
 """The decision table of EP 2854627 B1, figures 7 and 8: `decision_rule = "table"`.
 
-Two consecutive windows are each classed by the hands-off network, unfiltered and filtered.
+Two consecutive windows are each classed by one network, unfiltered and filtered.
 """
 
 from aed.compat import TYPE_CHECKING, np

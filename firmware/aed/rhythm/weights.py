@@ -560,3 +560,5 @@ DURING_CPR = (
     b"\xff\x82\x9f\x3c\x64\x4c\x5a\x3c",
     b"\xca\x05\x18\x3f\x9f\x72\x30\xbf",
 )  # fmt: skip
+
+VARIANTS = {"velocity": DURING_CPR, "highpass": DURING_CPR, "table": HANDS_OFF}

@@ -4,8 +4,8 @@
     pages 1-3   the trace; the CPR gauge at its right
                 AED modes                       manual mode
     page 4      the prompt,                     the prompt
-    page 5        twice as tall                 index, certainty, heart rate
-    page 6      the advice and its certainty    AMSA and likelihood, in turn with the readings
+    page 5        twice as tall                 index, advice, heart rate
+    page 6      the advice and the shock index  AMSA and likelihood, in turn with the readings
     page 7      shocks given, in turn with      the menu; the charge
                   the readings; the charge
 
@@ -31,6 +31,7 @@ _GAUGE_ROWS = const(22)
 _DOUBLED = b"\x00\x03\x0c\x0f\x30\x33\x3c\x3f\xc0\xc3\xcc\xcf\xf0\xf3\xfc\xff"
 _NO_PATIENT = ("self_test", "pads_off")
 _ADVICE = {"shock": "shockable", "no_shock": "not shockable"}
+_SHORT_ADVICE = {"shock": "shock", "no_shock": "no shock"}
 
 
 class Screen:
@@ -154,10 +155,13 @@ def _in_turn(view: "View") -> str:
         (pressure or "", vitals.get("systolic_mmhg")),
         ("machine {}%", vitals.get("machine_battery_percent")),
         ("AMSA {:+.1f}/min", findings.amsa_trend),
-        ("down ca. {:.0f} min", findings.collapse_min),
+        ("down {:.0f} min", findings.collapse_min),
     ]
-    if view.mode == "manual" and findings.outlook:
-        readings.append((findings.arrest_phase + ": {}", findings.outlook))
+    if view.mode == "manual":
+        span = findings.collapse_range_min
+        if span and findings.collapse_min is None:
+            readings.append((f"down {span[0]} to " + "{} min", span[1]))
+        readings.append(((findings.arrest_phase or "outlook") + ": {}", findings.outlook or None))
     known = [each for each in readings if each[1] is not None]
     if not known:
         return ""
@@ -174,9 +178,9 @@ def _charge(view: "View", percent: int) -> str:
     )
 
 
-def _sure(findings: "Findings") -> str:
-    # Rounded down, and never to 100: the device is not entitled to that.
-    return f"{min(99, int(findings.certainty * 100))}% sure"
+def _index(findings: "Findings") -> str:
+    """A score, and so never worded as a percentage or a certainty."""
+    return f"idx {findings.shock_index:.2f}"
 
 
 def _signal(findings: "Findings") -> str:
@@ -192,14 +196,13 @@ def _advice(view: "View") -> tuple[str, str]:
         return _signal(findings), ""
     if findings.advice == "inconclusive":
         return "unclear", "> analyse now" * (view.state == "cpr")
-    return _ADVICE[findings.advice], _sure(findings)
+    return _ADVICE[findings.advice], _index(findings)
 
 
 def _rhythm(findings: "Findings") -> tuple[str, str]:
     if findings.quality != "good":
         return _signal(findings), ""
-    text = f"idx {findings.shock_index:.2f}, "
-    text += "unclear" if findings.advice == "inconclusive" else _sure(findings)
+    text = _index(findings) + ", " + _SHORT_ADVICE.get(findings.advice, "unclear")
     rate_bpm = findings.heart_rate_bpm
     return text, "HR " + (str(round(rate_bpm)) if rate_bpm else "--")
 

@@ -124,6 +124,8 @@ def _summary(findings: Findings, vitals: dict[str, Any], notes: Sequence[str]) -
         "ventilations_per_min": _rounded(findings.ventilations_per_min, 1),
         "amsa_trend": _rounded(findings.amsa_trend, 2),
         "collapse_min": _rounded(findings.collapse_min, 1),
+        "collapse_range_min": findings.collapse_range_min and list(findings.collapse_range_min),
+        "running_amsa": _rounded(findings.running_amsa, 3),
         **{name: vitals.get(name) for name in VITALS},
         "notes": list(notes),
     }

@@ -85,7 +85,7 @@ def test_polarity_is_found_within_four_seconds_wherever_a_recording_begins():
 def test_depth_and_release_are_known_during_compressions_and_only_then():
     known = [
         findings.t_s
-        for findings, _ in measure(run(("accel_g",), rate_cpm=80)[1])
+        for findings, _ in measure(run(("accel_g", "switch"), rate_cpm=80)[1])
         if (findings.depth_mm, findings.released) != (None, None)
     ]
     assert set(range(4, 23)) <= set(known) <= set(range(3, 24))  # they last from 2 s to 22 s
@@ -114,12 +114,14 @@ def test_the_zero_of_the_force_sensor_is_learnt_at_rest_and_not_from_resting_han
     assert {stroke.released for stroke in strokes_in({"force_n": force_n})} == {False}
 
 
-@pytest.mark.parametrize(("down", "released"), [(0.45, True), (0.3, False)])
-def test_an_accelerometer_alone_takes_a_slow_recoil_for_leaning(down, released):
+@pytest.mark.parametrize("down", [0.45, 0.3])
+def test_an_accelerometer_alone_says_nothing_of_release(down):
     cycles = np.arange(20 * 250) / 250 * 110 / 60
     depth_mm = 50 * np.sin(np.pi * np.interp(cycles % 1, (0, down, 1), (0, 0.5, 1))) ** 2
     accel_g = Chest(np.random.default_rng(0)).move(depth_mm, cycles).accel_g[::2]
-    assert list(measure({"accel_g": accel_g}))[-1][0].released is released
+    last = list(measure({"accel_g": accel_g}))[-1][0]
+    assert {last.released, *(stroke.released for stroke in last.strokes)} == {None}
+    assert last.depth_mm == pytest.approx(50, abs=3)
 
 
 def test_measures_a_stroke_that_comes_up_three_times_as_slowly_as_it_goes_down():

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from aed.cpr.signature import Signatures
@@ -31,6 +32,19 @@ def test_a_machine_stays_known_through_a_stop_and_a_rescuer_taking_over_is_notic
     assert bout(signatures, [110] * 3) == "manual"
 
 
+@pytest.mark.parametrize("rate_cpm", [80, 102])
+def test_a_machine_that_works_30_to_2_is_known_from_its_second_set(rate_cpm):
+    signatures, rng = Signatures(None), np.random.default_rng(rate_cpm)
+    sources = []
+    for _ in range(10):
+        measured = rate_cpm + 60 * np.diff(rng.normal(0, 0.008, 1800 // rate_cpm + 1))
+        for each in measured:
+            signatures.observe(each, 0.7, "")
+            sources.append(signatures.source)
+        signatures.rest()
+    assert "manual" not in sources[len(measured) :]
+
+
 def test_a_match_is_merged_and_not_added():
     store = MemoryStore()
     bout(Signatures(store), [100] * 20)
@@ -43,7 +57,8 @@ def test_the_store_keeps_the_newest_eight():
     store = MemoryStore()
     for rate_cpm in range(70, 130, 5):
         bout(Signatures(store), [rate_cpm] * 20)
-    assert [known[1] for known in store.load("signatures")["known"]] == [*range(125, 85, -5)]
+    rates_cpm = [known[1] for known in store.load("signatures")["known"]]
+    assert rates_cpm == pytest.approx([*range(125, 85, -5)])
 
 
 def test_a_rescue_by_one_source_writes_the_flash_once():

@@ -9,6 +9,9 @@ from aed_host._base.store import MemoryStore
 
 CURVE = {"version": 1, "intercept": -2, "amsa": 0.5, "high_impedance": 0, "earlier_success": 0}
 
+VF_MV = 0.4 * np.sin(2 * np.pi * 5 * np.arange(125) / 125)
+PACED_MV = VF_MV + (np.arange(125) == 60)
+
 
 class Rescue:
     def __init__(self, curve=None, **settings):
@@ -17,14 +20,14 @@ class Rescue:
         self.t_s = 0
         self.outcomes = []
 
-    def play(self, seconds=1, ohm=None, shocked=False, drug="", **found):
+    def play(self, seconds=1, ohm=None, shocked=False, drug="", ecg_mv=VF_MV, **found):
         for _ in range(seconds):
             self.t_s += 1
             findings, block = Findings(self.t_s), Block([], {})
             vars(findings).update({"quality": "good", "advice": "shock"} | found)
             block.shocked, block.drug = shocked, drug
             references = {} if ohm is None else {"impedance_ohm": np.full(125, ohm)}
-            list(self.prognosis.run(Second([block], [], references), findings))
+            list(self.prognosis.run(Second([block], [ecg_mv], references), findings))
             if findings.shock_outcome:
                 self.outcomes.append(findings.shock_outcome)
         return findings
@@ -32,8 +35,9 @@ class Rescue:
     def percent(self, amsa, **others):
         return self.play(amsa=amsa, **others).likelihood_percent
 
-    def beat(self, seconds, rate_bpm=70):
-        return self.play(seconds, advice="no_shock", organised=True, heart_rate_bpm=rate_bpm)
+    def beat(self, seconds, rate_bpm=70, **found):
+        found |= {"advice": "no_shock", "organised": True, "heart_rate_bpm": rate_bpm}
+        return self.play(seconds, **found)
 
 
 def odds(percent):
@@ -69,7 +73,7 @@ def test_only_a_rhythm_that_looks_shockable_gets_a_likelihood():
 def test_a_drug_shifts_amsa_once_and_only_if_set_to():
     rescue = Rescue(adrenaline_shift=-2)
     assert rescue.percent(12, drug="amiodarone") == Rescue().percent(12)
-    rescue.play(2, drug="adrenaline")
+    rescue.play(2, amsa=12, drug="adrenaline")
     assert rescue.percent(12) == Rescue().percent(10)
 
 
@@ -91,7 +95,7 @@ def test_a_rhythm_that_does_not_hold_is_a_failure_and_raises_nothing():
     rescue = Rescue()
     rescue.play(shocked=True)
     rescue.beat(75)
-    rescue.play(20)
+    rescue.play(20, amsa=10)
     assert rescue.outcomes == [(1, False, 0)]
     assert rescue.percent(10) == Rescue().percent(10)
 
@@ -101,7 +105,7 @@ def test_a_second_shock_fails_the_first_and_its_success_raises_the_next_likeliho
     rescue.play(shocked=True)
     rescue.play(40)
     rescue.play(shocked=True)
-    rescue.beat(100)
+    rescue.beat(100, amsa=10)
     assert rescue.outcomes == [(1, False, 0), (2, True, 1)]
     assert rescue.percent(10) == pytest.approx(Rescue().percent(12), abs=0.1)
 
@@ -116,30 +120,70 @@ def test_a_shock_followed_by_no_signal_gets_no_verdict():
 def test_the_trend_is_the_slope_of_the_last_two_minutes_and_a_new_episode_forgets_it():
     rescue = Rescue()
     rescue.play(100, amsa=3)
-    for t_s in range(130):
+    for t_s in range(200):
         findings = rescue.play(amsa=12 - 0.22 * t_s / 60 + (-1) ** t_s)
     assert findings.amsa_trend == pytest.approx(-0.22, abs=0.01)
     rescue.beat(60)
     assert rescue.play(amsa=20).amsa_trend is None
 
 
-@pytest.mark.parametrize(
-    ("amsa", "minutes", "phase", "outlook"),
-    [
-        (11.76, 2, "electrical", "shock"),
-        (10.66, 7, "circulatory", "firm_cpr"),
-        (7.8, 20, "metabolic", "gradual_cpr"),
-    ],
-)
-def test_phase_and_advice_follow_the_published_fall(amsa, minutes, phase, outlook):
+@pytest.mark.parametrize("level", [4, 9, 14, 22])
+def test_the_likelihood_moves_by_four_points_a_second_at_most(level):
+    rescue, rng = Rescue(), np.random.default_rng(level)
+    wild = level * rng.lognormal(0, 0.8, 120)
+    percents = [rescue.percent(amsa, ohm=rng.uniform(145, 155)) for amsa in wild]
+    assert 0 < np.abs(np.diff(percents)).max() <= 4
+
+
+def test_one_jolt_does_not_start_an_episode_at_its_own_amsa():
+    rescue = Rescue()
+    rescue.play(5, amsa=8, advice="no_shock")
+    assert rescue.play(amsa=60).running_amsa == 8
+
+
+def test_there_is_no_likelihood_under_pacing_spikes_and_they_leave_no_mark_on_it():
+    rescue = Rescue()
+    before = rescue.play(20, amsa=8).likelihood_percent
+    assert rescue.play(15, amsa=20, ecg_mv=PACED_MV).likelihood_percent is None
+    assert rescue.play(10, amsa=8).likelihood_percent == pytest.approx(before, abs=2)
+
+
+@pytest.mark.parametrize("amsa", [2, 8, 25])
+def test_a_collapse_that_was_seen_is_timed_by_the_clock_whatever_the_amsa(amsa):
+    rescue = Rescue()
+    rescue.beat(20, hands_off_s=4)
+    findings = rescue.play(60, amsa=amsa)
+    assert (findings.collapse_min, findings.arrest_phase) == (1, "electrical")
+    findings = rescue.play(300, amsa=amsa)
+    assert (findings.collapse_min, findings.arrest_phase) == (6, "circulatory")
+
+
+def test_complexes_under_compressions_with_no_pulse_do_not_restart_the_clock():
+    rescue = Rescue()
+    rescue.play(300, amsa=8)
+    rescue.beat(60, compressions=True)
+    findings = rescue.play(10, amsa=8)
+    assert findings.collapse_min is None
+    assert findings.collapse_range_min[0] == 6
+
+
+@pytest.mark.parametrize(("amsa", "span"), [(3, (0, 31)), (15, (0, 11)), (25, (0, 5))])
+def test_a_collapse_that_was_not_seen_gets_a_range_which_only_a_large_amsa_narrows(amsa, span):
     findings = Rescue().play(10, amsa=amsa)
-    assert findings.collapse_min == pytest.approx(minutes)
-    assert (findings.arrest_phase, findings.outlook) == (phase, outlook)
+    assert (findings.collapse_min, findings.collapse_range_min) == (None, span)
+    assert not findings.arrest_phase
 
 
 def test_an_arrest_is_never_younger_than_the_fibrillation_seen():
-    findings = Rescue().play(301, amsa=25)
-    assert (findings.collapse_min, findings.arrest_phase) == (5, "circulatory")
+    findings = Rescue().play(302, amsa=25)
+    assert (findings.collapse_range_min, findings.arrest_phase) == ((5, 10), "circulatory")
+
+
+@pytest.mark.parametrize(
+    ("amsa", "outlook"), [(11.76, "shock"), (10.66, "firm_cpr"), (7.8, "gradual_cpr")]
+)
+def test_the_outlook_follows_the_published_fall(amsa, outlook):
+    assert Rescue().play(10, amsa=amsa).outlook == outlook
 
 
 def test_gradual_cpr_turns_firm_and_gives_way_to_a_shock_once_amsa_stops_rising():

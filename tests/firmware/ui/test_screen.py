@@ -10,7 +10,7 @@ from aed.ui.screen import Screen
 from aed.ui.view import View
 
 VF = {
-    "quality": "good", "advice": "shock", "certainty": 0.974, "shock_index": 0.97, "amsa": 12.34,
+    "quality": "good", "advice": "shock", "shock_index": 0.97, "amsa": 12.34,
     "likelihood_percent": 62.0, "likelihood_band": "medium", "outlook": "gradual_cpr",
     "arrest_phase": "circulatory", "heart_rate_bpm": 180.0,
 }  # fmt: skip
@@ -49,9 +49,9 @@ def test_a_letter_stands_upright_in_the_display_s_bit_order():
     ]  # fmt: skip
 
 
-def test_aed_mode_shows_advice_certainty_timer_and_charge_but_no_estimate():
+def test_aed_mode_shows_advice_index_timer_and_charge_but_no_estimate():
     frame = Screen().draw(view_of(seconds_left=65, state="charging", charge=0.5, shocks=2))
-    for text in ("raw ECG", "1:05", "shockable", "97% sure", "150J 50%", "shocks 2"):
+    for text in ("raw ECG", "1:05", "shockable", "idx 0.97", "150J 50%", "shocks 2"):
         assert shows(frame, text), text
     assert not shows(frame, "AMSA")
     assert pixels(frame)[56].tolist() == [1] * 64 + [0] * 64
@@ -61,7 +61,7 @@ def test_manual_mode_shows_the_measurements_and_marks_the_likelihood_as_an_estim
     fields = {"mode": "manual", "menu": "mark shockable", "state": "ready", "charge": 1.0}
     frame = Screen().draw(view_of(prompt="stand_clear", **fields))
     for text in (
-        "stand clear", "idx 0.97, 97% sure", "HR 180", "AMSA 12.3", "est. 62% medium",
+        "stand clear", "idx 0.97, shock", "HR 180", "AMSA 12.3", "est. 62% medium",
         "mark shockable", "150J rdy",
     ):  # fmt: skip
         assert shows(frame, text), text
@@ -78,10 +78,17 @@ def test_every_reading_that_there_is_comes_in_its_turn(mode):
     views = [view_of(VF | measured, t_s, mode=mode, vitals=vitals, charge=0.5) for t_s in range(40)]
     frames = [Screen().draw(view) for view in views]
     for text in (
-        "push 412 mm/s", "breaths 10/min", "AMSA -0.3/min", "down ca. 7 min", "EtCO2 32 mmHg",
+        "push 412 mm/s", "breaths 10/min", "AMSA -0.3/min", "down 7 min", "EtCO2 32 mmHg",
         "SpO2 94%", "BP 120/100", "machine 80%",
     ):  # fmt: skip
         assert any(shows(frame, text) for frame in frames), text
+
+
+@pytest.mark.parametrize("mode", ["semi_automatic", "automatic", "manual"])
+def test_the_range_of_an_unseen_collapse_is_for_manual_mode_alone(mode):
+    views = [view_of(VF | {"collapse_range_min": (2, 14)}, t_s, mode=mode) for t_s in range(40)]
+    shown = any(shows(Screen().draw(view), "down 2 to 14 min") for view in views)
+    assert shown == (mode == "manual")
 
 
 def test_doubt_offers_an_analysis_now():
@@ -113,7 +120,7 @@ def test_the_filtered_trace_is_labelled_even_on_the_most_crowded_line(trusted, l
 def test_a_bad_signal_shows_its_cause_and_no_figures(mode):
     frame = Screen().draw(view_of(VF | {"quality": "saturated"}, mode=mode))
     assert shows(frame, "saturated")
-    assert not shows(frame, "sure")
+    assert not shows(frame, "idx")
     assert not shows(frame, "AMSA")
 
 

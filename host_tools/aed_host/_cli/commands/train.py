@@ -54,5 +54,5 @@ def command(
     target = output or Path(aed.rhythm.__file__).with_name("weights.py")
     with writing(target, inputs=folder.rglob("*")) as scratch:
         training = windows.build(library, seed, clips)
-        scratch.write_text(packing.source(*fit.fit(training, seed), seed), encoding="utf-8")
+        scratch.write_text(packing.source(fit.fit(training, seed), seed), encoding="utf-8")
     print(f"Trained on {len(training.examples)} clips; wrote {target}")

@@ -4,6 +4,7 @@ import ast
 import re
 import subprocess
 from collections.abc import Iterable
+from itertools import accumulate
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -33,13 +34,7 @@ _FIRMWARE = Path(aed.__file__).parent
 _ROOM_NAMES = [path.parent.name for path in _FIRMWARE.glob("*/__init__.py")]
 _ROOMS = re.compile(rf"^aed\.({'|'.join(_ROOM_NAMES)})\b")
 _WEIGHTS_FILE = "lib/aed/weights.bin"
-_STORED_WEIGHTS = f"""
-from aed.rhythm.stored import Stored
-HANDS_OFF = Stored({_WEIGHTS_FILE!r}, 0, {tuple(map(len, weights.HANDS_OFF))})
-DURING_CPR = Stored(
-    {_WEIGHTS_FILE!r}, {sum(map(len, weights.HANDS_OFF))}, {tuple(map(len, weights.DURING_CPR))}
-)
-"""
+_NETWORKS = (weights.HANDS_OFF, weights.DURING_CPR, *weights.VARIANTS.values())
 _BUILT_IN_ECG = (("sinus", 12), ("vf", 28), ("sinus", 20))
 
 
@@ -66,8 +61,22 @@ def build(board: str, folder: Path, script: str = "") -> dict[str, Path]:
 
 def linked_data() -> dict[str, bytes]:
     """The files that the linked source reads its tables from."""
-    networks = b"".join(weights.HANDS_OFF + weights.DURING_CPR)
+    networks = b"".join(part for network in _NETWORKS for part in network)
     return {_WEIGHTS_FILE: networks, packed_prompts.FILE: packed_prompts.texts()}
+
+
+def _stored_weights() -> str:
+    """What stands in for `aed.rhythm.weights`, and reads each network from that file."""
+    starts = accumulate((sum(map(len, network)) for network in _NETWORKS), initial=0)
+    hands_off, during_cpr, *others = (
+        f"Stored({_WEIGHTS_FILE!r}, {start}, {tuple(map(len, network))})"
+        for start, network in zip(starts, _NETWORKS, strict=False)
+    )
+    variants = ", ".join(map("{!r}: {}".format, weights.VARIANTS, others))
+    return (
+        "from aed.rhythm.stored import Stored\n"
+        f"HANDS_OFF = {hands_off}\nDURING_CPR = {during_cpr}\nVARIANTS = {{{variants}}}\n"
+    )
 
 
 def sources(board: str, script: str = "") -> dict[str, str]:
@@ -122,7 +131,7 @@ def _linked(texts: dict[str, str], kind: Descriptor) -> dict[str, str]:
     # The board is given its pins as a module, and main.py asks what the image is built for.
     unlinked = ("aed.compat", kind.pins, "boards.built_for")
     texts = texts | {
-        "aed.rhythm.weights": _STORED_WEIGHTS,
+        "aed.rhythm.weights": _stored_weights(),
         "aed.ui.prompts": packed_prompts.source(),
     }
     trees = {name: ast.parse(re.sub(r"from aed\.native .*", "", x)) for name, x in texts.items()}

@@ -61,7 +61,7 @@ function readout(tS) {
   const now = (name) => seconds[name][at];
   const parts = [clock(tS), now("advice")];
   if (now("quality") === "good") {
-    parts.push(`index ${now("shock_index").toFixed(2)}`, `certainty ${Math.round(100 * now("certainty"))}%`);
+    parts.push(`index ${now("shock_index").toFixed(2)}`);
     parts.push(`AMSA ${now("amsa").toFixed(1)}`);
   } else {
     parts.push(`signal: ${now("quality")}`);

@@ -17,7 +17,7 @@ STEPS_PER_MMHG = 10
 _BREATH_S = 10  # long enough to hold the end of one, even in CPR
 LOST_STEP = -32768
 _KEPT = (
-    "t_s", "advice", "decision", "quality", "reasons", "shock_index", "lower", "upper", "certainty",
+    "t_s", "advice", "decision", "quality", "reasons", "shock_index", "lower", "upper",
     "heart_rate_bpm", "compressions", "source", "rate_cpm", "pulse_signs",
     "amsa", "likelihood_percent", "shock_outcome",
     "velocity_mm_s", "ventilations_per_min", "amsa_trend", "collapse_min",

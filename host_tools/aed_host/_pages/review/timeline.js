@@ -70,13 +70,13 @@ const lanes = [
   },
   { name: "AMSA<br>mV·Hz", px: 54, axis: { rangemode: "tozero", nticks: 4 }, traces: [line("amsa", "#7a4fb0")] },
   measured("AMSA trend<br>a minute", "amsa_trend", "#7a4fb0", { nticks: 3 }),
-  measured("Since collapse<br>min, estimated", "collapse_min", "#7a4fb0"),
+  measured("Since collapse<br>min", "collapse_min", "#7a4fb0"),
   data.spells.length && {
     name: "Rate<br>/min", px: 48, axis: { range: [65, 150], tickvals: [80, ...data.targets.rate] },
     traces: [target(data.targets.rate), line("rate_cpm", colour("accent"), { y: seconds.rate_cpm })],
   },
   data.strokes.depth_mm.some((depth) => depth !== null) && {
-    name: `Depth, mm<br><span style="color:#c97b12">● leaning</span>`, px: 54,
+    name: "Depth, mm" + (data.strokes.released.includes(false) ? `<br><span style="color:#c97b12">● leaning</span>` : ""), px: 54,
     axis: { range: [10, 85], tickvals: [25, 50, 75] },
     traces: [target(data.targets.depth), depthDots(colour("accent"), true), depthDots("#e08f1f", false)],
   },

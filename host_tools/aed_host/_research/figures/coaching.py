@@ -169,7 +169,6 @@ def against_device(data: Path) -> dict[str, float]:
         "median_mm": float(np.median(difference_mm[manual])),
         "median_absolute_mm": float(np.median(np.abs(difference_mm[manual]))),
         "band_mm": float(np.median(difference_mm[found & ~manual])),
-        "leaning": float(np.mean([strokes[i].released is False for i in nearest[manual]])),
     }
 
 
@@ -203,11 +202,9 @@ def report(data: Path | None) -> list[str]:
         ("force", ("force_n",)),
         ("accelerometer, force", ("accel_g", "force_n")),
         ("accelerometer, switch", ("accel_g", "switch")),
-        ("accelerometer", ("accel_g",)),
     ):
         shares = [f"{np.mean(right):.1%} of {len(right)}" for right in leaning(names, 120)]
         lines.append(f"  {label:<32}{shares[0]:>20}{shares[1]:>20}")
-    lines.append("  An accelerometer sees a slow recoil, never the depth that is left.")
 
     if data is None:
         return [*lines, "human_a needs the data folder."]
@@ -220,5 +217,4 @@ def report(data: Path | None) -> list[str]:
         f"  depth in manual CPR: median difference {real['median_mm']:+.1f} mm, "
         f"median absolute difference {real['median_absolute_mm']:.1f} mm",
         f"  depth under the band device: median difference {real['band_mm']:+.1f} mm",
-        f"  judged not released: {real['leaning']:.0%} of manual strokes (the truth is unknown)",
     ]

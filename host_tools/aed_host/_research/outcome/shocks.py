@@ -124,7 +124,8 @@ def measure(shocks: list[Shock]) -> tuple[Path, ...]:
         due.setdefault(t_s, []).append(shock)
     for findings, second in replay(recording):
         for shock in due.pop(findings.t_s, ()):
-            shock.amsa = findings.amsa
+            # The curve is applied to the running AMSA, so it is fitted to that too.
+            shock.amsa = findings.running_amsa or findings.amsa
             if shock.impedance_ohm is None and "impedance_ohm" in second.references:
                 shock.impedance_ohm = float(np.mean(second.references["impedance_ohm"]))
         if not due:

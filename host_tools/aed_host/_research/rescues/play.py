@@ -8,7 +8,7 @@ import numpy as np
 from aed.settings import Settings
 from aed.signals import INPUT_HZ
 from aed_host._research.rescues.plan import Plan
-from aed_host._research.training.pipeline import Packed, install
+from aed_host._research.training.pipeline import Networks, install
 from aed_host._twin.tally import Shock
 from aed_host._twin.twin import Twin
 
@@ -32,13 +32,13 @@ class Played:
     runs: dict[str, Run]
 
 
-def both(plan: Plan, networks: tuple[Packed, Packed]) -> Played:
+def both(plan: Plan, networks: Networks) -> Played:
     runs = {mode: _run(plan, networks, mode == "conventional") for mode in MODES}
     bare = replace(plan.patient, ecg_mv=np.zeros(0))
     return Played(replace(plan, patient=bare, earlier_mv=None), runs)
 
 
-def start(plan: Plan, networks: tuple[Packed, Packed], conventional: bool) -> Twin:
+def start(plan: Plan, networks: Networks, conventional: bool) -> Twin:
     settings = Settings(plan.scenario.settings.as_dict() | {"conventional": conventional})
     twin = Twin(replace(plan.scenario, settings=settings))
     install(twin.device.analyzer, networks)
@@ -48,7 +48,7 @@ def start(plan: Plan, networks: tuple[Packed, Packed], conventional: bool) -> Tw
     return twin
 
 
-def _run(plan: Plan, networks: tuple[Packed, Packed], conventional: bool) -> Run:
+def _run(plan: Plan, networks: Networks, conventional: bool) -> Run:
     twin = start(plan, networks, conventional)
     scene, period = twin.scene, twin.device.rescue.protocol.progress.period
     period_end_s, told, under_cpr, advised = 0.0, 0, False, []

@@ -7,7 +7,7 @@ from aed.settings import Settings
 from aed_host._recordings.library import Segment
 from aed_host._research.training.cases import MIXTURE, Case
 from aed_host._research.training.folds import Folds
-from aed_host._research.training.pipeline import Packed, in_parallel, play
+from aed_host._research.training.pipeline import Networks, in_parallel, play
 
 DEFAULT = "default"
 # The mixtures are scored under each of these: (settings, the references that are kept).
@@ -47,7 +47,7 @@ def score(cases: list[Case], folds: Folds, all_variants: bool) -> list[Result]:
     return in_parallel("Scoring the cases", _score, jobs)
 
 
-def _score(case: Case, variant: str, networks: tuple[Packed, Packed]) -> Result:
+def _score(case: Case, variant: str, networks: Networks) -> Result:
     settings, kept = VARIANTS[variant]
     references = {key: samples for key, samples in case.clip.references.items() if key in kept}
     shocks = []

@@ -7,13 +7,18 @@ from typing import Any
 
 import numpy as np
 
+from aed.cpr import clockwork
+from aed.dsp import velocity
 from aed.rhythm import bounds, features, window
 from aed.signals import INPUT_HZ
 from aed_host._recordings.library import Clip, Library
 from aed_host._research.training import augment, beats, descent, examples, fit, pacing, windows
 from aed_host._research.training.pipeline import play
 
-_SOURCES = (bounds, features, window, augment, beats, descent, examples, fit, pacing, windows)
+_SOURCES = (
+    clockwork, velocity, bounds, features, window,
+    augment, beats, descent, examples, fit, pacing, windows,
+)  # fmt: skip
 _PROBE_S = 8
 
 
@@ -46,5 +51,5 @@ def _probe() -> list[float]:
         Clip(sweep_mv + stroke**3, INPUT_HZ, {"accel_g": stroke}),
     ):
         *_, (_, reader) = play(clip)
-        found += [] if reader.features is None else reader.features.tolist()
+        found += [value for _, seen in reader.given for value in seen.tolist()]
     return found

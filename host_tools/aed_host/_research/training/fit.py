@@ -10,7 +10,7 @@ from aed_host._base.errors import InputError
 from aed_host._research.training.descent import descend
 from aed_host._research.training.examples import Example
 from aed_host._research.training.packing import pack
-from aed_host._research.training.pipeline import Packed
+from aed_host._research.training.pipeline import Networks, Packed
 from aed_host._research.training.windows import Rows, TrainingSet
 
 
@@ -32,8 +32,8 @@ _HANDS_OFF = _Design((48, 16), lower=-2.4, upper=-0.3, organised=1.0)
 _DURING_CPR = _Design((32, 16), lower=-1.5, upper=0.85, organised=1.8)
 
 
-def fit(training: TrainingSet, seed: int, used: np.ndarray | None = None) -> tuple[Packed, Packed]:
-    """The hands-off network and the CPR network, from the examples marked in `used` or from all."""
+def fit(training: TrainingSet, seed: int, used: np.ndarray | None = None) -> Networks:
+    """Every network, from the examples marked in `used` or from all."""
     examples = training.examples
     used = np.ones(len(examples), bool) if used is None else used
     shocked = {
@@ -41,10 +41,12 @@ def fit(training: TrainingSet, seed: int, used: np.ndarray | None = None) -> tup
     }
     if len(shocked - {""}) < 2:
         raise InputError("training needs VF or rapid VT from at least two patients")
-    return (
-        _network(examples, training.hands_off, used, _HANDS_OFF, seed),
-        _network(examples, training.during_cpr, used, _DURING_CPR, seed),
-    )
+    return {
+        name: _network(
+            examples, rows, used, _HANDS_OFF if name == "hands_off" else _DURING_CPR, seed
+        )
+        for name, rows in training.rows.items()
+    }
 
 
 def _weight(example: Example, design: _Design) -> float:

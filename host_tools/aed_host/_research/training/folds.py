@@ -8,22 +8,22 @@ from typing import Any
 
 import numpy as np
 
-from aed.rhythm import weights
 from aed_host._base.errors import InputError
 from aed_host._base.files import read_json, writing
 from aed_host._recordings.library import SHOCKABLE, Library
 from aed_host._research.training import fingerprint, windows
 from aed_host._research.training.fit import fit
-from aed_host._research.training.pipeline import Packed, in_parallel
+from aed_host._research.training.pipeline import VARIANTS, Networks, in_parallel, shipped
 
 _VERSION = 1
+_ORDER = ("hands_off", "during_cpr", *VARIANTS)
 
 
 class Folds:
-    def __init__(self, fold_of: dict[str, int], networks: list[tuple[Packed, Packed]]) -> None:
+    def __init__(self, fold_of: dict[str, int], networks: list[Networks]) -> None:
         self.fold_of, self.networks = fold_of, networks
 
-    def without(self, patient: str) -> tuple[Packed, Packed]:
+    def without(self, patient: str) -> Networks:
         """Any fold will do for a synthetic patient."""
         return self.networks[self.fold_of.get(patient, 0)]
 
@@ -47,7 +47,7 @@ def fitted(training: windows.TrainingSet, fold_of: dict[str, int], seed: int) ->
 
 def as_is(library: Library, count: int) -> Folds:
     """The firmware's own networks for every fold, though they were trained on these patients."""
-    return Folds(deal(library, count), [(weights.HANDS_OFF, weights.DURING_CPR)] * count)
+    return Folds(deal(library, count), [shipped()] * count)
 
 
 def obtain(library: Library, count: int, seed: int, clips: int, kept: Path | None) -> Folds:
@@ -57,9 +57,12 @@ def obtain(library: Library, count: int, seed: int, clips: int, kept: Path | Non
     made_from = fingerprint.take(library)
     if path and path.exists():
         stored = read_json(path)
-        folds = _unpack(path, stored, fold_of)
+        if stored.get("version") != _VERSION or stored.get("fold_of") != fold_of:
+            raise InputError(
+                f"{path}: it was made by another release or for other patients; delete it"
+            )
         if fingerprint.matches(stored.get("made_from"), made_from):
-            return folds
+            return Folds(fold_of, _unpack(path, stored))
         print(f"aed: {path}: note: the features or the training have changed", file=sys.stderr)
     if kept:
         kept.mkdir(parents=True, exist_ok=True)
@@ -70,20 +73,17 @@ def obtain(library: Library, count: int, seed: int, clips: int, kept: Path | Non
 
 
 def save(folds: Folds, made_from: dict[str, Any], path: Path) -> None:
-    networks = [[[part.hex() for part in each] for each in pair] for pair in folds.networks]
+    networks = [[[part.hex() for part in fold[name]] for name in _ORDER] for fold in folds.networks]
     with writing(path) as draft:
         stored = {"version": _VERSION, "fold_of": folds.fold_of, "networks": networks}
         draft.write_text(json.dumps(stored | {"made_from": made_from}), encoding="utf-8")
 
 
-def _unpack(path: Path, stored: dict[str, Any], fold_of: dict[str, int]) -> Folds:
-    if stored.get("version") != _VERSION or stored.get("fold_of") != fold_of:
-        raise InputError(f"{path}: it was made by another release or for other patients; delete it")
+def _unpack(path: Path, stored: dict[str, Any]) -> list[Networks]:
     try:
-        networks = [
-            (tuple(map(bytes.fromhex, hands_off)), tuple(map(bytes.fromhex, during_cpr)))
-            for hands_off, during_cpr in stored["networks"]
+        return [
+            {name: tuple(map(bytes.fromhex, each)) for name, each in zip(_ORDER, fold, strict=True)}
+            for fold in stored["networks"]
         ]
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(f"{path}: its networks are damaged; delete it") from error
-    return Folds(fold_of, networks)

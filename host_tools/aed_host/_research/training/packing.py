@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aed_host._research.training.pipeline import Packed
+from aed_host._research.training.pipeline import VARIANTS, Networks, Packed
 
 Layer = tuple[np.ndarray, np.ndarray]  # weights with a row for each output, and biases
 _BYTES_A_LINE = 22  # four characters each at most
@@ -17,15 +17,17 @@ def pack(centre: np.ndarray, spread: np.ndarray, layers: list[Layer]) -> Packed:
     return tuple(part.tobytes() for part in parts)
 
 
-def source(hands_off: Packed, during_cpr: Packed, seed: int) -> str:
+def source(networks: Networks, seed: int) -> str:
     """The text of `aed/rhythm/weights.py`."""
     lines = [f'"""Written by `aed train --seed {seed}`, in the form that `Network` reads."""']
-    for name, packed in (("HANDS_OFF", hands_off), ("DURING_CPR", during_cpr)):
-        lines += ["", f"{name} = ("]
+    for name, packed in networks.items():
+        lines += ["", f"{name.upper()} = ("]
         for part in packed:
             for start in range(0, len(part), _BYTES_A_LINE):
                 escaped = "".join(f"\\x{byte:02x}" for byte in part[start : start + _BYTES_A_LINE])
                 lines.append(f'    b"{escaped}"')
             lines[-1] += ","
         lines.append(")  # fmt: skip")
+    named = ", ".join(f'"{name}": {name.upper()}' for name in VARIANTS)
+    lines += ["", f"VARIANTS = {{{named}}}"]
     return "\n".join(lines) + "\n"

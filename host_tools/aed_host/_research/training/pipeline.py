@@ -11,6 +11,7 @@ from rich.progress import track
 from aed.analysis import Analyzer
 from aed.compat import Array
 from aed.findings import Findings
+from aed.rhythm import weights
 from aed.rhythm.network import Network
 from aed.rhythm.reader import RhythmReader
 from aed.settings import Settings
@@ -18,6 +19,13 @@ from aed_host._recordings.library import Clip
 from aed_host._recordings.recording import Recording
 
 Packed = tuple[bytes, ...]
+Networks = dict[str, Packed]  # "hands_off", "during_cpr", and one for each of `VARIANTS`
+# The settings that have a network of their own, by the reader's name for each.
+VARIANTS = {
+    "velocity": {"analysis_filter": "velocity"},
+    "highpass": {"analysis_filter": "highpass"},
+    "table": {"decision_rule": "table"},
+}
 _Result = TypeVar("_Result")
 
 
@@ -30,9 +38,9 @@ class _Undecided(Network):
 
 
 def play(
-    clip: Clip, settings: Settings | None = None, networks: tuple[Packed, Packed] | None = None
+    clip: Clip, settings: Settings | None = None, networks: Networks | None = None
 ) -> Iterator[tuple[Findings, RhythmReader]]:
-    """Each second from a fresh analysis with these hands-off and CPR networks.
+    """Each second from a fresh analysis with these networks.
 
     With none it stays undecided: a training set owes nothing to the weights that it will replace.
     """
@@ -49,13 +57,21 @@ def play(
             yield analyzer.findings, reader
 
 
-def install(analyzer: Analyzer, networks: tuple[Packed, Packed] | None) -> RhythmReader:
+def install(analyzer: Analyzer, networks: Networks | None) -> RhythmReader:
     """Put these networks in place of the firmware's own."""
     reader = next(stage for stage in analyzer.stages if isinstance(stage, RhythmReader))
-    reader.hands_off_network, reader.cpr_network = (
-        map(Network, networks) if networks else (_Undecided(), _Undecided())
-    )
+
+    def network(name: str) -> Network:
+        return Network(networks[name]) if networks else _Undecided()
+
+    reader.hands_off_network, reader.cpr_network = network("hands_off"), network("during_cpr")
+    if reader.variant in VARIANTS:
+        reader.variant_network = network(reader.variant)
     return reader
+
+
+def shipped() -> Networks:
+    return {"hands_off": weights.HANDS_OFF, "during_cpr": weights.DURING_CPR, **weights.VARIANTS}
 
 
 def in_parallel(
