@@ -37,7 +37,7 @@ def test_vf_comes_out_from_under_twice_its_size_in_artifact():
 
 
 @pytest.mark.parametrize("choice", ["auto", "comb", "velocity"])
-@pytest.mark.parametrize("stop_s", [8.1, 8.7, 9.3])
+@pytest.mark.parametrize("stop_s", [13.1, 13.7, 14.3])
 def test_no_wave_is_drawn_on_the_flat_line_after_the_last_stroke(choice, stop_s):
     case = strokes("piston", 100, stop_s=stop_s)
     before, after = filtered(case.ecg_mv, only(case, "accel_g"), analysis_filter=choice)

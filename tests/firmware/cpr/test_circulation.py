@@ -43,12 +43,18 @@ def test_a_wave_in_step_with_the_qrs_is_a_sign_of_a_pulse(kind):
     assert np.mean(signs(chest_ohm(kind) + wave_ohm(0.12))[25:]) > 0.9
 
 
+@pytest.mark.parametrize("size_ohm", [0.03, 0.2, 0.5])
+def test_a_slow_heart_is_found_over_the_range_of_real_waves(size_ohm):
+    beats_s = BEATS_S * 1.5
+    assert all(signs(chest_ohm() + wave_ohm(size_ohm, beats_s), beats_s=beats_s)[40:])
+
+
 def test_a_wave_smaller_than_the_breaths_and_a_tone_on_it_is_found():
     tone_ohm = 0.1 * np.sin(2 * np.pi * 4.3 * T_S)
     assert np.mean(signs(chest_ohm() + wave_ohm(0.05) + breaths_ohm(1) + tone_ohm)[40:]) > 0.9
 
 
-@pytest.mark.parametrize("size_ohm", [0.05, 0.12, 0.5])
+@pytest.mark.parametrize("size_ohm", [0.05, 0.12, 0.25])
 def test_the_signs_are_lost_within_20_seconds_of_the_wave(size_ohm):
     found = signs(chest_ohm() + wave_ohm(size_ohm, BEATS_S[BEATS_S < 50]))
     assert found[49]

@@ -93,8 +93,8 @@ def test_a_shock_is_scored_by_the_rate_from_60_to_90_seconds_after_it(rate_bpm, 
 
 def test_a_rhythm_that_does_not_hold_is_a_failure_and_raises_nothing():
     rescue = Rescue()
-    rescue.play(shocked=True)
-    rescue.beat(75)
+    rescue.play(shocked=True, amsa=10)
+    rescue.beat(75, amsa=10)
     rescue.play(20, amsa=10)
     assert rescue.outcomes == [(1, False, 0)]
     assert rescue.percent(10) == Rescue().percent(10)

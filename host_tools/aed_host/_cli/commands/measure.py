@@ -8,7 +8,7 @@ import typer
 
 from aed_host._base.errors import InputError
 
-_TOPICS = ("filters", "tones", "coaching", "amsa", "pulse")
+_TOPICS = ("filters", "tones", "coaching", "source", "circulation", "amsa", "outlook", "pulse")
 # What each plot needs of the data folder.
 _PLOTS = {
     "filters": ("cpr/human_a.hea", "mixtures.csv"),
@@ -26,7 +26,7 @@ def command(
         Path | None, typer.Option(metavar="FILE.png", help="Also draw the topic's figure.")
     ] = None,
 ) -> None:
-    """Repeat the published figures for the filters, tones, the coach, AMSA or the pulse.
+    """Repeat the published figures of one topic.
 
     Example: aed measure filters data
     """
