@@ -105,6 +105,9 @@ class Device:
         self.findings = self.analyzer.findings
         self.view = View()
         self.view.bench = bool(self._dummy)
+        for name, value in settings.for_study():
+            self.view.study = True
+            self._emit("for_study", {"setting": name, "value": value})
         self._ticks: int | None = None
         self._now_ms = 0  # since the first step; unlike the ticks, it never wraps
         self._second_ms = self._found_ms = self._blocks = self._shocks = 0

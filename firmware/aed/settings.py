@@ -7,7 +7,14 @@ if TYPE_CHECKING:
 
 VERSION = const(1)
 
-_METHODS = ("as_dict", "energy_j", "without")
+_METHODS = ("as_dict", "energy_j", "for_study", "without")
+# Under compressions these are right for fewer than 95% of rhythms of one kind, shockable or not.
+_FOR_STUDY = (
+    ("analysis_filter", "velocity"),
+    ("analysis_filter", "highpass"),
+    ("analysis_filter", "none"),
+    ("decision_rule", "table"),
+)
 
 
 class SettingsError(ValueError):
@@ -111,6 +118,10 @@ class Settings:
             return (self.first_energy_j, self.second_energy_j, self.later_energy_j)[min(step, 2)]
         second_j = self.second_child_energy_j or self.child_energy_j
         return (self.child_energy_j, second_j, self.later_child_energy_j or second_j)[min(step, 2)]
+
+    def for_study(self) -> list[tuple[str, str]]:
+        """The names and values among these settings that are for study only."""
+        return [choice for choice in _FOR_STUDY if getattr(self, choice[0]) == choice[1]]
 
     def without(self, keys: list[str]) -> "Settings":
         """A copy in which these have their defaults."""

@@ -172,7 +172,7 @@ def _in_turn(view: "View") -> str:
 def _charge(view: "View", percent: int) -> str:
     energy = f"{view.energy_j}J"
     if not percent:
-        return "bench " * view.bench + energy
+        return ("bench " if view.bench else "study " * view.study) + energy
     return ("bench" if view.bench else energy) + (
         " rdy" if view.state == "ready" else f" {percent}%"
     )

@@ -56,6 +56,7 @@ class View:
         self.battery = 1.0
         self.fault = ""
         self.bench = False  # the therapy outputs are disabled
+        self.study = False  # the analysis is one that is for study only
 
     def follow(self, rescue: "Rescue", link: "Link", inputs: "Inputs") -> None:
         gate, protocol, policy = rescue.gate, rescue.protocol, rescue.policy

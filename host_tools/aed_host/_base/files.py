@@ -4,9 +4,11 @@ import difflib
 import json
 import os
 import re
+import sys
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -78,13 +80,26 @@ def load_settings(
 
 
 def changed(settings: Settings, values: dict[str, Any], where: str) -> Settings:
-    """A checked copy of `settings` with `values` in it."""
+    """A checked copy of `settings` with `values` in it. A choice that is for study is warned of."""
     reject_unknown(values, [*names(), "version"], where)
     words = {key: value.strip().lower() for key, value in values.items() if isinstance(value, str)}
     try:
-        return Settings(settings.as_dict() | values | words)
+        chosen = Settings(settings.as_dict() | values | words)
     except SettingsError as error:
         raise InputError(f"{where}: {error}") from error
+    for name, value in chosen.for_study():
+        if name in values:
+            _warn_once(name, value)
+    return chosen
+
+
+@cache
+def _warn_once(name: str, value: str) -> None:
+    print(
+        f"aed: warning: {name}={value} is for study only: it often misreads the rhythm under "
+        "compressions, and never arms a timed shock",
+        file=sys.stderr,
+    )
 
 
 def _assignment(text: str) -> tuple[str, Any]:

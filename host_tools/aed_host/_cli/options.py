@@ -42,6 +42,14 @@ Port = Annotated[
         "--port", metavar="PORT", help="Such as /dev/ttyACM0 or COM3; found if not given."
     ),
 ]
+Uf2 = Annotated[
+    Path | None,
+    typer.Option(
+        "--uf2",
+        metavar="FILE",
+        help="MicroPython with ulab for either Pico; else AED_UF2 or the cache.",
+    ),
+]
 Seed = Annotated[
     int,
     typer.Option("--seed", min=0, max=2**32 - 1, metavar="N", help="Fixes every random choice."),

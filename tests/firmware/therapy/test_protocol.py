@@ -292,6 +292,17 @@ def test_a_timed_shock_needs_no_pause(mode):
     assert harness.pressed_ms == harness.now_ms
 
 
+@pytest.mark.parametrize(
+    "variant",
+    [{"decision_rule": "table"}]
+    + [{"analysis_filter": name} for name in ("velocity", "highpass", "comb", "none")],
+)
+def test_only_the_default_analysis_arms_a_timed_shock(variant):
+    harness = under_a_machine(timed_shock=True, **variant)
+    assert harness.await_shock() - harness.pressed_ms >= 800
+    assert not harness.said("timed_shock")
+
+
 def test_a_timed_shock_becomes_an_ordinary_one_when_the_link_goes():
     harness = under_a_machine(timed_shock=True).await_state("clear")
     harness.protocol.seen.machine = False

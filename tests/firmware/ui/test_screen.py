@@ -91,6 +91,11 @@ def test_the_range_of_an_unseen_collapse_is_for_manual_mode_alone(mode):
     assert shown == (mode == "manual")
 
 
+def test_an_analysis_that_is_for_study_is_named_beside_the_energy():
+    assert shows(Screen().draw(view_of(study=True, energy_j=150)), "study 150J")
+    assert not shows(Screen().draw(view_of(energy_j=150)), "study")
+
+
 def test_doubt_offers_an_analysis_now():
     assert shows(Screen().draw(view_of(VF | {"advice": "inconclusive"})), "analyse now")
     assert not shows(Screen().draw(view_of()), "analyse now")

@@ -12,7 +12,14 @@ def test_a_users_scenario_file_is_played_and_its_log_saved(aed, tmp_path):
     done = aed("simulate", file, "--log", log, "--set", "first_energy_j=150")
     assert "charger on: 150 J" in done.stdout
     assert "Shock delivered." in done.stdout
+    assert "for study" not in done.stdout + done.stderr
     assert '"advice": "shock"' in aed("analyze", log, "--json").stdout
+
+
+def test_a_choice_for_study_warns_once_and_is_named_in_the_rescue(aed):
+    done = aed("simulate", "vf_under_cpr", "--compare", "--set", "analysis_filter=highpass")
+    assert done.stderr.count("analysis_filter=highpass is for study only") == 1
+    assert "WARNING: analysis_filter=highpass is for study only" in done.stdout
 
 
 def test_json_ends_with_a_summary_of_each_setting(aed):

@@ -13,6 +13,7 @@ from aed_host._recordings.library import Clip, Library, Segment
 from aed_host._research.training import cases, examples, folds, pacing, packing, report, windows
 from aed_host._research.training.crossval import Result
 from aed_host._research.training.descent import descend
+from aed_host._research.training.pipeline import VARIANTS, shipped
 from aed_host._research.training.shares import share
 from aed_host._twin.ecg import synthesise
 from tests.compatibility.surface import lost_keys
@@ -23,7 +24,7 @@ def test_packed_weights_give_what_the_plain_ones_do(tmp_path):
     centre, spread, seen = rng.normal(size=9), rng.uniform(1, 2, 9), rng.normal(size=9)
     hidden, last = [(rng.normal(size=s), rng.normal(size=s[0])) for s in ((5, 9), (2, 5))]
     packed = packing.pack(centre, spread, [hidden, last])
-    (tmp_path / "weights.py").write_text(packing.source(packed, packed, 0))
+    (tmp_path / "weights.py").write_text(packing.source(dict.fromkeys(shipped(), packed), 0))
     network = Network(runpy.run_path(str(tmp_path / "weights.py"))["HANDS_OFF"])
     expected = last[0] @ np.maximum(hidden[0] @ ((seen - centre) / spread) + hidden[1], 0) + last[1]
     assert network.log_odds(seen) == pytest.approx(expected, abs=0.08)
@@ -34,7 +35,9 @@ def test_the_same_seed_trains_the_same_weights(folder, tmp_path):
     for output in outputs:
         train.command(folder, output, clips=30)
     assert outputs[0].read_text() == outputs[1].read_text()
-    assert {"HANDS_OFF", "DURING_CPR"} <= set(runpy.run_path(str(outputs[0])))
+    written = runpy.run_path(str(outputs[0]))
+    networks = {written["HANDS_OFF"], written["DURING_CPR"], *written["VARIANTS"].values()}
+    assert len(networks) == 2 + len(VARIANTS)
 
 
 def test_evaluation_scores_every_listed_case(folder, kept, capsys):
@@ -52,7 +55,7 @@ def test_no_fold_trains_on_its_patients_or_on_the_mixtures_artifact(folder, monk
     drawn = examples.draw(library, np.random.default_rng(0), 100)
     drawn[-1].pure_artifact = True
     monkeypatch.setattr(folds, "in_parallel", lambda title, work, jobs: [j[2] for j in jobs])
-    used = folds.fitted(windows.TrainingSet(drawn, None, None), folds.deal(library, 3), 0)
+    used = folds.fitted(windows.TrainingSet(drawn, {}), folds.deal(library, 3), 0)
     for patient in "abcdef":
         mask = used.without(patient)
         seen = {example.patient for example, kept in zip(drawn, mask, strict=True) if kept}

@@ -13,12 +13,7 @@ _AGREEMENT_SEGMENTS = 60
 
 
 def command(
-    uf2: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE", help="MicroPython with ulab for either Pico; else AED_UF2 or the cache."
-        ),
-    ] = None,
+    uf2: options.Uf2 = None,
     port: Annotated[
         str | None,
         typer.Option(

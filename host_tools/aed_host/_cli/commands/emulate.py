@@ -18,12 +18,7 @@ def command(
             help="A built-in scenario, a scenario's file or a recording; vf_under_cpr if none."
         ),
     ] = None,
-    uf2: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE", help="MicroPython with ulab for either Pico; else AED_UF2 or the cache."
-        ),
-    ] = None,
+    uf2: options.Uf2 = None,
     flash: Annotated[
         Path | None,
         typer.Option(metavar="FILE.zip", help="Keep the board's files here between runs."),
