@@ -60,7 +60,7 @@ class Ejection:
         seen_re, seen_im = _spectrum(np.diff(self._trace.copy()) * window)
         beats_re, beats_im = _spectrum(self._impulses() * window)
         self._powers = self._powers[-2:] + [seen_re * seen_re + seen_im * seen_im]
-        weight = len(self._powers) / sum(self._powers, 1e-6)  # type: ignore[operator]
+        weight = len(self._powers) / sum(self._powers, 1e-6)
         cross_re = (seen_re * beats_re + seen_im * beats_im) * weight
         cross_im = (seen_im * beats_re - seen_re * beats_im) * weight
         beats = beats_re * beats_re + beats_im * beats_im

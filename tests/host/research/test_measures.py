@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from aed_host._recordings.recording import Recording
+from aed_host._recordings.channel import Channel
 from aed_host._research.figures import circulation, outlook, source
 from aed_host._research.figures import resuscitations as known
 
@@ -39,7 +39,7 @@ def test_a_collapse_that_was_seen_is_timed_and_its_likelihood_is_steady(data):
 def test_a_capnogram_gives_one_breath_for_each_fall_and_none_for_a_notch():
     t_s = np.arange(60 * 125) / 125
     co2_mmhg = np.where((t_s % 6 > 4) | (abs(t_s % 6 - 2) < 0.1), 0.0, 35.0)
-    channel = Recording.from_arrays(co2_mmhg, 125).leads[0]
+    channel = Channel.of("CO2", 125, co2_mmhg)
     assert circulation.breaths_in(channel) == pytest.approx(np.arange(4, 60, 6), abs=0.05)
 
 

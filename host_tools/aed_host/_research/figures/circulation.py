@@ -85,14 +85,14 @@ def _ventilations(data: Path) -> Iterator[str]:
     for name, pressing in (("hands off", False), ("under compressions", True)):
         these = [findings for findings in seconds if findings.compressions == pressing]
         errors = [
-            findings.ventilations_per_min - _rate(breaths_s, findings.t_s)
+            abs(findings.ventilations_per_min - _rate(breaths_s, findings.t_s))
             for findings in these
             if findings.ventilations_per_min is not None
         ]
         yield (
             f"ventilations against the capnogram, {name}: a rate in "
-            f"{len(errors) / len(these):.0%} of {len(these)} s, off by {np.mean(np.abs(errors)):.1f}"
-            f" a minute (mean), within 2 in {np.mean(np.abs(errors) <= 2):.0%}"
+            f"{len(errors) / len(these):.0%} of {len(these)} s, off by {np.mean(errors):.1f} "
+            f"a minute (mean), within 2 in {np.mean(np.array(errors) <= 2):.0%}"
         )
 
 
