@@ -73,6 +73,7 @@ class Analyzer:
             self._known, self.second = self.findings, None  # a Pico has no room for two seconds
             second = _join(self._blocks, self._leads, self._references)
             second.calm_ms = self.touch.calm_ms
+            second.marred, self._front_ends[0].marred = self._front_ends[0].marred, False
             self._job = self._analyse(second)
             self._blocks, self._leads, self._references = [], [], []
 

@@ -68,6 +68,7 @@ class Second:
         self.references = references
         # What could not be cancelled in the first lead, as a share of that lead's swing.
         self.interference = 0.0
+        self.marred = False  # the first lead holds what is left of a wide pacing spike
         self.calm_ms = 0  # for how long, at its end, nothing had moved the patient
         # The same leads less the compression artifact; the very same list with hands off.
         self.cleaned_mv = ecg_mv

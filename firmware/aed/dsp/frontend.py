@@ -8,6 +8,8 @@ from aed.signals import INPUT_HZ
 _SPIKE_MIN_MV = 0.25
 # With its ringing, a spike spreads this many samples to either side of its steepest edge.
 _SPIKE_REACH = const(3)
+# A spike whose area is more than its height for this many samples reaches beyond the bridge.
+_CLEAN_WIDTH = 2.15
 
 
 def sections(mains_hz: int) -> tuple[Section, ...]:
@@ -29,6 +31,7 @@ class FrontEnd:
         """Forget the past, so that a shock or a loose pad leaves no ringing."""
         self._filter.reset()
         self._last_mv: float | None = None
+        self.marred = False  # a spike was only partly removed; whoever reads this clears it
 
     def run(self, ecg_mv: Array) -> Array:
         steps = np.diff(ecg_mv)
@@ -36,8 +39,9 @@ class FrontEnd:
             before = ecg_mv[:1] if self._last_mv is None else np.array([self._last_mv])
             samples = np.concatenate((before, ecg_mv))
             # A dual-chamber pacemaker can put two spikes in one block.
-            if _bridge_spike(samples):
-                _bridge_spike(samples)
+            width = _bridge_spike(samples)
+            if width:
+                self.marred |= max(width, _bridge_spike(samples)) > _CLEAN_WIDTH
                 ecg_mv = samples[1:].copy()
         if self._last_mv is None:
             # Not the first sample: on the crest of a tone, that would start the ECG with a step.
@@ -46,22 +50,24 @@ class FrontEnd:
         return self._filter.run(ecg_mv - self._baseline_mv)[::2].copy()
 
 
-def _bridge_spike(samples: Array) -> bool:
+def _bridge_spike(samples: Array) -> float:
     """Draw a line under a pacing spike, before the filters widen it into the likeness of a QRS.
 
     A spike reaches most of its height in one sample, where a QRS takes four or more; and it stands
-    alone, where mains does not.
+    alone, where mains does not. Returns its width in samples, or 0 if there is none.
     """
     steps = abs(np.diff(samples))
     at = int(np.argmax(steps))
     step_mv = np.max(steps)
     if step_mv < _SPIKE_MIN_MV or step_mv < 4 * np.mean(steps):
-        return False
+        return 0
     start, end = max(at - _SPIKE_REACH, 0), at + _SPIKE_REACH + 2
     near = samples[start:end]
     # Where the block ends first, the level from before the spike is held.
     after_mv = near[-1] if end <= len(samples) else near[0]
     if np.max(near) - np.min(near) > 1.8 * step_mv or abs(after_mv - near[0]) > 0.6 * step_mv:
-        return False
-    samples[start : start + len(near)] = np.linspace(near[0], after_mv, len(near))
-    return True
+        return 0
+    line = np.linspace(near[0], after_mv, len(near))
+    spike = abs(near - line)
+    samples[start : start + len(near)] = line
+    return float(np.sum(spike) / np.max(spike))

@@ -38,7 +38,7 @@ class Prognosis:
         self._course: Course | None = None
         self._chest_ohm = 0.0  # as the episode began, so that the curve never changes within one
         self._amsas: list[float] = []  # of the last seconds
-        self._crests: list[float] = []
+        self._spiky: list[bool] = []
         self._drug_shifts: dict[str, float] = {}  # in mV·Hz; a second dose adds nothing
         self._compressed_s = 0
 
@@ -52,7 +52,8 @@ class Prognosis:
         self._history.update(findings, shocked)
         findings.likelihood_fitted = self._fitted is not None
         self._amsas = self._amsas[-2:] + [findings.amsa]
-        self._crests = self._crests[1 - _SPIKES_OVER_S :] + [_crest(second.cleaned_mv[0])]
+        spiky = second.marred or _crest(second.cleaned_mv[0]) > _SPIKY
+        self._spiky = self._spiky[1 - _SPIKES_OVER_S :] + [spiky]
         shockable = _looks_shockable(findings)
         self._collapse.watch(findings, shockable)
         if shockable:
@@ -65,7 +66,7 @@ class Prognosis:
 
     def _follow(self, second: "Second", findings: "Findings") -> None:
         """There is no running AMSA while most seconds hold a spike."""
-        if sorted(self._crests)[len(self._crests) // 2] > _SPIKY:
+        if 2 * sum(self._spiky) >= len(self._spiky):
             return
         course = self._course
         if course is None or findings.t_s - course.latest_s > _EPISODE_GAP_S:

@@ -6,6 +6,9 @@ from aed.outcome.prognosis import Prognosis
 from aed.settings import Settings
 from aed.signals import Block, Second
 from aed_host._base.store import MemoryStore
+from aed_host._recordings.recording import Recording
+from aed_host._recordings.replay import replay
+from aed_host._twin.ecg import synthesise
 
 CURVE = {"version": 1, "intercept": -2, "amsa": 0.5, "high_impedance": 0, "earlier_success": 0}
 
@@ -146,6 +149,20 @@ def test_there_is_no_likelihood_under_pacing_spikes_and_they_leave_no_mark_on_it
     before = rescue.play(20, amsa=8).likelihood_percent
     assert rescue.play(15, amsa=20, ecg_mv=PACED_MV).likelihood_percent is None
     assert rescue.play(10, amsa=8).likelihood_percent == pytest.approx(before, abs=2)
+
+
+@pytest.mark.parametrize("shape", [(1,), (1, 1), (0.5, 1, 0.5), (0.4, 1, 1, 0.4), (0.5, *[1] * 6)])
+@pytest.mark.parametrize("size_mv", [1, 3])
+def test_pacing_leaves_the_running_amsa_as_it_was_or_gives_none(shape, size_mv):
+    def running_amsa(ecg_mv):
+        *_, (findings, _) = replay(Recording.from_arrays(ecg_mv, 250))
+        return findings.running_amsa
+
+    ecg_mv = synthesise("vf", 16, np.random.default_rng(0))
+    spikes_mv = size_mv * np.convolve(np.arange(len(ecg_mv)) % 213 == 20, shape, "same")
+    paced = running_amsa(ecg_mv + spikes_mv)
+    if paced is not None or len(shape) < 3:
+        assert paced == pytest.approx(running_amsa(ecg_mv), rel=0.1)
 
 
 @pytest.mark.parametrize("amsa", [2, 8, 25])

@@ -39,25 +39,23 @@ def _steps(name: str, seconds: list[Findings]) -> str:
 
 def _paced(library: Library) -> Iterator[str]:
     """Each listed coarse VF, without and with spikes of one to two times its size."""
-    rng, pairs = np.random.default_rng(0), []
-    for segment in library.segments:
-        if (segment.rhythm, segment.cpr) == ("coarse_vf", "none"):
-            clip = library.clip(segment)
-            ecg_mv = resampled(clip.ecg_mv, clip)
-            size_mv = rng.uniform(1, 2) * augment.amplitude_mv(ecg_mv)
-            spikes_mv = size_mv * pacing.spikes(len(ecg_mv), rng)
-            pairs.append((_last_percent(ecg_mv), _last_percent(ecg_mv + spikes_mv)))
-    plain, paced = np.array(pairs).T
-    yield (
-        f"of {len(pairs)} cases of coarse VF, {np.isfinite(plain).sum()} get a likelihood, "
-        f"and {np.isfinite(paced).sum()} with pacing spikes up to 32 ms wide"
-    )
-    both = np.isfinite(plain + paced)
-    change = abs(paced - plain)[both]
-    yield (
-        f"of the {both.sum()} that get both, the spikes change {(change > plain[both] / 10).sum()} "
-        f"by over a tenth, and {(change > 10).sum()} by over 10 points"
-    )
+    listed = (each for each in library.segments if (each.rhythm, each.cpr) == ("coarse_vf", "none"))
+    cases = [resampled(clip.ecg_mv, clip) for clip in map(library.clip, listed)]
+    plain, rng = np.array([_last_percent(ecg_mv) for ecg_mv in cases]), np.random.default_rng(0)
+    yield f"of {len(cases)} cases of coarse VF, {np.isfinite(plain).sum()} get a likelihood"
+    for widest_ms, sharp in ((12, True), (32, False)):
+        paced = [_last_percent(ecg_mv + _spikes_mv(ecg_mv, rng, sharp)) for ecg_mv in cases]
+        change = abs(paced - plain)
+        yield (
+            f"with pacing spikes up to {widest_ms} ms wide, {np.isfinite(change).sum()} keep it; "
+            f"{(change > plain / 10).sum()} change by over a tenth, "
+            f"and {(change > 10).sum()} by over 10 points"
+        )
+
+
+def _spikes_mv(ecg_mv: np.ndarray, rng: np.random.Generator, sharp: bool) -> np.ndarray:
+    size_mv = rng.uniform(1, 2) * augment.amplitude_mv(ecg_mv)
+    return size_mv * pacing.spikes(len(ecg_mv), rng, sharp)
 
 
 def _last_percent(ecg_mv: np.ndarray) -> float:
