@@ -17,7 +17,7 @@ _LEAST_GARBAGE_BYTES = const(12000)
 _RESERVE_PERCENT = const(22)
 _LARGEST_RESERVE_BYTES = const(10000)
 # What that second and the next keep alive, measured on the emulator.
-_WORKING_BYTES = const(14000)
+_WORKING_BYTES = const(16000)
 _WORKING_BYTES_A_CHANNEL = const(4000)
 # From a press to the pulse, steps make about this much garbage.
 _URGENT_BYTES = const(12000)

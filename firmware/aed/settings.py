@@ -102,7 +102,10 @@ class Settings:
         for name, value in (values or {}).items():
             try:
                 if name in known:
-                    setattr(self, name, checked(name, value, getattr(Settings, name)))
+                    default = getattr(Settings, name)
+                    value = checked(name, value, default)
+                    if value != default:  # a copy of the default would only take room
+                        setattr(self, name, value)
                 elif name != "version":
                     raise ValueError(f"there is no setting called {name}")
                 elif value != VERSION:

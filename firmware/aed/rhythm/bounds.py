@@ -43,14 +43,13 @@ class Bounds:
     def __init__(self) -> None:
         self._counts = np.zeros(_SAMPLES, dtype=np.int16)
         self._places: list[int] = []  # of the beats in it
-        self._polarity = 1.0
         self.repeats = False  # the window holds complexes that repeat, of any width and rate
 
     def push(self, second_mv: Array) -> None:
         counts = np.minimum(np.maximum(second_mv * _COUNTS_PER_MV, -_COUNTS_MAX), _COUNTS_MAX)
         newest = np.array(np.floor(counts), dtype=np.int16)
         self._counts = np.concatenate((self._counts[ANALYSIS_HZ:], newest))
-        self._places, self._polarity = _beats(self._counts * 1.0)
+        self._places = _beats(self._counts)
 
     def forbid(self, child: bool) -> str:
         """Why this window may not be shocked, or "" if the network is to decide."""
@@ -58,14 +57,13 @@ class Bounds:
         places = self._places
         if not 2 <= len(places) <= _BEATS_MAX:
             return ""
-        wave = self._counts * self._polarity
-        group = _largest_group(wave, places)
+        group = _largest_group(self._counts, places)
         edges = [0] + group + [_SAMPLES]
         gap = max(later - earlier for earlier, later in zip(edges, edges[1:]))
         unlike = len(places) - len(group)
         if len(group) < 2 or unlike > min(len(group) + 1, _UNLIKE_MAX) or gap > _GAP_MAX:
             return ""
-        average, scatter = _average(_stacked(wave, group))
+        average, scatter = _average(_stacked(self._counts, group))
         slopes, height = np.diff(average), np.max(average) - np.min(average)
         steepest = np.max(abs(slopes))
         narrow = _duration_ms(slopes, steepest) <= _NARROW_MS
@@ -80,9 +78,9 @@ class Bounds:
         return "slow QRS complexes" if rate_bpm < (_CHILD_SLOW_BPM if child else _SLOW_BPM) else ""
 
 
-def _beats(wave: Array) -> tuple[list[int], float]:
-    """Their places, in order; and their polarity, which is -1 if they point down."""
-    sharpness = wave * 2
+def _beats(wave: Array) -> list[int]:
+    """Their places, in order. `wave` stays in 16 bits, for a Pico may have no gap for a copy."""
+    sharpness = wave * 2.0
     inner = sharpness[_SHOULDER:-_SHOULDER]
     inner -= wave[: -2 * _SHOULDER]
     inner -= wave[2 * _SHOULDER :]
@@ -101,20 +99,21 @@ def _beats(wave: Array) -> tuple[list[int], float]:
             break
         places.append(at)
         sharpness[max(at - _REFRACTORY, 0) : at + _REFRACTORY] = 0.0
-    return sorted(places), -1.0 if down > up else 1.0
+    return sorted(places)
 
 
 def _stacked(wave: Array, places: list[int]) -> Array:
     """A row for each beat."""
     joined = np.concatenate(tuple(wave[at - _REACH : at + _REACH + 1] for at in places))
-    return joined.reshape((len(places), 2 * _REACH + 1))
+    return (joined * 1.0).reshape((len(places), 2 * _REACH + 1))
 
 
 def _largest_group(wave: Array, places: list[int]) -> list[int]:
     """The beats that are like the most typical one. Slopes are compared, which ignore drift."""
     shapes, total = [], np.zeros(2 * _REACH - 1)
     for at in places:  # one at a time, for a Pico may have no gap for a matrix of them all
-        slopes = wave[at - _REACH + 2 : at + _REACH + 1] - wave[at - _REACH : at + _REACH - 1]
+        slopes = wave[at - _REACH + 2 : at + _REACH + 1] * 1.0
+        slopes -= wave[at - _REACH : at + _REACH - 1]
         slopes /= (np.dot(slopes, slopes) + 1) ** 0.5
         shapes.append(slopes)
         total += slopes

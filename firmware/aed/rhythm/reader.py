@@ -60,7 +60,8 @@ class RhythmReader:
         packed = weights.VARIANTS.get(self.variant)
         self.variant_network = Network(packed) if packed else None
         self.window = Window()
-        self.given: list[tuple[Network, Array]] = []  # the features of this second, and to whom
+        # For training, which puts a list here: the features of this second, and who was given them.
+        self.given: list[tuple[Network, Array]] | None = None
         self.bound = ""  # why this second's window may not be shocked
         self._removed = Window()
         self._quality = QualityCheck()
@@ -91,7 +92,7 @@ class RhythmReader:
         in_cpr = findings.t_s - self._pressed_s < _STOPPING_S
         findings.quality = self._quality.run(second, findings, 0 if in_cpr else WINDOW_S)
         findings.hands_off = clean_s == WINDOW_S
-        self.given = []
+        self.given = self.given and []
         self._filter = findings.filter or self._filter
         if findings.quality == "good":
             yield from self._advise(second, findings, clean_s)
@@ -186,7 +187,8 @@ class RhythmReader:
         return self.cpr_network
 
     def _ask(self, network: Network, seen: Array) -> list[float]:
-        self.given.append((network, seen))
+        if self.given is not None:
+            self.given.append((network, seen))
         return [min(max(x, -LOG_ODDS_MAX), LOG_ODDS_MAX) for x in network.log_odds(seen)]
 
     def _judge_whole_window(

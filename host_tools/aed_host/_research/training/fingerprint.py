@@ -51,5 +51,5 @@ def _probe() -> list[float]:
         Clip(sweep_mv + stroke**3, INPUT_HZ, {"accel_g": stroke}),
     ):
         *_, (_, reader) = play(clip)
-        found += [value for _, seen in reader.given for value in seen.tolist()]
+        found += [value for _, seen in reader.given or () for value in seen.tolist()]
     return found

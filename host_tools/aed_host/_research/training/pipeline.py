@@ -47,6 +47,7 @@ def play(
     recording = Recording.from_arrays(clip.ecg_mv, clip.rate_hz, **clip.references)
     analyzer = Analyzer(settings or Settings(), recording.sensors)
     reader = install(analyzer, networks)
+    reader.given = []
     # The later stages have no say in the advice for a clip this short.
     analyzer.stages = analyzer.stages[: analyzer.stages.index(reader) + 1]  # type: ignore[assignment]
     for block in recording.blocks():

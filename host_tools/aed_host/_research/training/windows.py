@@ -73,7 +73,7 @@ def _behind(example: Example, clip: Clip, settings: Settings) -> list[np.ndarray
     return [
         seen.astype(np.float32)
         for _, reader in play(clip, settings)
-        for network, seen in reader.given
+        for network, seen in reader.given or ()
         if network is reader.variant_network and not _forbidden(example, reader)
     ]
 
