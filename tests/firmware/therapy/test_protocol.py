@@ -299,7 +299,7 @@ def test_a_timed_shock_needs_no_pause(mode):
 )
 def test_only_the_default_analysis_arms_a_timed_shock(variant):
     harness = under_a_machine(timed_shock=True, **variant)
-    assert harness.await_shock() - harness.pressed_ms >= 800
+    assert 1000 * harness.await_shock() - harness.pressed_ms >= 800
     assert not harness.said("timed_shock")
 
 
