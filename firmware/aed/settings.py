@@ -8,7 +8,7 @@ if TYPE_CHECKING:
 VERSION = const(1)
 
 _METHODS = ("as_dict", "energy_j", "for_study", "without")
-# Under compressions these are right for fewer than 95% of rhythms of one kind, shockable or not.
+# Under compressions these are not shown to reach a specificity of 95%, or they miss most VF.
 _FOR_STUDY = (
     ("analysis_filter", "velocity"),
     ("analysis_filter", "highpass"),

@@ -96,8 +96,8 @@ def changed(settings: Settings, values: dict[str, Any], where: str) -> Settings:
 @cache
 def _warn_once(name: str, value: str) -> None:
     print(
-        f"aed: warning: {name}={value} is for study only: it often misreads the rhythm under "
-        "compressions, and never arms a timed shock",
+        f"aed: warning: {name}={value} is for study only: it misreads the rhythm under "
+        "compressions more often than the default, and never arms a timed shock",
         file=sys.stderr,
     )
 

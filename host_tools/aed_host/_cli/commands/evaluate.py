@@ -64,7 +64,7 @@ def command(
     Networks are fitted anew for each fold, as `aed train` fits them; the firmware's weights are
     neither used nor changed. Each case goes alone through a fresh copy of the analysis. With
     --rescues each patient goes through the whole device, in the default and the conventional mode.
-    On two cores the fitting takes about 12 minutes a seed, the cases 5, and the rescues 20.
+    On two cores the fitting takes about 25 minutes a seed, the cases 5, and the rescues 20.
 
     \b
     Examples:

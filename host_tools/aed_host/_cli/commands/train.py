@@ -28,7 +28,7 @@ def command(
 ) -> None:
     """Train the rhythm networks, and write their weights into the firmware.
 
-    The features come from the firmware's own analysis. It takes some minutes on two cores.
+    The features come from the firmware's own analysis. It takes 20 minutes on two cores.
 
     \b
     Examples:
