@@ -20,7 +20,7 @@ _WORDING = {
     "resumed": "resumed after a reset, with {shocks} shocks given",
     "part_found": "{part} found: {identity}",
     "part_failed": "{part} failed: {error}",
-    "for_study": "WARNING: {setting}={value} is for study only",
+    "for_study": "WARNING: the {setting} {value} is for study only",
     "link": "link: {what}",
     "mode": "mode: {mode}",
     "energy": "energy set to {energy_j} J",

@@ -19,7 +19,7 @@ def test_a_users_scenario_file_is_played_and_its_log_saved(aed, tmp_path):
 def test_a_choice_for_study_warns_once_and_is_named_in_the_rescue(aed):
     done = aed("simulate", "vf_under_cpr", "--compare", "--set", "analysis_filter=highpass")
     assert done.stderr.count("analysis_filter=highpass is for study only") == 1
-    assert "WARNING: analysis_filter=highpass is for study only" in done.stdout
+    assert "WARNING: the analysis filter highpass is for study only" in done.stdout
 
 
 def test_json_ends_with_a_summary_of_each_setting(aed):

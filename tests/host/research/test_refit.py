@@ -50,11 +50,11 @@ def test_finds_nothing_in_outcomes_that_amsa_does_not_explain(folder, tmp_path, 
 
 
 def test_measures_before_each_shock_and_knows_of_earlier_successes(tmp_path):
-    ecg_mv = np.sin(2 * np.pi * 6 * np.arange(3000) / 250) * np.repeat(
-        [0.2, 1, 9], [1500, 1250, 250]
+    ecg_mv = np.sin(2 * np.pi * 6 * np.arange(13000) / 250) * np.repeat(
+        [0.2, 1, 9], [1500, 11250, 250]
     )
     write_record(tmp_path, "r", ecg_mv)
-    (tmp_path / "t.csv").write_text("record,shock_s,success\nr,11,no\nr,6,yes\n")
+    (tmp_path / "t.csv").write_text("record,shock_s,success\nr,51,no\nr,6,yes\n")
     later, earlier = shocks = read_shocks(tmp_path / "t.csv")
     measure(shocks)
     assert later.amsa / earlier.amsa == pytest.approx(5, rel=0.05)

@@ -255,13 +255,15 @@ def test_the_amsa_window_can_change_as_the_arrest_goes_on_with_no_step():
 
 def test_measures_and_a_machines_readings_reach_the_json_the_report_and_an_export(tmp_path):
     vitals = {"etco2_mmhg": 23, "spo2_percent": 91, "systolic_mmhg": 84, "diastolic_mmhg": 37}
-    scenario = {"cpr": "piston", "cpr_at_start": True, "after_shocks": ["vf"], "duration_s": 90}
-    scenario |= {"events": [{"at_s": 12, **vitals}], "settings": {"encrypt_link": True}}
+    scenario = {"rhythm": "sinus", "cpr": "none", "after_shocks": ["vf"], "duration_s": 120}
+    collapse = {"at_s": 25, "rhythm": "vf", "cpr": "piston"}
+    scenario |= {"events": [collapse, {"at_s": 40, **vitals}], "settings": {"encrypt_link": True}}
     aed_host.simulate(scenario, log=(log := tmp_path / "a.aedlog"))
     last = aed_host.analyze(log)[-1]
     assert (vitals | {"machine_battery_percent": 100}).items() <= last.items()
-    measures = ("velocity_mm_s", "ventilations_per_min", "amsa_trend", "collapse_min")
+    measures = ("velocity_mm_s", "amsa_trend", "collapse_min")
     assert None not in [last[name] for name in measures]
+    assert last["ventilations_per_min"] is None  # nobody gave a breath
     export.command(str(log), tmp_path / "a.csv")
     review.command([str(log)], tmp_path / "a.html")
     for name in ("a.csv", "a.html"):
