@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 # Collecting early keeps what survives at the bottom of the heap, and the top in one piece. Left to
 # fill up, the heap soon has no gap for an FFT although a quarter of it is free.
 _START_GARBAGE_SHARE = const(8)  # of what is free, as a divisor
+_AMPLE_BYTES = const(100000)  # the start may fill what is free beyond this, which saves it time
 _LEAST_GARBAGE_BYTES = const(12000)
 # Of what is free while a second is being analysed, garbage leaves so much alone, up to a limit.
 _RESERVE_PERCENT = const(22)
@@ -21,14 +22,14 @@ _WORKING_BYTES = const(16000)
 _WORKING_BYTES_A_CHANNEL = const(4000)
 # From a press to the pulse, steps make about this much garbage.
 _URGENT_BYTES = const(12000)
-_GAP_WORDS = const(2000)
 # Holes this near the free top are soon searched, and are left open.
 _OPEN_BYTES = const(32000)
 _LINK_MEMBERS = const(5)  # with the link to the rest, they fill 32 bytes
 
 
 def keep_tidy_while_starting() -> None:
-    gc.threshold(gc.mem_free() // _START_GARBAGE_SHARE)
+    free_bytes = gc.mem_free()
+    gc.threshold(max(free_bytes // _START_GARBAGE_SHARE, free_bytes - _AMPLE_BYTES))
 
 
 def unload(*modules: str) -> None:
@@ -84,11 +85,13 @@ class Tidier:
 
     def __init__(self, channels: int) -> None:
         gc.collect()
+        # An id is an address, and the path is among the heap's first objects. To find the free
+        # top with a large object would risk its room, for a stale pointer on the stack can keep it.
+        self._top = id(sys.path) + gc.mem_alloc() - _OPEN_BYTES
         free_bytes = gc.mem_free() - _WORKING_BYTES - channels * _WORKING_BYTES_A_CHANNEL
         reserve_bytes = min(free_bytes * _RESERVE_PERCENT // 100, _LARGEST_RESERVE_BYTES)
         self._garbage_bytes = max(_LEAST_GARBAGE_BYTES, free_bytes - reserve_bytes)
         self.hurry(False)
-        self._top = id((None,) * _GAP_WORDS) - _OPEN_BYTES  # an id is an address
         self._plugs: Any = None
 
     def tidy(self) -> None:

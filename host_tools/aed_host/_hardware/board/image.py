@@ -51,6 +51,7 @@ def build(board: str, folder: Path, script: str = "") -> dict[str, Path]:
     data = {"boot.py": _boot_script(kind).encode()}
     if kind.is_aed:
         data["lib/boards/built_in.ecg"] = _built_in_ecg()
+        data[_WEIGHTS_FILE] = linked_data()[_WEIGHTS_FILE]
     if kind.linked:
         data |= linked_data()
     for name, content in data.items():
@@ -65,13 +66,14 @@ def linked_data() -> dict[str, bytes]:
     return {_WEIGHTS_FILE: networks, packed_prompts.FILE: packed_prompts.texts()}
 
 
-def _stored_weights() -> str:
-    """What stands in for `aed.rhythm.weights`, and reads each network from that file."""
+def _weights(in_memory: int) -> str:
+    """What stands in for `aed.rhythm.weights`. It holds so many networks, and reads the others."""
     starts = accumulate((sum(map(len, network)) for network in _NETWORKS), initial=0)
-    hands_off, during_cpr, *others = (
+    stored = [
         f"Stored({_WEIGHTS_FILE!r}, {start}, {tuple(map(len, network))})"
         for start, network in zip(starts, _NETWORKS, strict=False)
-    )
+    ]
+    hands_off, during_cpr, *others = *map(repr, _NETWORKS[:in_memory]), *stored[in_memory:]
     variants = ", ".join(map("{!r}: {}".format, weights.VARIANTS, others))
     return (
         "from aed.rhythm.stored import Stored\n"
@@ -95,6 +97,7 @@ def sources(board: str, script: str = "") -> dict[str, str]:
     if kind.linked:
         return _linked(texts, kind)
     if kind.is_aed:
+        texts["aed.rhythm.weights"] = _weights(in_memory=2)  # those for study are seldom used
         lines = marking.last_lines({name: ast.parse(text) for name, text in texts.items()})
         return {name: f"{text}\n{lines[name]}" for name, text in texts.items()}
     return texts
@@ -131,7 +134,7 @@ def _linked(texts: dict[str, str], kind: Descriptor) -> dict[str, str]:
     # The board is given its pins as a module, and main.py asks what the image is built for.
     unlinked = ("aed.compat", kind.pins, "boards.built_for")
     texts = texts | {
-        "aed.rhythm.weights": _stored_weights(),
+        "aed.rhythm.weights": _weights(in_memory=0),
         "aed.ui.prompts": packed_prompts.source(),
     }
     trees = {name: ast.parse(re.sub(r"from aed\.native .*", "", x)) for name, x in texts.items()}
