@@ -8,7 +8,6 @@ if TYPE_CHECKING:
 _WATCH_FROM_S = const(60)
 _WATCH_FOR_S = const(30)
 _RATE_MIN_BPM = const(40)
-# Compressions go on meanwhile and hide some beats, so not every second need show them.
 _ORGANISED_SHARE = 0.8
 
 
@@ -31,7 +30,9 @@ class ShockHistory:
         if self._shocked_s is None:
             return
         watched_s = findings.t_s - self._shocked_s - _WATCH_FROM_S
-        if watched_s > 0 and findings.quality == "good":
+        # Compressions hide beats, so under them a second that shows no rhythm tells nothing.
+        shows = findings.organised or findings.advice == "shock" or not findings.compressions
+        if watched_s > 0 and findings.quality == "good" and shows:
             self._readable_s += 1
             rate_bpm = findings.heart_rate_bpm or 0
             if findings.organised and findings.advice != "shock" and rate_bpm >= _RATE_MIN_BPM:
@@ -42,7 +43,7 @@ class ShockHistory:
                 )
         if watched_s >= _WATCH_FOR_S:
             self._shocked_s = None
-            # With the pads off for most of the time there is no verdict either way.
+            # If most of the time could not be read, there is no verdict either way.
             if self._readable_s >= _WATCH_FOR_S // 2:
                 succeeded = self._organised_s >= _ORGANISED_SHARE * self._readable_s
                 score = self._score_sum / self._organised_s if succeeded else 0.0

@@ -120,6 +120,21 @@ def test_a_shock_followed_by_no_signal_gets_no_verdict():
     assert not rescue.outcomes
 
 
+@pytest.mark.parametrize(
+    ("hidden_s", "compressions", "outcomes"),
+    [(10, True, [(1, True, 1)]), (20, True, []), (10, False, [(1, False, 0)])],
+)
+def test_beats_that_compressions_hide_do_not_count_against_a_shock(
+    hidden_s, compressions, outcomes
+):
+    rescue = Rescue()
+    rescue.play(shocked=True)
+    rescue.beat(60)
+    rescue.play(hidden_s, advice="no_shock", compressions=compressions)
+    rescue.beat(40, compressions=compressions)
+    assert rescue.outcomes == outcomes
+
+
 def test_the_trend_is_the_slope_of_the_last_two_minutes_and_a_new_episode_forgets_it():
     rescue = Rescue()
     rescue.play(100, amsa=3)
