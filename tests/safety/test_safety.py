@@ -33,6 +33,14 @@ def test_the_artifact_of_strokes_that_the_detector_misses_is_not_shocked():
     assert (trial.scene.scenario.depth_mm < 15, trial.monitor.violations) == (True, {})
 
 
+@pytest.mark.parametrize("name", ["auto", "velocity", "comb", "none"])
+def test_artifact_that_looks_like_qrs_complexes_does_not_put_off_the_analysis_of_vf(name):
+    trial = rescues.play(670, settings={"analysis_filter": name})
+    scenario = trial.scene.scenario
+    assert scenario.artifact_mv > 15 * scenario.vf_amplitude_mv
+    assert not trial.monitor.violations
+
+
 @pytest.mark.parametrize("mode", sweep.MODES)
 def test_a_share_of_the_sweep_breaks_no_rule_and_loses_little_time(mode):
     names = [name for each, name in sweep.cases() if each == mode]

@@ -8,7 +8,8 @@ ordinary AED makes a hands-off analysis as each period ends. So does this one, b
     pause_cpr       charge quietly, show the ECG  a hands-off analysis, with the charge ready
     continue_cpr    nothing                       the analysis is skipped
 
-Only QRS complexes let it be skipped twice in a row, and it runs as soon as the evidence ends.
+A skipped analysis runs as soon as the evidence ends. Only QRS complexes let it be skipped twice in
+a row, and only if the last analysis saw them too: what the filter leaves can look like them.
 """
 
 from aed.compat import const
@@ -38,6 +39,7 @@ class Advisor:
         self._decision, self._run_s = "", 0  # and for how long it has stood
         self._lapsed_s = 0  # since the last `continue_cpr`
         self._since = ""  # what this period has shown since VF: "no_vf", or better, "pulse"
+        self._had_qrs = False  # the last analysis ended on QRS complexes, and only CPR has followed
         self._outlook = ""  # the kind of CPR to ask for when it next begins
 
     def select(self) -> None:
@@ -49,6 +51,7 @@ class Advisor:
         self._run_s = self._run_s + 1 if decision == self._decision else 1
         self._decision = decision
         self._lapsed_s = 0 if decision == "continue_cpr" else self._lapsed_s + 1
+        self._had_qrs = self._had_qrs and p.state in ("cpr", "pulse_check")
         if p.state != "cpr":
             self._since = ""
         elif p.rosc.accepted:
@@ -116,7 +119,8 @@ class Advisor:
         p, findings, self._asked = self._protocol, self._protocol.seen.findings, False
         if self._holds_under_cpr("arm", _ARM_S):
             return self._advise_shock("charge")
-        may_skip = findings.organised or findings.hands_off or not p.progress.skipped
+        has_qrs = findings.organised and self._had_qrs
+        may_skip = has_qrs or findings.hands_off or not p.progress.skipped
         if may_skip and self._holds_under_cpr("continue_cpr", _EVIDENCE_S):
             return self._advise_no_shock()
         timed = p.offer.allows_timing and p.seen.linked and not p.progress.outcome
@@ -132,7 +136,10 @@ class Advisor:
         # The touch guard must agree that hands were off, for the detector can miss strokes.
         least_ms = 0 if p.seen.gasping else 1000 * (min(findings.hands_off_s, WINDOW_S) - 1)
         clean = p.seen.still_ms >= least_ms and not (p.seen.is_touched() or p.seen.misled)
-        return self._advise_no_shock() if sure and clean and p.state == "analysing" else "carry_on"
+        if not (sure and clean and p.state == "analysing"):
+            return "carry_on"
+        self._had_qrs = findings.organised
+        return self._advise_no_shock()
 
     def _advise_no_shock(self) -> str:
         self._protocol.speech.say("no_shock")

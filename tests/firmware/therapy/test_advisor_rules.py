@@ -92,7 +92,26 @@ def test_a_period_ends_with_an_analysis_unless_a_decision_has_stood(fields, seco
     [(FLAT, False, True), (FLAT, True, False), (QRS, True, True), (FLAT | CLEAN, True, True)],
 )
 def test_only_qrs_complexes_spare_two_analyses_in_a_row(fields, skipped, skips):
-    intent = Desk("no_shock", skipped).see(fields, 3).period(0).intent()
+    desk = Desk("no_shock", skipped)
+    desk.judge(QRS)
+    intent = desk.set(state="cpr").see(fields, 3).period(0).intent()
+    assert intent == ("next_period no_shock" if skips else "analyse")
+
+
+@pytest.mark.parametrize(
+    ("analysed", "then", "skips"),
+    [
+        (QRS, "pulse_check", True), (None, "cpr", False), (FLAT, "cpr", False),
+        (QRS, "analysing", False), (QRS, "charging", False), (QRS, "pads_off", False),
+    ],
+)  # fmt: skip
+def test_qrs_complexes_under_compressions_count_only_if_the_last_analysis_saw_them(
+    analysed, then, skips
+):
+    desk = Desk("no_shock", skipped=True)
+    if analysed:
+        desk.judge(analysed)
+    intent = desk.set(state=then).see(QRS).set(state="cpr").see(QRS, 3).period(0).intent()
     assert intent == ("next_period no_shock" if skips else "analyse")
 
 
