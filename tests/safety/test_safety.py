@@ -41,6 +41,12 @@ def test_artifact_that_looks_like_qrs_complexes_does_not_put_off_the_analysis_of
     assert not trial.monitor.violations
 
 
+def test_a_machine_that_would_restart_before_a_late_shock_is_called_off_in_time():
+    timeline = sweep.play("conventional", "pads flicker", 32_900).timeline
+    later = [data.get("what", kind) for ms, kind, data in timeline if ms > 32_900]
+    assert "running" not in later[: later.index("shock")]
+
+
 @pytest.mark.parametrize("mode", sweep.MODES)
 def test_a_share_of_the_sweep_breaks_no_rule_and_loses_little_time(mode):
     names = [name for each, name in sweep.cases() if each == mode]

@@ -87,8 +87,9 @@ class Speech:
         if prompt in _CALLS or prompt in _WITH_CPR:
             checked = state == "pulse_check" and p.rosc.accepted
             return state in CPR or (checked and prompt == "cpr_if_needed")
+        must_stop = seen.machine_moves and state in PAUSES  # what can wait gives way to "Stop CPR"
         if prompt in ("attach_pads", "child_pads", "check_pads"):
-            urgent = state == "fault" or (seen.machine_moves and state in PAUSES)
+            urgent = state == "fault" or must_stop
             return bool(for_pads(p)) or (begun and not (seen.pads_settled() or urgent))
         if prompt in ("confirm_not_shockable", "confirm_shockable", "offer_disarm"):
             return prompt == self.question
@@ -105,6 +106,7 @@ class Speech:
         if prompt == "automatic_shock":
             return offer.countdown_ms is not None
         has_time = offer.countdown_ms is None and offer.charge_left_ms() > _SHORT_PROMPT_MS
+        has_time = has_time and not must_stop
         if prompt == "stand_clear":  # which the prompts for the shock itself say too
             return state == "offer" and (has_time or not (self.warned or p.mode == "automatic"))
         if prompt == "shock_advised":
