@@ -51,7 +51,7 @@ def build(board: str, folder: Path, script: str = "") -> dict[str, Path]:
     data = {"boot.py": _boot_script(kind).encode()}
     if kind.is_aed:
         data["lib/boards/built_in.ecg"] = _built_in_ecg()
-        data[_WEIGHTS_FILE] = linked_data()[_WEIGHTS_FILE]
+        data[_WEIGHTS_FILE] = _packed_networks()
     if kind.linked:
         data |= linked_data()
     for name, content in data.items():
@@ -62,8 +62,11 @@ def build(board: str, folder: Path, script: str = "") -> dict[str, Path]:
 
 def linked_data() -> dict[str, bytes]:
     """The files that the linked source reads its tables from."""
-    networks = b"".join(part for network in _NETWORKS for part in network)
-    return {_WEIGHTS_FILE: networks, packed_prompts.FILE: packed_prompts.texts()}
+    return {_WEIGHTS_FILE: _packed_networks(), packed_prompts.FILE: packed_prompts.texts()}
+
+
+def _packed_networks() -> bytes:
+    return b"".join(part for network in _NETWORKS for part in network)
 
 
 def _weights(in_memory: int) -> str:
