@@ -6,7 +6,7 @@ from statistics import median
 from typing import Any
 
 from aed_host._pages.review.card import LONG_PAUSE_S, Card
-from aed_host._pages.review.page import template
+from aed_host._pages.templates import template
 from aed_host._recordings.recording import Recording
 from aed_host._recordings.writers import inert
 
@@ -84,4 +84,6 @@ def write_csv(rows: list[Row], path: Path) -> None:
 
 
 def write_page(rows: list[Row], path: Path) -> None:
-    template("cases.html").stream(rows=rows, columns=COLUMNS).dump(str(path), "utf-8", "replace")
+    template(Path(__file__).with_name("cases.html")).stream(rows=rows, columns=COLUMNS).dump(
+        str(path), "utf-8", "replace"
+    )

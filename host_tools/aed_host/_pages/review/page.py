@@ -6,7 +6,6 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
@@ -16,8 +15,8 @@ from aed.signals import ANALYSIS_HZ
 from aed_host._base.errors import InputError
 from aed_host._pages.review import card
 from aed_host._pages.review.study import LOST_STEP, STEPS_PER_MMHG, STEPS_PER_MV, Study, study
+from aed_host._pages.templates import template
 from aed_host._recordings.recording import Recording
-from aed_host._recordings.timeline import clock
 from aed_host._recordings.writers import describe
 from aed_host._twin import narration
 
@@ -50,7 +49,7 @@ def write(recording: Recording, settings: Settings, path: Path, *, as_logged: bo
     stretches = list(_stretches(studied))
     told = [(t_s, kind, _words(kind, data)) for t_s, kind, data in events if kind != "state"]
     defaults = Settings().as_dict()
-    template("page.html").stream(
+    template(_FOLDER / "page.html").stream(
         recording=recording,
         title=Path(recording.name).name,
         changed={key: value for key, value in settings.as_dict().items() if value != defaults[key]},
@@ -68,16 +67,6 @@ def write(recording: Recording, settings: Settings, path: Path, *, as_logged: bo
         plotly=Markup(get_plotlyjs()),
     ).dump(str(path), "utf-8", "replace")
     return report
-
-
-def template(name: str) -> Template:
-    environment = Environment(
-        loader=FileSystemLoader(_FOLDER), autoescape=True, undefined=StrictUndefined,
-        trim_blocks=True, lstrip_blocks=True,
-    )  # fmt: skip
-    environment.filters["clock"] = clock
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    return environment.get_template(name)
 
 
 def _versions(events: list[tuple[float, str, dict[str, Any]]]) -> list[str]:

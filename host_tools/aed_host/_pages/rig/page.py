@@ -8,11 +8,11 @@ from pathlib import Path
 from platform import system
 from typing import Any
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from aed.ui.prompts import screen_text
 from aed_host._pages.plots import svg
+from aed_host._pages.templates import template
 
 _FOLDER = Path(__file__).parent
 Prompt = dict[str, Any] | None
@@ -24,12 +24,8 @@ def write(results: dict[str, Any], path: Path) -> None:
         for each in results["rescues"]
     ]
     logs = {name: b64encode(content).decode() for name, content in results["logs"].items()}
-    loader = FileSystemLoader([_FOLDER, _FOLDER.parent / "review"])  # which has the style sheet
-    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
     values = results | {"rescues": rescues, "logs": logs, "words": screen_text}
-    page = environment.get_template("rig.html").render(
-        values, release=version("open-aed"), host=system()
-    )
+    page = template(_FOLDER / "rig.html").render(values, release=version("open-aed"), host=system())
     path.write_text(page, encoding="utf-8")
 
 

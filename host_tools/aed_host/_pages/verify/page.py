@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from aed_host._pages.plots import svg
+from aed_host._pages.templates import template
 from aed_host._verify import report
 from aed_host._verify.sweep import ANY, Sweep
 from aed_host._verify.waves import RATE_HZ
@@ -23,9 +23,7 @@ def write(rows: list[report.Row], sweeps: Sequence[Sweep], path: Path) -> None:
         row | (_strip(row, by_title[row["name"]]) if "outcomes" in row else _curves(row))
         for row in rows
     ]
-    loader = FileSystemLoader([_FOLDER, _FOLDER.parent / "review"])  # which has the style sheet
-    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
-    page = environment.get_template("verify.html").render(
+    page = template(_FOLDER / "verify.html").render(
         rows=panels, findings=report.findings, summary=report.summary(rows), notes=report.NOTES
     )
     path.write_text(page, encoding="utf-8")

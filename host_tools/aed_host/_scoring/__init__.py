@@ -1,0 +1,1 @@
+"""Advice set against labels: the firmware's, and any other algorithm's beside it."""
