@@ -1,18 +1,14 @@
 """A user's table of shocks, and what the firmware measured just before each."""
 
-import csv
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from aed_host._base.errors import InputError
-from aed_host._base.files import reject_unknown
-from aed_host._base.text import open_text
 from aed_host._recordings.contents import Hints
 from aed_host._recordings.replay import open_recording, replay
+from aed_host._recordings.sheet import Row, read_sheet
 
 _NEEDED = ("record", "success")
 _OPTIONAL = (
@@ -35,7 +31,7 @@ _FIRST_AMSA_S = 3
 
 @dataclass
 class Shock:
-    line: int
+    row: Row
     source: tuple[Path, Hints]
     patient: str
     success: bool
@@ -46,10 +42,7 @@ class Shock:
 
 
 def read_shocks(table: Path) -> list[Shock]:
-    try:
-        shocks = [_shock(line, row, table.parent) for line, row in _rows(table)]
-    except (InputError, csv.Error) as error:
-        raise InputError(f"{table}: {error}") from error
+    shocks = [_shock(row, table.parent) for row in read_sheet(table, _NEEDED, _OPTIONAL)]
     for shock in shocks:
         if shock.earlier_success is None:
             shock.earlier_success = any(
@@ -60,49 +53,26 @@ def read_shocks(table: Path) -> list[Shock]:
     return shocks
 
 
-def _rows(table: Path) -> Iterator[tuple[int, dict[str, str]]]:
-    with open_text(table) as file:
-        lines = [(number, line) for number, line in enumerate(file, 1) if line.strip(",; \t\n")]
-    if not lines:
-        raise InputError("it is empty")
-    separator = max(",;\t", key=lines[0][1].count)
-    header, *rows = (next(csv.reader([line], delimiter=separator)) for _, line in lines)
-    columns = [name.strip().lower() for name in header]
-    reject_unknown(filter(None, columns), _NEEDED + _OPTIONAL, "column")
-    for name in _NEEDED:
-        if name not in columns:
-            raise InputError(f"it has no column called {name}")
-    for (number, _), cells in zip(lines[1:], rows, strict=True):
-        if any(cell.strip() for cell in cells[len(columns) :]):
-            raise InputError(f"line {number} has more cells than the header")
-        yield number, {name: cell.strip() for name, cell in zip(columns, cells, strict=False)}
-
-
-def _shock(line: int, row: dict[str, str], folder: Path) -> Shock:
+def _shock(row: Row, folder: Path) -> Shock:
     def number(name: str) -> float | None:
-        if not row.get(name):
-            return None
-        try:
-            value = float(row[name].replace(",", "."))
-        except ValueError:
-            value = math.nan
-        if not 0 < value < math.inf:
-            raise InputError(f"line {line}: {name} must be a number above 0, not {row[name]}")
+        value = row.seconds(name) if name == "shock_s" else row.number(name)
+        if value is not None and value <= 0:
+            raise row.error(f"{name} must be a number above 0, not {row.text(name)}")
         return value
 
     def answer(name: str) -> bool | None:
-        if row.get(name) and row[name].lower() not in _ANSWERS:
-            raise InputError(f"line {line}: {name} must be 1 or 0, not {row[name]}")
-        return _ANSWERS.get(row.get(name, "").lower())
+        if row.text(name) and row.text(name).lower() not in _ANSWERS:
+            raise row.error(f"{name} must be 1 or 0, not {row.text(name)}")
+        return _ANSWERS.get(row.text(name).lower())
 
     for name in _NEEDED:
-        if not row.get(name):
-            raise InputError(f"line {line}: {name} is empty")
-    hints = Hints(number("rate"), row.get("lead") or None, row.get("units") or None, number("gain"))
+        if not row.text(name):
+            raise row.error(f"{name} is empty")
+    lead, units = row.text("lead") or None, row.text("units") or None
     return Shock(
-        line,
-        (folder / row["record"], hints),
-        row.get("patient") or row["record"],
+        row,
+        (folder / row.text("record"), Hints(number("rate"), lead, units, number("gain"))),
+        row.text("patient") or row.text("record"),
         bool(answer("success")),
         number("shock_s"),
         number("impedance_ohm"),
@@ -117,8 +87,8 @@ def measure(shocks: list[Shock]) -> tuple[Path, ...]:
     for shock in shocks:
         t_s = int(recording.duration_s if shock.shock_s is None else shock.shock_s - _GUARD_S)
         if not _FIRST_AMSA_S <= t_s <= recording.duration_s:
-            raise InputError(
-                f"line {shock.line}: {recording.name} lasts {recording.duration_s:.1f} s and "
+            raise shock.row.error(
+                f"{recording.name} lasts {recording.duration_s:.1f} s and "
                 f"does not hold the {_FIRST_AMSA_S + _GUARD_S} s before this shock"
             )
         due.setdefault(t_s, []).append(shock)
