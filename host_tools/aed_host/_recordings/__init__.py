@@ -5,10 +5,11 @@ from pathlib import Path
 
 from aed_host._base.errors import InputError
 from aed_host._recordings import roles
+from aed_host._recordings.cases import find as find
 from aed_host._recordings.contents import Contents, Hints
 from aed_host._recordings.formats import kinds, packed
 from aed_host._recordings.log import read_log
-from aed_host._recordings.recording import LEAD_NAMES, Origin, Recording
+from aed_host._recordings.recording import LEAD_NAMES, THIS_FIRMWARE, Origin, Recording
 from aed_host._recordings.timing import agree
 
 
@@ -84,7 +85,7 @@ def _log(path: Path, hints: Hints) -> Recording:
         log.blocks,
         LEAD_NAMES[: len(log.sensors.leads)],
         warnings=list(log.warnings),
-        origin=Origin("this firmware", events.copy),
+        origin=Origin(THIS_FIRMWARE, events.copy),
         logged=log.findings,
         settings=log.settings,
         documents=log.documents,

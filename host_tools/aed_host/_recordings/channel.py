@@ -1,7 +1,7 @@
 """One recorded signal, and its passage to the firmware's sample rate."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -55,6 +55,13 @@ class Channel:
             rails=self.rails and (self.rails[0] * factor, self.rails[1] * factor),
             unit=unit,
         )
+
+    def without(self, spans_s: Sequence[tuple[float, float]]) -> "Channel":
+        """With these spans lost."""
+        spans = np.round(np.reshape(spans_s, (-1, 2)) * self.rate_hz).clip(0, self.length)
+        edges = np.r_[0, spans.ravel(), self.length].reshape(-1, 2)
+        runs = [(start, start, stop - start) for start, stop in edges]
+        return self.placed(runs, self.length) if spans_s else self
 
     def placed(self, runs: ArrayLike, length: int) -> "Channel":
         """With gaps. Each run is (its place in time, its place in this channel, its samples)."""

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from aed.signals import BLOCK_INPUT_SAMPLES, BLOCKS_PER_SECOND, INPUT_HZ, Block
+from aed_host._recordings import annotations
 from aed_host._recordings.channel import resampled
 from aed_host._recordings.names import ESTIMATED_G, kind
 from aed_host._recordings.recording import Event, Recording
@@ -37,7 +38,7 @@ def export(recording: Recording, path: Path) -> tuple[list[Path], list[str]]:
     blocks = int(recording.duration_s * BLOCKS_PER_SECOND) + 1
     streams = [rows(recording), *(resampled(each, INPUT_HZ, blocks) for each in others)]
     table = (np.column_stack(parts) for parts in zip(*streams, strict=False))
-    events = [*recording.events(), *_findings(recording)]
+    events = [*annotations.events_of(recording.origin), *_findings(recording)]
     left_out = [
         f"{each.name} is left out: {each.fault or 'it has no samples'}"
         for each in recording.others
@@ -47,10 +48,8 @@ def export(recording: Recording, path: Path) -> tuple[list[Path], list[str]]:
 
 
 def _findings(recording: Recording) -> Iterator[Event]:
-    """Each compression that the device measured, and a log's advice and slow measures."""
+    """A log's advice, slow measures and compressions."""
     before = None
-    for stroke in recording.origin.strokes:
-        yield stroke.t_s, "compression", {"depth_mm": stroke.depth_mm}
     for findings in recording.logged:
         now = {"advice": findings.advice, "decision": findings.decision, "signal": findings.quality}
         if now != before:
@@ -60,9 +59,7 @@ def _findings(recording: Recording) -> Iterator[Event]:
         slow = {name: getattr(findings, name) for name in _SLOW_MEASURES}
         if not findings.t_s % _SLOW_EVERY_S and any(each is not None for each in slow.values()):
             yield findings.t_s, "measures", slow
-        for stroke in findings.strokes:
-            measures = ("depth_mm", "rate_cpm", "released", "velocity_mm_s")
-            yield stroke.t_s, "compression", {name: getattr(stroke, name) for name in measures}
+        yield from map(annotations.compression, findings.strokes)
 
 
 def rows(recording: Recording) -> Iterator[np.ndarray]:
@@ -71,7 +68,9 @@ def rows(recording: Recording) -> Iterator[np.ndarray]:
         assert block is not None
         references = [_doubled(name, block, following) for name in recording.sensors.references]
         table = np.column_stack([*block.ecg_mv, *references])
-        if block.lost:
+        if not block.pads_on:
+            table[:, :leads] = np.nan
+        elif block.lost:
             # A block tells how many samples were lost but not which; they repeat the one before.
             changed = np.diff(table[:, 0], prepend=np.nan) != 0
             table[np.argsort(changed, kind="stable")[: block.lost], :leads] = np.nan

@@ -1,7 +1,7 @@
 """A recording of any kind, as the blocks that the firmware would have been given."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ LOWEST_RATE_HZ = 100
 HIGHEST_RATE_HZ = 10_000
 LONGEST_HOURS = 72
 LEAD_NAMES = ("ECG", "ECG 2", "ECG 3")
+THIS_FIRMWARE = "this firmware"
 _AXES = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
 Event = tuple[float, str, dict[str, Any]]  # seconds from the first sample, kind, data
@@ -29,10 +30,11 @@ class Origin:
     """What a file tells beside its signals."""
 
     device: str = ""  # the defibrillator that made it; then its events hold every shock
-    events: Callable[[], list[Event]] = list  # read only when they are asked for
+    events: Callable[[], list[Event]] = list
     comments: tuple[str, ...] = ()  # the file's own words, less any that may name the patient
     shocks_s: tuple[float, ...] = ()
     strokes: Sequence[Stroke] = ()  # the compressions as that device measured them
+    pads_off_s: Sequence[tuple[float, float]] = ()  # spans in which the ECG is not the patient's
 
 
 @dataclass
@@ -62,6 +64,17 @@ class Recording:
 
     def store(self) -> MemoryStore:
         return MemoryStore(self.documents)
+
+    def with_shocks(self, shocks_s: Sequence[float]) -> "Recording":
+        """The analysis is told of these shocks, and not of the file's own."""
+        shocked = {int(t_s * BLOCKS_PER_SECOND) for t_s in shocks_s}
+
+        def blocks() -> Iterator[Block]:
+            for number, block in enumerate(self.blocks()):
+                block.shocked = number in shocked
+                yield block
+
+        return replace(self, blocks=blocks)
 
     @classmethod
     def from_arrays(cls, ecg_mv: ArrayLike, rate_hz: float, **references: ArrayLike) -> "Recording":
@@ -93,7 +106,6 @@ class Recording:
         leads: Sequence[Channel],
         references: dict[str, Channel],
         directions: tuple[tuple[float, float, float], ...],
-        shocks_s: Sequence[float] = (),
     ) -> "Recording":
         rate_hz = leads[0].rate_hz
         check_rate(rate_hz)
@@ -107,7 +119,7 @@ class Recording:
         return cls(
             Sensors(directions, tuple(name for name in REFERENCES if name in references)),
             duration_s,
-            lambda: _with_shocks(_blocks(leads, references, count), shocks_s),
+            lambda: _blocks(leads, references, count),
             tuple(lead.name for lead in leads),
             rate_hz,
         )
@@ -118,14 +130,6 @@ def check_rate(rate_hz: float) -> None:
         raise InputError(
             f"its sample rate, {rate_hz:g} Hz, is outside {LOWEST_RATE_HZ} to {HIGHEST_RATE_HZ} Hz"
         )
-
-
-def _with_shocks(blocks: Iterator[Block], shocks_s: Sequence[float]) -> Iterator[Block]:
-    """The analysis is told of a recorded shock as the device tells it of its own."""
-    shocked = {int(t_s * BLOCKS_PER_SECOND) for t_s in shocks_s}
-    for number, block in enumerate(blocks):
-        block.shocked = number in shocked
-        yield block
 
 
 def _blocks(

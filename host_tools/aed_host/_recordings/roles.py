@@ -14,7 +14,7 @@ from aed_host._recordings.channel import Channel
 from aed_host._recordings.contents import Contents, Hints
 from aed_host._recordings.leads import choose_leads
 from aed_host._recordings.names import MILLIVOLTS, letters, plain
-from aed_host._recordings.recording import Recording
+from aed_host._recordings.recording import THIS_FIRMWARE, Recording
 
 # No heart gives more, and no amplifier's noise is less. A usual ECG is a thousand times from each.
 _LARGEST_MV, _SMALLEST_MV = 50, 0.01
@@ -46,12 +46,14 @@ def recording(contents: Contents, hints: Hints) -> Recording:
             leads[at] = channel.scaled(_millivolts(channel, hints, first=False), "mV")
     sound = [lead for at, lead in leads.items() if at == first or not _blank(glimpses(at))]
     matrix, directions = choose_leads([lead.name for lead in sound])
-    analysed = [_mixed(sound, weights, row) for row, weights in enumerate(matrix)]
+    mixed = [_mixed(sound, weights, row) for row, weights in enumerate(matrix)]
+    analysed = [lead.without(contents.origin.pads_off_s) for lead in mixed]
     roles = _roles(channels, first, notes)
     scaled = {role: channels[at].scaled(by) for role, (at, by) in roles.items()}
     co2_mmhg = scaled.pop("co2_mmhg", None)
 
-    result = Recording.from_channels(analysed, scaled, directions, contents.origin.shocks_s)
+    result = Recording.from_channels(analysed, scaled, directions)
+    result = result.with_shocks(contents.origin.shocks_s)
     result.origin, result.files, result.co2_mmhg = contents.origin, contents.files, co2_mmhg
     if "accel_g" in roles and plain(channels[roles["accel_g"][0]].unit) == names.ESTIMATED_G:
         result.measures_depth = False
@@ -60,7 +62,7 @@ def recording(contents: Contents, hints: Hints) -> Recording:
     result.others = [
         leads.get(at, channel)
         for at, channel in enumerate(channels)
-        if at not in taken and not any(lead is leads.get(at) for lead in analysed)
+        if at not in taken and not any(lead is leads.get(at) for lead in mixed)
     ]
     result.warnings = notes
     return result
@@ -187,7 +189,9 @@ def _goes_with(channel: Channel, first: Channel, contents: Contents) -> bool:
         (kind == "lead" or (kind == "unknown" and unnamed_lead))
         and (_is_voltage(channel) or channel.unit == first.unit)
         and channel.rate_hz == first.rate_hz
-        and not (channel.fault or contents.one_lead)
+        and not channel.fault
+        and not contents.one_lead
+        and contents.origin.device in ("", THIS_FIRMWARE)
     )
 
 

@@ -205,7 +205,7 @@ def _rows(path: Path, headings: _Headings, lines: Lines) -> list[Row]:
         if headings.separator in (",", " ") and any(map(str.isdigit, texts[width:])):
             raise InputError(f"line {line} has more cells than there are headings")
         padded = texts + [""] * width
-        values[line] = {name: _typed(padded[at]) for name, (at,) in headings.columns.items()}
+        values[line] = {name: cells.typed(padded[at]) for name, (at,) in headings.columns.items()}
     units_s = {
         name: SECONDS.get(plain(cells.label(headings.texts[at]).unit), 1)
         for name, (at,) in headings.columns.items()
@@ -219,11 +219,3 @@ def _rows(path: Path, headings: _Headings, lines: Lines) -> list[Row]:
     decimal = shown.pop() if len(shown) == 1 else None
     word = "line" if headings.separator else "row"
     return [Row(f"{path}: {word} {line}", row, units_s, decimal) for line, row in values.items()]
-
-
-def _typed(text: str) -> str:
-    """Without what keeps a spreadsheet from taking the cell for a formula or a number."""
-    text = text.strip()
-    if quoted := re.fullmatch(r"=\"(.*)\"|'(.*)'", text):
-        text = quoted[1] or quoted[2] or ""
-    return re.sub(r"^'|(?<=;)'(?=[\s\"]*[-+=@])", "", text).strip()

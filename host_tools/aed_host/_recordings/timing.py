@@ -1,6 +1,7 @@
 """From a table's times, rounded and with gaps as they may be, to a steady sample rate."""
 
 import math
+from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
@@ -128,6 +129,10 @@ class Timing:
         """As `Channel.placed` takes them."""
         places, rows = np.array(self._starts).T
         return np.column_stack((places, rows, np.diff(rows, append=self._rows)))
+
+    def time_s(self, row: int) -> float:
+        place, start = self._starts[bisect(self._starts, row, key=lambda run: run[1]) - 1]
+        return (place + row - start) / self.rate_hz
 
     def placed(self, channel: Channel) -> Channel:
         """A channel with a sample for each row, set out in time."""

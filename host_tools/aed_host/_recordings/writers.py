@@ -13,6 +13,7 @@ import numpy as np
 
 from aed_host._base.errors import InputError
 from aed_host._base.files import writing
+from aed_host._recordings.annotations import Note, describe
 from aed_host._recordings.names import IN_ASCII
 from aed_host._recordings.recording import Event
 from aed_host._recordings.spool import Spool
@@ -23,8 +24,6 @@ _FULLEST_CODE = 32000
 _FINEST_GAIN = 10_000
 _LONGEST_WFDB_NOTE = 255
 _TABLE_NAMES = {"IMP": "impedance"}
-
-Note = tuple[float, str]
 
 
 class Signal(NamedTuple):
@@ -62,17 +61,6 @@ def write(
         notes = [(min(max(t_s, 0), last_s), describe(kind, data)) for t_s, kind, data in events]
         writer(draft, signals, spool, rate_hz, sorted(notes, key=lambda note: note[0]))
         return [target.parent / file.name for file in sorted(draft.parent.iterdir())]
-
-
-def describe(kind: str, data: dict) -> str:
-    """An event on one line: a note as it stands, or as in "dump reason=pads_off"."""
-    fields = (
-        f"{key}={round(value, 2) if isinstance(value, float) else value}"
-        for key, value in data.items()
-        if value is not None
-    )
-    text = str(data.get("text", "")) if kind == "note" else " ".join((kind, *fields))
-    return re.sub(r"[\x00-\x1f]+", " ", text)
 
 
 def _table(
@@ -161,7 +149,8 @@ def _wfdb(
         wfdb.wrann(
             path.stem,
             "atr",
-            np.array([round(t_s * rate_hz) for t_s, _ in notes]),
+            # A note at sample 0 would be taken for a definition, and not shown.
+            np.array([max(round(t_s * rate_hz), 1) for t_s, _ in notes]),
             symbol=['"'] * len(notes),
             aux_note=[_ascii(text, _LONGEST_WFDB_NOTE) for _, text in notes],
             write_dir=str(path.parent),

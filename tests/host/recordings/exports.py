@@ -19,7 +19,7 @@ STROKE = np.sin(2 * np.pi * 1.8 * T_S) * (T_S < 12)
 CO2_MMHG = np.where(T_S % 6 < 3, 35.0, 0.0) + 1
 
 
-def _zoll_items():
+def zoll_items():
     def header(t_s):
         moment = (START + timedelta(seconds=t_s)).isoformat(timespec="seconds")
         return {"StdHdr": {"MsecTime": round(1000 * t_s), "DevDateTime": moment}}
@@ -50,16 +50,16 @@ def _zoll_items():
     yield "DefibFireEvt", header(20) | {"ShockCnt": 1} | energies
 
 
-def zoll_json(folder):
-    records = [{kind: item} for kind, item in _zoll_items()]
+def zoll_json(folder, items=None):
+    records = [{kind: item} for kind, item in items or zoll_items()]
     export = {"ZOLL": {"FullDisclosure": [{"FullDisclosureRecord": records}]}}
     (folder / "case.json").write_text(json.dumps(export))
     return folder / "case.json"
 
 
-def zoll_xml(folder):
+def zoll_xml(folder, items=None):
     def add(parent, tag, value):
-        if isinstance(value, list) and isinstance(value[0], dict):
+        if isinstance(value, list) and value and isinstance(value[0], dict):
             for each in value:
                 add(parent, tag, each)
             return
@@ -72,7 +72,7 @@ def zoll_xml(folder):
 
     root = ElementTree.Element("ZOLL")
     records = ElementTree.SubElement(root, "FullDisclosure")
-    for kind, item in _zoll_items():
+    for kind, item in items or zoll_items():
         add(records, kind, item)
     ElementTree.ElementTree(root).write(folder / "case.xml", "utf-8", xml_declaration=True)
     return folder / "case.xml"

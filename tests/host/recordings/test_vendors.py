@@ -31,7 +31,7 @@ def test_signals_compressions_and_shocks_arrive_and_the_patient_does_not(tmp_pat
     path = exports.MAKERS[kind](tmp_path)
     recording = read(path)
     ecg_mv = np.concatenate([block.ecg_mv[0] for block in recording.blocks()])[:7400]
-    late = 1 if "ZOLL" in kind else 0  # vitabel times its samples by their ends, from frame two
+    late = 1 if "ZOLL" in kind else 0  # vitabel times its samples by their ends
     assert ecg_mv[550 + late :] == pytest.approx(exports.ECG_MV[550 : 7400 - late], abs=0.05)
     assert recording.sensors.references == ("impedance_ohm", "accel_g")[: 1 + late]
     assert np.nanmax(recording.co2_mmhg.read(0, recording.co2_mmhg.length)) == 36
@@ -63,10 +63,44 @@ def test_an_unscaled_acceleration_gives_no_depth_after_an_export_either(tmp_path
 
 
 @needs_vitabel
+@pytest.mark.parametrize("make", [exports.zoll_json, exports.zoll_xml])
+@pytest.mark.parametrize("shown_by", ["a snapshot", "compressions"])
+def test_a_zoll_shock_is_put_on_the_clock_of_the_waveforms(tmp_path, make, shown_by):
+    items = list(exports.zoll_items())
+    fired = items[-1][1]
+    fired["StdHdr"]["MsecTime"] -= 150
+    if shown_by == "a snapshot":
+        saved = np.round(400 * exports.ECG_MV[14 * 250 : 29 * 250]).astype(int).tolist()
+        waves = [{"WaveRec": {"WaveType": 1, "FrameSize": 0, "UnpackedSamples": saved}}]
+        items.append(("SnapshotRpt", fired | {"PreEventSampleTime": 6000, "Waveform": waves}))
+    for kind, item in items:
+        if kind == "CprCompression":
+            stamp = {"TimeStamp": item["StdHdr"]["MsecTime"]}
+            item["StdHdr"]["MsecTime"] -= 150
+            item |= stamp if shown_by == "compressions" else {}
+    origin = read(make(tmp_path, items)).origin
+    assert origin.shocks_s == (20,)
+    assert origin.strokes[0].t_s == pytest.approx(0.4)
+
+
+@needs_vitabel
+@pytest.mark.parametrize("make", [exports.zoll_json, exports.zoll_xml])
+def test_an_empty_channel_and_an_unknown_serial_number_do_not_stop_a_zoll_export(tmp_path, make):
+    items = list(exports.zoll_items())
+    items[1][1]["DeviceSerialNumber"] = "ZZ99"
+    empty = {"WaveType": 2, "FrameSize": 0, "SampleTime": 4000, "UnpackedSamples": []}
+    for kind, item in items:
+        if kind == "ContinWaveRec":
+            item["Waveform"].append({"WaveRec": empty})
+    recording = read(make(tmp_path, items))
+    assert (recording.lead_names, recording.origin.shocks_s) == (("Pads",), (20,))
+
+
+@needs_vitabel
 def test_a_cut_export_is_refused_in_one_line(tmp_path):
     path = exports.zoll_json(tmp_path)
     path.write_text(path.read_text()[:5000])
-    with pytest.raises(InputError, match="cannot read this ZOLL JSON export"):
+    with pytest.raises(InputError, match="ZOLL JSON export: it is cut short"):
         read(path)
 
 
@@ -92,15 +126,15 @@ def test_several_cases_make_one_table(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("file", "record", "from_s", "shocks_s"),
     [
-        ("zoll.json.bz2", "human_a", 140, [784]),
-        ("lifepak.tar.gz", "pig_piston", 6900, [474, 655, 834, 1014, 1195]),
+        ("zoll.json.bz2", "human_a", 140, [784.56]),
+        ("lifepak.tar.gz", "pig_piston", 6900, [474.4, 654.85, 834.35, 1014.1, 1194.95]),
     ],
 )
 def test_a_real_export_gives_the_advice_of_the_record_made_from_it(
     data, file, record, from_s, shocks_s
 ):
     recording = read(data / "exports" / file)
-    assert [t_s - from_s for t_s, _, _ in recording.events()] == pytest.approx(shocks_s, abs=1)
+    assert [t_s - from_s for t_s, _, _ in recording.events()] == pytest.approx(shocks_s, abs=0.1)
     advice = {findings.t_s - from_s: findings.advice for findings in advised(recording)}
     rows = aed_host.analyze(data / "cpr" / record)
     same = np.mean([advice[row["t"]] == row["advice"] for row in rows])

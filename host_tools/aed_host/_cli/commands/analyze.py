@@ -23,7 +23,7 @@ def command(
     """Read the rhythm of recordings, second by second.
 
     Each file goes through a fresh copy of the firmware's analysis. One that cannot be read is
-    reported, and the rest are still analysed.
+    reported, and the rest are still analysed. A folder stands for the recordings in it.
 
     \b
     Examples:
@@ -34,13 +34,13 @@ def command(
 
     from aed_host._base.errors import InputError
     from aed_host._base.files import load_settings
-    from aed_host._recordings import timeline
+    from aed_host._recordings import find, timeline
     from aed_host._recordings.contents import Hints
     from aed_host._recordings.replay import advised, open_recording, summaries
 
     load_settings(settings, overrides)
     failed = False
-    for file in files:
+    for file in find(files, repeats=True):
         try:
             recording = open_recording(file, Hints(rate, lead, units, gain), likelihood)
             chosen = load_settings(settings, overrides, recording.settings)

@@ -12,9 +12,9 @@ from pathlib import Path
 import numpy as np
 
 from aed_host._base.errors import InputError
+from aed_host._recordings.annotations import origin_of
 from aed_host._recordings.channel import Channel
 from aed_host._recordings.contents import Contents
-from aed_host._recordings.recording import Event, Origin
 
 # EDF has no value for a lost sample and only whole data records, so annotations say both.
 LOST = "Signal lost"  # in every channel, or with ": " and a label in that one
@@ -83,12 +83,8 @@ def read(path: Path) -> Contents:
         lost = [(t_s, t_s + length_s) for t_s, length_s, text in notes if text in marks]
         runs = np.round(_spans(onsets, file.record_s, lost) * channel.rate_hz)
         channels.append(channel.placed(runs, round(end_s * channel.rate_hz)))
-    events: list[Event] = [
-        (t_s, "note", {"text": text})
-        for t_s, _, text in sorted(notes)
-        if text != END and text.partition(": ")[0] != LOST
-    ]
-    return Contents(channels, Origin(events=events.copy), warnings=warnings)
+    told = [(t_s, text) for t_s, _, text in notes if text.partition(": ")[0] not in (END, LOST)]
+    return Contents(channels, origin_of(told), warnings=warnings)
 
 
 def _number(text: str) -> float:

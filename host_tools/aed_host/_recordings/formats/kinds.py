@@ -8,6 +8,7 @@ from aed_host._base.text import open_text
 from aed_host._recordings.log import is_log
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
+LIFEPAK_FILES = ("_Continuous.xml", "_Continuous_Waveform.xml", "_CprEventLog.xml")
 _LOOKED_AT_BYTES = 8192
 _EDF_START, _BDF_START = b"0       ", b"\xffBIOSEMI"
 _AS_CSV = "save it as CSV"

@@ -14,6 +14,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from aed_host._base.errors import InputError
+from aed_host._recordings.cases import within
 
 # For whatever must be unpacked, or parsed whole. An hour from a defibrillator is about 35 MB.
 LARGEST_BYTES = 150_000_000
@@ -83,16 +84,12 @@ def _members(path: Path) -> Iterator[tuple[str, IO[bytes]]]:
 
 
 def main_file(folder: Path) -> Path:
-    """The one recording among the unpacked files."""
+    """The one recording among the unpacked files. One alone is tried whatever it is."""
+    files = list(within(folder)) or [each for each in folder.iterdir() if each.is_file()]
     for pattern in _MAIN:
-        found = [
-            each
-            for each in sorted(folder.rglob(pattern))
-            # corpuls puts each 12-lead ECG in a file of its own, and macOS adds files with a dot.
-            if each.is_file() and "decg" not in each.name and not each.name.startswith(".")
-        ]
+        found = [each for each in files if each.match(pattern)]
         if len(found) > 1:
             raise InputError(f"it holds {len(found)} recordings or files; unpack it, and name one")
         if found:
             return found[0]
-    raise InputError("it holds no file")
+    raise InputError("it holds no recording")

@@ -12,11 +12,11 @@ import wfdb
 
 from aed_host._base.errors import InputError
 from aed_host._base.text import open_text
+from aed_host._recordings.annotations import Note, origin_of
 from aed_host._recordings.channel import Channel
 from aed_host._recordings.contents import Contents
 from aed_host._recordings.formats.packed import scratch_folder
 from aed_host._recordings.names import IN_ASCII
-from aed_host._recordings.recording import Event, Origin
 
 # Bits that a sample takes on disk, by format (signal(5) in the WFDB Applications Guide).
 _BITS = {"8": 8, "16": 16, "24": 24, "32": 32, "61": 16, "80": 8, "160": 16, "212": 12}
@@ -79,11 +79,10 @@ def read(header_path: Path) -> Contents:
                 aliases=(f"signal {index + 1}",),
             )
         )
-    origin = Origin(
-        events=partial(_notes, str(header_path.absolute().with_suffix("")), float(header.fs)),
-        comments=tuple(line for line in header.comments or () if not _PERSONAL.search(line)),
-    )
-    return Contents(channels, origin, sources, millivolts_are_leads=True)
+    warnings: list[str] = []
+    origin = origin_of(_notes(header_path.absolute(), float(header.fs), warnings))
+    origin.comments = tuple(line for line in header.comments or () if not _PERSONAL.search(line))
+    return Contents(channels, origin, sources, warnings, millivolts_are_leads=True)
 
 
 def _readable(header_path: Path) -> tuple[str, tuple[Path, ...]]:
@@ -169,20 +168,21 @@ def _uncalibrated(header_path: Path) -> list[int]:
     return [index for index, gain in enumerate(gains) if re.match(r"0(\.0*)?($|[(/])", gain)]
 
 
-def _notes(record: str, rate_hz: float) -> list[Event]:
+def _notes(header_path: Path, rate_hz: float, warnings: list[str]) -> list[Note]:
     """The annotations that carry words, such as changes of rhythm."""
-    if not Path(f"{record}.atr").is_file():
+    if not header_path.with_suffix(".atr").is_file():
         return []
     try:
-        marks = wfdb.rdann(record, "atr")
-    except Exception as error:
-        raise InputError(f"{record}.atr: it is not a WFDB annotation file") from error
+        marks = wfdb.rdann(str(header_path.with_suffix("")), "atr")
+    except Exception:
+        warnings.append(f"{header_path.stem}.atr is not a WFDB annotation file, and is passed over")
+        return []
     words = [
         note.strip("\0") or _FLUTTER_MARKS.get(symbol)
         for note, symbol in zip(marks.aux_note, marks.symbol, strict=True)
     ]
     return [
-        (int(sample) / (marks.fs or rate_hz), "note", {"text": text})
+        (int(sample) / (marks.fs or rate_hz), text)
         for sample, text in zip(marks.sample, words, strict=True)
         if text
     ]

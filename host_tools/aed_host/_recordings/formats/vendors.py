@@ -3,13 +3,16 @@
 Only waveforms, compressions and shocks are taken, so no name, serial number or date gets further.
 """
 
+import json
 import logging
 import re
+import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+from xml.etree.ElementTree import ParseError
 
 import numpy as np
 
@@ -17,6 +20,8 @@ from aed.findings import Stroke
 from aed_host._base.errors import InputError
 from aed_host._recordings.channel import Channel
 from aed_host._recordings.contents import Contents
+from aed_host._recordings.formats import zoll
+from aed_host._recordings.formats.kinds import LIFEPAK_FILES
 from aed_host._recordings.formats.packed import LARGEST_BYTES, TOO_LARGE
 from aed_host._recordings.names import ESTIMATED_G
 from aed_host._recordings.recording import Event, Origin
@@ -38,7 +43,6 @@ _WAVES = {
     "CO2 mmHg, Waveform": ("CO2", "mmHg", 1.0),
     "SpO2 %, Waveform": ("Pleth", "NU", 1.0),
 }
-_LIFEPAK_FILES = ("_Continuous.xml", "_Continuous_Waveform.xml", "_CprEventLog.xml")
 # Times count from power-on, as in the maker's own software, unless that is further back than this.
 _LONGEST_WAIT_S = 3600
 
@@ -51,29 +55,31 @@ def read(path: Path, kind: str) -> Contents:
             from vitabel.utils import loading
     except ImportError as error:
         raise InputError(f"it is a {kind} export, which needs vitabel: {INSTALL}") from error
-    reader = {
-        "ZOLL JSON": loading.read_zolljson, "ZOLL XML": loading.read_zollxml,
-        "LIFEPAK XML": loading.read_lifepak, "corpuls BDF": loading.read_corpuls,
-    }[kind]  # fmt: skip
     try:
-        with _quietly():
-            about, data = reader(*files)
+        with _quietly(), tempfile.TemporaryDirectory(prefix="aed-") as scratch:
+            if kind.startswith("ZOLL"):
+                zoll.mend(path, mended := Path(scratch, "case.json"), xml=kind == "ZOLL XML")
+                about, data = loading.read_zolljson(mended)
+            else:
+                reader = loading.read_lifepak if kind == "LIFEPAK XML" else loading.read_corpuls
+                about, data = reader(*files)
             return _contents(about, data, kind.split()[0], files)
     except InputError:
         raise
     except Exception as error:  # its words may quote the file, so only its kind is told
-        cause = type(error).__name__
+        broken = isinstance(error, json.JSONDecodeError | ParseError)
+        cause = "it is cut short or damaged" if broken else "it lacks a part, or has an unknown one"
         raise InputError(
-            f"vitabel cannot read this {kind} export; is it whole? ({cause})"
+            f"vitabel cannot read this {kind} export: {cause} ({type(error).__name__})"
         ) from error
 
 
 def _lifepak_files(path: Path) -> tuple[Path, ...]:
     """Any of the three may be named."""
-    ending = next((each for each in _LIFEPAK_FILES if path.name.endswith(each)), None)
+    ending = next((each for each in LIFEPAK_FILES if path.name.endswith(each)), None)
     if ending is None:
-        raise InputError(f"a LIFEPAK XML export keeps its files' names: name *{_LIFEPAK_FILES[0]}")
-    files = tuple(path.with_name(path.name.removesuffix(ending) + each) for each in _LIFEPAK_FILES)
+        raise InputError(f"a LIFEPAK XML export keeps its files' names: name *{LIFEPAK_FILES[0]}")
+    files = tuple(path.with_name(path.name.removesuffix(ending) + each) for each in LIFEPAK_FILES)
     for file in files[:2]:
         if not file.is_file():
             raise InputError(f"this LIFEPAK XML export lacks its *{file.name.rpartition('_')[2]}")

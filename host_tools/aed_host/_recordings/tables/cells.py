@@ -29,6 +29,14 @@ def trimmed(cell: str) -> str:
     return cell.strip().strip("'\"\ufeff\u200b\x1a\0").removeprefix('="').strip()
 
 
+def typed(text: str) -> str:
+    """Without what keeps a spreadsheet from taking the cell for a formula or a number."""
+    text = text.strip()
+    if quoted := re.fullmatch(r"=\"(.*)\"|'(.*)'", text):
+        text = quoted[1] or quoted[2] or ""
+    return re.sub(r"^'|(?<=;)'(?=[\s\"]*[-+=@])", "", text).strip()
+
+
 def number(cell: str, decimal: str) -> float:
     """NaN for a cell that is empty or says so; ValueError for any other that is no number."""
     text = trimmed(cell).replace("\u2212", "-")

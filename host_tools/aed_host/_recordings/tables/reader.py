@@ -11,6 +11,7 @@ import numpy as np
 
 from aed_host._base.errors import InputError
 from aed_host._base.text import open_text
+from aed_host._recordings.annotations import origin_of
 from aed_host._recordings.channel import Channel
 from aed_host._recordings.contents import Contents
 from aed_host._recordings.names import SECONDS, UNITS, kind, letters, plain
@@ -37,6 +38,8 @@ def read(path: Path, rate: float | None) -> Contents:
             raise InputError("it has no time column; give its sample rate with --rate")
         signals = _signals(layout.columns, time_at)
         spool, timing, faults = Spool(max(len(signals), 1)), None, dict.fromkeys(signals, "")
+        told = [at for at, each in enumerate(layout.columns) if _holds_events(each)]
+        notes: list[tuple[int, str]] = []  # each after its row
         for batch in _batches(chain(head, lines), layout, time_at):
             table = np.full((len(batch[0]), max(len(signals), 1)), np.nan)
             for place, at in enumerate(signals):
@@ -44,6 +47,8 @@ def read(path: Path, rate: float | None) -> Contents:
                     table[:, place] = np.nan if faults[at] else _values(batch, layout, at)
                 except InputError as error:
                     faults[at] = str(error)
+            for at in told:
+                notes += [(n, row[at]) for n, row in enumerate(batch[1], spool.length) if row[at]]
             spool.append(table)
             if time_at is not None:
                 times = _values(batch, layout, time_at)
@@ -63,7 +68,20 @@ def read(path: Path, rate: float | None) -> Contents:
             channel = _in_millivolts(channel, column.counts_per_mv)
         channel = replace(channel, aliases=(f"column {at + 1}",))
         channels.append(timing.placed(channel) if timing else channel)
-    return Contents(channels, warnings=layout.warnings + (timing.warnings if timing else []))
+    origin = origin_of(
+        (timing.time_s(row) if timing else row / (rate or 1), text)
+        for row, cell in notes
+        for text in cells.typed(cell).split(" / ")
+        if cells.kind(text) == "text"
+    )
+    return Contents(
+        channels, origin, warnings=layout.warnings + (timing.warnings if timing else [])
+    )
+
+
+def _holds_events(column: Column) -> bool:
+    named = re.fullmatch("events?|annotations?", letters(column.label.name))
+    return bool(named) and column.kind in ("text", "missing")
 
 
 def _in_millivolts(channel: Channel, counts_per_mv: float) -> Channel:
