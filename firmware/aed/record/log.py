@@ -6,6 +6,7 @@ Only `work` and `close` touch the flash once the log is open, and neither lets i
 from aed.compat import TYPE_CHECKING, const
 from aed.record import codec
 from aed.record.packing import Run
+from aed.rhythm.reader import model_hash
 from aed.signals import BLOCKS_PER_SECOND
 
 if TYPE_CHECKING:
@@ -64,6 +65,7 @@ class Log:
 
         header = {
             "version": codec.VERSION,
+            "model": model_hash(),
             "settings": settings.as_dict(),
             "leads": sensors.leads,
             "references": sensors.references,

@@ -238,5 +238,10 @@ class RhythmReader:
             findings.advice = "no_shock"
 
 
+def model_hash() -> str:
+    """Of the model that a reader made now would have."""
+    return weights.HASH
+
+
 def _probability(log_odds: float) -> float:
     return 1 / (1 + exp(-log_odds))

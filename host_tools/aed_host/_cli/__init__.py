@@ -5,7 +5,7 @@ import io
 import os
 import pkgutil
 import sys
-from typing import NoReturn
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -20,13 +20,30 @@ def _application(wanted: str) -> typer.Typer:
     )  # fmt: skip
 
     @app.callback()
-    def aed() -> None:
+    def aed(
+        version: Annotated[
+            bool,
+            typer.Option(
+                "--version", callback=_print_version, help="Print the release and the model's hash."
+            ),
+        ] = False,
+    ) -> None:
         """Simulate, analyse, review and flash an open AED. Not a medical device."""
 
     names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
     for name in [wanted] if wanted in names else names:
         app.command(name)(importlib.import_module(f"{commands.__name__}.{name}").command)
     return app
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        from aed_host._base.model import INSTALLED
+
+        print(f"aed {version('open-aed')}, model {INSTALLED.hash}")
+        raise typer.Exit
 
 
 def main() -> None:

@@ -36,6 +36,14 @@ Likelihood = Annotated[
     Path | None,
     typer.Option("--likelihood", metavar="FILE", help="A curve from aed train --outcomes."),
 ]
+# A command passes it to `aed_host._cli.models.use_model` before it opens anything.
+Model = Annotated[
+    Path | None,
+    typer.Option("--model", metavar="FILE", help="A rhythm model from aed train -o FILE."),
+]
+Force = Annotated[
+    bool, typer.Option("--force", help="Take the model without asking that it pass aed verify.")
+]
 Port = Annotated[
     str | None,
     typer.Option(

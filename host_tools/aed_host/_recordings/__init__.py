@@ -85,7 +85,7 @@ def _log(path: Path, hints: Hints) -> Recording:
         log.blocks,
         LEAD_NAMES[: len(log.sensors.leads)],
         warnings=list(log.warnings),
-        origin=Origin(THIS_FIRMWARE, events.copy),
+        origin=Origin(THIS_FIRMWARE, events.copy, ("simulated",) if log.simulated else ()),
         logged=log.findings,
         settings=log.settings,
         documents=log.documents,

@@ -114,6 +114,11 @@ class Library:
         leads, rate_hz, _ = self._record(record)
         return len(leads[0]) / rate_hz
 
+    def lengths_s(self) -> dict[str, int]:
+        """Of each record that has a listed case, to the nearest second."""
+        listed = {each.record for each in self.segments}
+        return {record: round(self.duration_s(record)) for record in sorted(listed)}
+
     def clip(self, segment: Segment, lead: int = 0) -> Clip:
         leads, rate_hz, references = self._record(segment.record)
         span = slice(round(segment.start_s * rate_hz), round(segment.end_s * rate_hz))

@@ -8,6 +8,7 @@ from typing import Any
 
 from aed_host._base.files import writing
 from aed_host._base.store import MemoryStore
+from aed_host._recordings.log import marked_as_simulated
 from aed_host._twin.scenario import Scenario
 from aed_host._twin.tally import Shock
 from aed_host._twin.twin import Event, Twin
@@ -49,11 +50,12 @@ def play(
         if listener:
             listener(event)
     tally = twin.scene.tally
+    log = store.read(max(file for file in store.files() if file.endswith(".aedlog")))
     return Outcome(
         scenario.duration_s,
         events,
         tally.shocks(),
         tally.compressed_s() / scenario.duration_s,
         twin.scene.patient.rhythm,
-        store.read(max(file for file in store.files() if file.endswith(".aedlog"))),
+        marked_as_simulated(log),
     )

@@ -8,33 +8,35 @@ from scipy.signal import butter, filtfilt, find_peaks
 
 from aed.rhythm.network import Network
 from aed_host._base.errors import InputError
+from aed_host._base.model import VARIANTS, features, file
+from aed_host._base.model.layers import Arrays, Layer
 from aed_host._cli.commands import evaluate, train
 from aed_host._recordings.library import Clip, Library, Segment
-from aed_host._research.training import cases, examples, folds, pacing, packing, report, windows
+from aed_host._research.training import cases, examples, folds, pacing, report, windows
 from aed_host._research.training.crossval import Result
 from aed_host._research.training.descent import descend
-from aed_host._research.training.pipeline import VARIANTS, shipped
 from aed_host._research.training.shares import share
 from aed_host._twin.ecg import synthesise
 from tests.compatibility.surface import lost_keys
 
 
-def test_packed_weights_give_what_the_plain_ones_do(tmp_path):
+def test_packed_weights_give_what_the_plain_ones_do():
     rng = np.random.default_rng(0)
     centre, spread, seen = rng.normal(size=9), rng.uniform(1, 2, 9), rng.normal(size=9)
     hidden, last = [(rng.normal(size=s), rng.normal(size=s[0])) for s in ((5, 9), (2, 5))]
-    packed = packing.pack(centre, spread, [hidden, last])
-    (tmp_path / "weights.py").write_text(packing.source(dict.fromkeys(shipped(), packed), 0))
-    network = Network(runpy.run_path(str(tmp_path / "weights.py"))["HANDS_OFF"])
+    layers = [Layer.rounded(*hidden), Layer.rounded(*last)]
+    network = Network(Arrays(centre, 1 / spread, layers).packed())
     expected = last[0] @ np.maximum(hidden[0] @ ((seen - centre) / spread) + hidden[1], 0) + last[1]
     assert network.log_odds(seen) == pytest.approx(expected, abs=0.08)
 
 
 def test_the_same_seed_trains_the_same_weights(folder, tmp_path):
-    outputs = [tmp_path / "first.py", tmp_path / "second.py"]
+    outputs = [tmp_path / "first.py", tmp_path / "second.json"]
     for output in outputs:
         train.command(folder, output, clips=30)
-    assert outputs[0].read_text() == outputs[1].read_text()
+    first, second = map(file.read, outputs)
+    assert first == second
+    assert set("abcdef") <= first.records.keys()
     written = runpy.run_path(str(outputs[0]))
     networks = {written["HANDS_OFF"], written["DURING_CPR"], *written["VARIANTS"].values()}
     assert len(networks) == 2 + len(VARIANTS)
@@ -144,6 +146,7 @@ def test_kept_folds_are_fitted_again_only_after_a_change_to_the_features(
     folds.obtain(library, 2, 0, 60, copy)
     assert not built
     monkeypatch.setattr("aed.rhythm.features._FLOOR", 0.01)
+    monkeypatch.setattr(features, "probed", features.probed.__wrapped__)
     for _ in range(2):
         folds.obtain(library, 2, 0, 60, copy)
     assert len(built) == 1

@@ -19,6 +19,7 @@ def command(
     overrides: options.Overrides = None,
     likelihood: options.Likelihood = None,
     gain: options.Gain = None,
+    model: options.Model = None,
 ) -> None:
     """Read the rhythm of recordings, second by second.
 
@@ -34,11 +35,13 @@ def command(
 
     from aed_host._base.errors import InputError
     from aed_host._base.files import load_settings
+    from aed_host._cli.models import use_model
     from aed_host._recordings import find, timeline
     from aed_host._recordings.contents import Hints
     from aed_host._recordings.replay import advised, open_recording, summaries
 
     load_settings(settings, overrides)
+    use_model(model)
     failed = False
     for file in find(files, repeats=True):
         try:

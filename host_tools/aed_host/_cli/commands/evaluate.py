@@ -58,13 +58,15 @@ def command(
             "--as-is", help="Fit nothing: score the firmware as it stands, for a trial of a change."
         ),
     ] = False,
+    model: options.Model = None,
 ) -> None:
     """Cross-validate by patient: the rhythm analysis on single cases, or the device in rescues.
 
     Networks are fitted anew for each fold, as `aed train` fits them; the firmware's weights are
     neither used nor changed. Each case goes alone through a fresh copy of the analysis. With
     --rescues each patient goes through the whole device, in the default and the conventional mode.
-    On two cores the fitting takes about 25 minutes a seed, the cases 5, and the rescues 20.
+    On two cores the fitting takes about 25 minutes a seed, the cases 5, and the rescues 20. With
+    --model nothing is fitted, and that model is scored.
 
     \b
     Examples:
@@ -73,17 +75,20 @@ def command(
       aed evaluate data --rescues --as-is --patients 20
     """
     from aed_host._base.errors import InputError
+    from aed_host._cli.models import use_model
     from aed_host._recordings.library import Library
     from aed_host._research.training import folds as folding
 
+    as_is = as_is or model is not None
     if rescues and seeds > 1:
         raise InputError("--rescues takes one --seed at a time, not --seeds")
     if as_is and (keep or seeds > 1):
-        raise InputError("--as-is fits nothing, so it takes neither --keep nor --seeds")
+        raise InputError("--as-is and --model fit nothing, so they take neither --keep nor --seeds")
     if not rescues and (patients or plot):
         raise InputError("--patients and --plot go with --rescues")
     if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"{plot}: the plot must be a .png, .svg or .pdf file")
+    use_model(model)
     library = Library(folder)
 
     def fitted(nth: int) -> "Folds":
@@ -96,7 +101,7 @@ def command(
     else:
         figures, lines = _cases(library, fitted, seeds)
     if as_is:
-        lines = [*lines, "Not cross-validated: the firmware's weights have met these patients."]
+        lines = [*lines, "Not cross-validated: the model may have been fitted on these patients."]
     heading = {"version": 1, "folds": folds, "seed": seed, "cross_validated": not as_is}
     print(json.dumps(heading | figures) if as_json else "\n".join(lines))
 

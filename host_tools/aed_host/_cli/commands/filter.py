@@ -20,6 +20,7 @@ def command(
     settings: options.SettingsFile = None,
     overrides: options.Overrides = None,
     gain: options.Gain = None,
+    model: options.Model = None,
 ) -> None:
     """Write a recording's ECG with the compression artifact taken out.
 
@@ -33,13 +34,15 @@ def command(
       aed filter 00001.aedlog -o cleaned.csv --set analysis_filter=comb
     """
     from aed_host._base.files import load_settings
+    from aed_host._cli.models import use_model
     from aed_host._recordings.cleaning import write_cleaned
     from aed_host._recordings.contents import Hints
     from aed_host._recordings.replay import open_recording
 
+    use_model(model)
     recording = open_recording(file, Hints(rate, lead, units, gain))
     chosen = load_settings(settings, overrides, recording.settings)
-    inputs = [*recording.files, *([settings] if settings else [])]
+    inputs = [*recording.files, *filter(None, (settings, model))]
     written, seconds = write_cleaned(recording, chosen, output, inputs)
     print("Wrote", ", ".join(map(str, written)))
     for how, count in seconds.most_common():

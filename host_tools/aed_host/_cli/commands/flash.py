@@ -1,5 +1,6 @@
 """`aed flash`."""
 
+import sys
 from typing import Annotated
 
 import typer
@@ -31,6 +32,8 @@ def command(
     lead: options.Lead = None,
     units: options.Units = None,
     gain: options.Gain = None,
+    model: options.Model = None,
+    force: options.Force = False,
 ) -> None:
     """Put the firmware on a board over USB, and start it.
 
@@ -38,17 +41,27 @@ def command(
     stay: --set changes single settings, and --settings replaces them all. If the upload is
     interrupted the board stays safe; run the command again.
 
+    A --model must first pass aed verify. It is a part of the firmware, so a later aed flash without
+    it puts the installed model back, and says so.
+
     \b
     Examples:
       aed flash
       aed flash --set mains_hz=60 --set bench_ecg=built_in
       aed flash --ecg cudb/cu01.hea --ecg-start 200
+      aed flash --model mine.json
     """
+    from aed_host._base.files import load_settings
+    from aed_host._base.model import INSTALLED
+    from aed_host._base.model.features import features_hash
+    from aed_host._cli.models import require_bench_test, use_model
     from aed_host._hardware.board.flash import ECG_FILE, LIKELIHOOD_FILE, as_file, bench_ecg, flash
+    from aed_host._hardware.board.image import check_size
     from aed_host._recordings.contents import Hints
     from aed_host._recordings.curve import read_curve
     from aed_host._recordings.replay import open_recording
 
+    chosen = use_model(model)
     extras = {}
     if likelihood:
         extras[LIKELIHOOD_FILE] = as_file(read_curve(likelihood))
@@ -56,4 +69,13 @@ def command(
         extras[ECG_FILE] = bench_ecg(
             open_recording(ecg, Hints(rate, lead, units, gain)), ecg_start, ecg_seconds
         )
-    flash(port, board, settings, overrides or (), extras)
+    if model:
+        load_settings(settings, overrides)  # a mistake is told before the wait
+        check_size(chosen)
+        if not force and chosen.hash != INSTALLED.hash:
+            require_bench_test(chosen, model, "flashed")
+    elif INSTALLED.features != features_hash():
+        print("aed: warning: the features have changed since aed train was run", file=sys.stderr)
+    flash(port, board, settings, overrides or (), extras, chosen if model else None)
+    if model and force:
+        print("It was not verified, so it may shock a rhythm that must never be shocked.")

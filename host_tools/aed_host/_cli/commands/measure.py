@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from aed_host._base.errors import InputError
+from aed_host._cli import options
 
 _TOPICS = ("filters", "tones", "coaching", "source", "circulation", "amsa", "outlook", "pulse")
 # What each plot needs of the data folder.
@@ -25,12 +26,14 @@ def command(
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE.png", help="Also draw the topic's figure.")
     ] = None,
+    model: options.Model = None,
 ) -> None:
     """Repeat the published figures of one topic.
 
     Example: aed measure filters data
     """
     from aed_host._base.files import reject_unknown
+    from aed_host._cli.models import use_model
 
     reject_unknown([topic], _TOPICS, "topic")
     if data is not None and not data.is_dir():
@@ -40,6 +43,7 @@ def command(
     for file in _PLOTS[topic] if plot else ():
         if not (data and (data / file).exists()):
             raise InputError(f"this plot needs a data folder with {file}")
+    use_model(model)
     figures = importlib.import_module(f"aed_host._research.figures.{topic}")
     print("\n".join(figures.report(data)))
     if plot:

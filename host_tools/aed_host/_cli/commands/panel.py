@@ -14,6 +14,7 @@ def command(
     browser: Annotated[bool, typer.Option(help="Open the page in the default browser.")] = True,
     settings: options.SettingsFile = None,
     overrides: options.Overrides = None,
+    model: options.Model = None,
 ) -> None:
     """Try the device in a browser.
 
@@ -30,9 +31,11 @@ def command(
     import webbrowser
 
     from aed_host._base.files import load_settings
+    from aed_host._cli.models import use_model
     from aed_host._pages.panel.server import PanelServer
     from aed_host._pages.panel.session import Session
 
+    use_model(model)
     with PanelServer(Session(load_settings(settings, overrides)), port) as server:
         print(f"The panel is at {server.url} until Ctrl-C.", flush=True)
         if browser:

@@ -38,12 +38,14 @@ def command(
         bool, typer.Option("--json", help="One JSON object an event, then a summary.")
     ] = False,
     list_all: Annotated[bool, typer.Option("--list", help="Name the built-in scenarios.")] = False,
+    model: options.Model = None,
 ) -> None:
     """Play a rescue on the simulated board, and print what is heard and done.
 
     Example: aed simulate rescue --compare --log rescue.aedlog
     """
     from aed_host._base.files import changed, load_settings
+    from aed_host._cli.models import use_model
     from aed_host._recordings.curve import read_curve
     from aed_host._twin import narration
     from aed_host._twin import scenario as scenarios
@@ -53,6 +55,7 @@ def command(
         for name in scenarios.built_in():
             print(f"{name:<23}{scenarios.load(name).description}")
         return
+    use_model(model)
     chosen, inputs = scenarios.choose(scenario, record)
     chosen.settings = load_settings(settings, overrides, chosen.settings)
     chosen.duration_s = duration or chosen.duration_s
@@ -65,7 +68,8 @@ def command(
         print(chosen.description or scenario)
     outcomes = {"during CPR": play(chosen, documents, None if as_json else narration.tell)}
     if log:
-        outcomes["during CPR"].save_log(log, (*inputs, *filter(None, (settings, likelihood))))
+        inputs = (*inputs, *filter(None, (settings, likelihood, model)))
+        outcomes["during CPR"].save_log(log, inputs)
     if compare:
         conventional = changed(chosen.settings, {"conventional": True}, "--compare")
         outcomes["conventional"] = play(replace(chosen, settings=conventional), documents)

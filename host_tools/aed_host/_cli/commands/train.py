@@ -1,18 +1,21 @@
 """`aed train`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from aed_host._cli import options
+
+if TYPE_CHECKING:
+    from aed_host._base.model import Model
 
 
 def command(
     folder: Annotated[Path | None, typer.Argument(metavar="[DATA]", help=options.DATA_HELP)] = None,
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="Write here, not into the firmware."),
+        typer.Option("--output", "-o", metavar="FILE", help="Write here, and install nothing."),
     ] = None,
     seed: options.Seed = 0,
     clips: options.Clips = options.CLIPS,
@@ -25,34 +28,72 @@ def command(
             "record, shock_s and success.",
         ),
     ] = None,
+    install: Annotated[
+        Path | None,
+        typer.Option("--install", metavar="FILE", help="Fit nothing: install this model."),
+    ] = None,
+    force: options.Force = False,
 ) -> None:
-    """Train the rhythm networks, and write their weights into the firmware.
+    """Fit a rhythm model, and write it to a file or install it in the firmware.
 
-    The features come from the firmware's own analysis. It takes 20 minutes on two cores.
+    The features come from the firmware's own analysis. It takes 20 minutes on two cores. With no
+    -o the model is installed if it passes aed verify, and the earlier one is kept.
 
     \b
     Examples:
-      aed train data
+      aed train data -o mine.json
+      aed train --install mine.json
       aed train --outcomes shocks.csv -o likelihood.json
     """
     from aed_host._base.errors import InputError
 
-    if outcomes and not folder:
+    if sum(map(bool, (folder, outcomes, install))) != 1:
+        raise InputError("give either a data folder or --outcomes TABLE or --install FILE")
+    if install and output:
+        raise InputError("--install writes into the firmware, so it takes no -o")
+    if outcomes:
         from aed_host._research.outcome.refit import refit
 
         refit(outcomes, output)
         return
-    if outcomes or not folder:
-        raise InputError("give either a data folder or --outcomes TABLE")
 
-    import aed.rhythm
     from aed_host._base.files import writing
+    from aed_host._base.model import file
+    from aed_host._base.model.install import TARGET, keep, shelf
+
+    if install:
+        _install(file.read(install), install, force)
+    elif folder and output and output.resolve() != TARGET.resolve():
+        with writing(output, inputs=folder.rglob("*")) as draft:
+            model = _fitted(folder, seed, clips)
+            file.write(model, draft)
+        print(f"Wrote the model {model.hash} to {output}. Test it: aed verify --model {output}")
+    elif folder:
+        shelf()  # a place that cannot be written is told before the wait
+        model = _fitted(folder, seed, clips)
+        _install(model, keep(model), force)
+
+
+def _fitted(folder: Path, seed: int, clips: int) -> "Model":
+    from aed_host._base.model import Model
+    from aed_host._base.model.features import features_hash
     from aed_host._recordings.library import Library
-    from aed_host._research.training import fit, packing, windows
+    from aed_host._research.training import fit, windows
 
     library = Library(folder)
-    target = output or Path(aed.rhythm.__file__).with_name("weights.py")
-    with writing(target, inputs=folder.rglob("*")) as scratch:
-        training = windows.build(library, seed, clips)
-        scratch.write_text(packing.source(fit.fit(training, seed), seed), encoding="utf-8")
-    print(f"Trained on {len(training.examples)} clips; wrote {target}")
+    training = windows.build(library, seed, clips)
+    networks = fit.fit(training, seed)
+    print(f"Trained on {len(training.examples)} clips.")
+    return Model(networks, features_hash(), library.lengths_s())
+
+
+def _install(model: "Model", source: Path, force: bool) -> None:
+    from aed_host._base.model.install import TARGET, install
+    from aed_host._cli.models import require_bench_test
+
+    if not force:
+        require_bench_test(model, source, "installed")
+    earlier = install(model)
+    tested = "was not verified" if force else "passes aed verify"
+    print(f"Installed the model {model.hash}, which {tested}, as {TARGET}")
+    print(f"The earlier model is kept. To go back: aed train --install {earlier}")

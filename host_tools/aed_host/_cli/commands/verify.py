@@ -30,6 +30,7 @@ def command(
     ] = "csv",
     settings: options.SettingsFile = None,
     overrides: options.Overrides = None,
+    model: options.Model = None,
 ) -> None:
     """Run the bench test: sweeps of made-up rhythms, and shocks into test loads.
 
@@ -40,14 +41,14 @@ def command(
       aed verify -o bench.html
       aed verify --only torsades --signals signals
     """
-    from rich.console import Console
-    from rich.progress import track
-
     from aed_host._base.files import load_settings, reject_unknown, writing
+    from aed_host._cli.models import use_model
+    from aed_host._cli.parallel import in_parallel
     from aed_host._verify import advice, files, report, shocks
     from aed_host._verify.catalogue import SWEEPS
 
     chosen = load_settings(settings, overrides)
+    tested = use_model(model)
     reject_unknown([kind.lower()], files.FORMATS, "--format")
     words = only.strip().lower()
     sweeps = [sweep for sweep in SWEEPS if words in sweep.title.lower()]
@@ -60,15 +61,12 @@ def command(
         raise InputError(f"{output}: name the page FILE.html")
 
     with ExitStack() as stack:  # so that a page that cannot be written is told before the wait
-        draft = output and stack.enter_context(writing(output, filter(None, [settings])))
+        draft = output and stack.enter_context(writing(output, filter(None, [settings, model])))
         if signals:
             count = files.save(sweeps, signals, kind.lower())
             print(f"Wrote {count} signals, listed in {signals / files.INDEX}", file=sys.stderr)
-        shown = track(
-            sweeps, "Sweeping", console=Console(stderr=True), transient=True,
-            disable=not sys.stderr.isatty(),
-        )  # fmt: skip
-        rows = [advice.run(sweep, chosen) for sweep in shown] + shocks.run(checks, chosen)
+        swept = in_parallel("Sweeping", advice.run, [(sweep, chosen) for sweep in sweeps])
+        rows = [*swept, *shocks.run(checks, chosen)]
         if draft:
             from aed_host._pages.verify import page
 
@@ -76,8 +74,9 @@ def command(
 
     passed = all(row["passed"] for row in rows)
     if as_json:
-        print(json.dumps({"passed": passed, "rows": rows, "notes": report.NOTES}))
+        found = {"passed": passed, "model": tested.hash, "rows": rows, "notes": report.NOTES}
+        print(json.dumps(found))
     else:
-        print("\n".join(report.table(rows)))
+        print(f"Model {tested.hash}", *report.table(rows), sep="\n")
     if not passed:
         raise typer.Exit(1)

@@ -14,6 +14,7 @@ from aed.settings import VERSION, Settings
 from aed.signals import BLOCKS_PER_SECOND
 from aed_host._base.errors import InputError
 from aed_host._base.files import changed, load_settings, reject_unknown
+from aed_host._base.model import INSTALLED, Model
 from aed_host._hardware.board import descriptor, image, interpreter, room
 from aed_host._hardware.board.connection import connect
 from aed_host._hardware.board.files import Files
@@ -31,6 +32,7 @@ def flash(
     settings_file: Path | None,
     overrides: Sequence[str],
     extras: dict[str, bytes],
+    model: Model | None = None,
 ) -> None:
     """A settings file replaces the board's settings; overrides alone change only what they name."""
     if kind == "pyboard":
@@ -52,6 +54,8 @@ def flash(
         chosen = descriptor.load(kind)
         if not chosen.takes_settings and (settings_file or overrides or LIKELIHOOD_FILE in extras):
             raise InputError(f"the {chosen.title} takes no settings, likelihood or ECG")
+        if model and not chosen.is_aed:
+            raise InputError(f"the {chosen.title} reads no rhythm, and takes no model")
         stored = stored_settings(files) if chosen.takes_settings and not settings_file else None
         settings = load_settings(settings_file, overrides, stored)
         room.check(kind, settings)
@@ -60,8 +64,9 @@ def flash(
         if settings_file or overrides:
             extras = extras | {_SETTINGS_FILE: as_file(own_values(settings))}
 
+        news = _model_news(files, model) if chosen.is_aed else ""
         with tempfile.TemporaryDirectory(prefix="aed-image-") as folder:
-            built = image.build(kind, Path(folder))
+            built = image.build(kind, Path(folder), model=model or INSTALLED)
             tally = upload(files, {path: file.read_bytes() for path, file in built.items()}, extras)
     for path in tally.set_aside:
         print(f"Kept the board's earlier script as {path}.")
@@ -69,10 +74,27 @@ def flash(
         f"Flashed as {kind} and restarted: {tally.copied} files copied and verified, "
         f"{tally.unchanged} unchanged, {tally.removed} removed."
     )
+    if news:
+        print(news)
     if any("ecg_leads" in each for each in overrides) and not settings.lead_multiplexer:
         print("One ECG lead is read: more need the multiplexer, and --set lead_multiplexer=true.")
     if settings.bench_ecg != "off":
         print("Bench mode: therapy is disabled until --set bench_ecg=off. Watch with aed monitor.")
+
+
+def _model_news(files: Files, model: Model | None) -> str:
+    """A board's model never changes in silence."""
+    if model:
+        return f"The board runs your model, {model.hash}, until it is flashed without --model."
+    if image.MODEL_FILE not in files.sizes or files.holds(
+        image.MODEL_FILE, INSTALLED.hash.encode()
+    ):
+        return ""
+    earlier = files.read(image.MODEL_FILE).decode(errors="replace")
+    return (
+        f"The board ran the model {earlier}, and now runs the installed one, {INSTALLED.hash}. "
+        "To keep a model of your own, give --model FILE each time."
+    )
 
 
 def _other_device(files: Files) -> str | None:

@@ -4,13 +4,13 @@ import ast
 import re
 import subprocess
 from collections.abc import Iterable
-from itertools import accumulate
+from itertools import accumulate, zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import aed
-from aed.rhythm import weights
 from aed_host._base.errors import InputError
+from aed_host._base.model import INSTALLED, NETWORKS, VARIANTS, Model
 from aed_host._hardware.board import (
     constructors,
     descriptor,
@@ -34,57 +34,70 @@ _FIRMWARE = Path(aed.__file__).parent
 _ROOM_NAMES = [path.parent.name for path in _FIRMWARE.glob("*/__init__.py")]
 _ROOMS = re.compile(rf"^aed\.({'|'.join(_ROOM_NAMES)})\b")
 _WEIGHTS_FILE = "lib/aed/weights.bin"
-_NETWORKS = (weights.HANDS_OFF, weights.DURING_CPR, *weights.VARIANTS.values())
+MODEL_FILE = "lib/aed/model.txt"  # its hash, for the next `aed flash` to read
 _BUILT_IN_ECG = (("sinus", 12), ("vf", 28), ("sinus", 20))
 
 
-def build(board: str, folder: Path, script: str = "") -> dict[str, Path]:
+def build(board: str, folder: Path, script: str = "", model: Model = INSTALLED) -> dict[str, Path]:
     """Link and compile into `folder`, and map each path on the board to its local file.
 
     A `script` becomes the module `boards.script`, whose names are shortened with the firmware's.
     """
     kind = descriptor.load(board)
     files = {"main.py": kind.root / kind.main}
-    for module, source in sources(board, script).items():
+    for module, source in sources(board, script, model).items():
         name = f"lib/{module.replace('.', '/')}.mpy"
         files[name] = _compile(module, source, folder / name, kind)
     data = {"boot.py": _boot_script(kind).encode()}
     if kind.is_aed:
         data["lib/boards/built_in.ecg"] = _built_in_ecg()
-        data[_WEIGHTS_FILE] = _packed_networks()
+        data[_WEIGHTS_FILE] = _packed_networks(model)
+        data[MODEL_FILE] = model.hash.encode()
     if kind.linked:
-        data |= linked_data()
+        data |= linked_data(model)
     for name, content in data.items():
         files[name] = folder / name
         files[name].write_bytes(content)
     return files
 
 
-def linked_data() -> dict[str, bytes]:
+def linked_data(model: Model = INSTALLED) -> dict[str, bytes]:
     """The files that the linked source reads its tables from."""
-    return {_WEIGHTS_FILE: _packed_networks(), packed_prompts.FILE: packed_prompts.texts()}
+    return {_WEIGHTS_FILE: _packed_networks(model), packed_prompts.FILE: packed_prompts.texts()}
 
 
-def _packed_networks() -> bytes:
-    return b"".join(part for network in _NETWORKS for part in network)
+def check_size(model: Model) -> None:
+    """A board's heap and time are known to suffice only for networks like the installed ones."""
+    for name in NETWORKS:
+        parts = zip_longest(model.networks[name], INSTALLED.networks[name], fillvalue=b"")
+        if any(len(part) > len(installed) for part, installed in parts):
+            raise InputError(
+                f"the model's {name} network has more or larger layers than the installed one, "
+                "and a board has no room for that"
+            )
 
 
-def _weights(in_memory: int) -> str:
+def _packed_networks(model: Model) -> bytes:
+    return b"".join(part for name in NETWORKS for part in model.networks[name])
+
+
+def _weights(model: Model, in_memory: int) -> str:
     """What stands in for `aed.rhythm.weights`. It holds so many networks, and reads the others."""
-    starts = accumulate((sum(map(len, network)) for network in _NETWORKS), initial=0)
+    networks = [model.networks[name] for name in NETWORKS]
+    starts = accumulate((sum(map(len, network)) for network in networks), initial=0)
     stored = [
         f"Stored({_WEIGHTS_FILE!r}, {start}, {tuple(map(len, network))})"
-        for start, network in zip(starts, _NETWORKS, strict=False)
+        for start, network in zip(starts, networks, strict=False)
     ]
-    hands_off, during_cpr, *others = *map(repr, _NETWORKS[:in_memory]), *stored[in_memory:]
-    variants = ", ".join(map("{!r}: {}".format, weights.VARIANTS, others))
+    hands_off, during_cpr, *others = *map(repr, networks[:in_memory]), *stored[in_memory:]
+    variants = ", ".join(map("{!r}: {}".format, VARIANTS, others))
     return (
-        "from aed.rhythm.stored import Stored\n"
+        f"from aed.rhythm.stored import Stored\nHASH = {model.hash!r}\n"
         f"HANDS_OFF = {hands_off}\nDURING_CPR = {during_cpr}\nVARIANTS = {{{variants}}}\n"
     )
 
 
-def sources(board: str, script: str = "") -> dict[str, str]:
+def sources(board: str, script: str = "", model: Model = INSTALLED) -> dict[str, str]:
     """The source of each module that the board gets, as it goes to the compiler."""
     kind = descriptor.load(board)
     firmware = _modules(_FIRMWARE.rglob("[a-z]*.py"), _FIRMWARE.parent)
@@ -98,9 +111,9 @@ def sources(board: str, script: str = "") -> dict[str, str]:
     if script:
         texts["boards.script"] = script
     if kind.linked:
-        return _linked(texts, kind)
+        return _linked(texts, kind, model)
     if kind.is_aed:
-        texts["aed.rhythm.weights"] = _weights(in_memory=2)  # those for study are seldom used
+        texts["aed.rhythm.weights"] = _weights(model, in_memory=2)  # the others are for study
         lines = marking.last_lines({name: ast.parse(text) for name, text in texts.items()})
         return {name: f"{text}\n{lines[name]}" for name, text in texts.items()}
     return texts
@@ -131,13 +144,13 @@ def _filled(text: str, **values: object) -> str:
     return "".join(lines)
 
 
-def _linked(texts: dict[str, str], kind: Descriptor) -> dict[str, str]:
+def _linked(texts: dict[str, str], kind: Descriptor, model: Model) -> dict[str, str]:
     """A small heap has no room for modules as they are written, nor for the two largest tables."""
     roots = (*_PARTS, f"boards.{kind.name}.board")
     # The board is given its pins as a module, and main.py asks what the image is built for.
     unlinked = ("aed.compat", kind.pins, "boards.built_for")
     texts = texts | {
-        "aed.rhythm.weights": _weights(in_memory=0),
+        "aed.rhythm.weights": _weights(model, in_memory=0),
         "aed.ui.prompts": packed_prompts.source(),
     }
     trees = {name: ast.parse(re.sub(r"from aed\.native .*", "", x)) for name, x in texts.items()}

@@ -10,6 +10,7 @@ from aed.ui.prompts import PROMPTS
 from aed_host._base.errors import InputError
 from aed_host._base.files import changed
 from aed_host._base.store import MemoryStore
+from aed_host._recordings.log import marked_as_simulated
 from aed_host._twin.ecg import RHYTHMS
 from aed_host._twin.narration import spoken_text
 from aed_host._twin.scenario import BUTTONS, Scenario
@@ -148,4 +149,5 @@ class Session:
     def log(self) -> bytes:
         """The incident log, as far as the device has written it."""
         store = self._twin.store
-        return b"".join(store.read(file) for file in store.files() if file.endswith(SUFFIX))
+        logs = (store.read(file) for file in store.files() if file.endswith(SUFFIX))
+        return marked_as_simulated(b"".join(logs))

@@ -14,6 +14,7 @@ import numpy as np
 
 from aed.findings import Findings
 from aed.record import codec
+from aed.rhythm.reader import model_hash
 from aed.settings import Settings, names
 from aed.signals import BLOCK_INPUT_SAMPLES, BLOCKS_PER_SECOND, REFERENCES, Block, Sensors
 from aed_host._base.errors import InputError
@@ -42,6 +43,7 @@ class IncidentLog:
     documents: dict[str, dict[str, Any]]  # what the device's store held when it started
     fields: list[str]
     version: ModuleType  # which reads its payloads
+    simulated: bool  # the twin made it
     findings: list[Findings] = field(default_factory=list)
     events: list[tuple[int, str, dict[str, Any]]] = field(default_factory=list)  # t_ms, kind, data
     warnings: list[str] = field(default_factory=list)
@@ -162,12 +164,26 @@ def _header(payload: bytes) -> IncidentLog:
             {name: dict(document) for name, document in header["store"].items() if document},
             [str(name) for name in header["fields"]],
             _VERSIONS[header["version"]],
+            bool(header.get("simulated")),
         )
     except _MALFORMED as error:
         raise InputError(f"the log's header cannot be used: {error}") from error
     if unknown := [key for key in header["settings"] if key not in known]:
         log.warnings.append(f"settings not known to this release: {', '.join(unknown)}")
+    if (model := header.get("model", model_hash())) != model_hash():
+        log.warnings.append(
+            f"it was made with the model {model!s:.80}, so a replay with the model "
+            f"{model_hash()} may give other advice than the device did"
+        )
     return log
+
+
+def marked_as_simulated(data: bytes, **known: str) -> bytes:
+    """The log with a header that says so, and whatever else the firmware could not know."""
+    for payload in {payload for kind, payload, _ in _records(data) if kind == codec.HEADER}:
+        marked = codec.pack_json(json.loads(payload) | {"simulated": True, **known})
+        data = data.replace(codec.frame(codec.HEADER, payload), codec.frame(codec.HEADER, marked))
+    return data
 
 
 def _add_blocks(log: IncidentLog, payload: bytes) -> None:

@@ -7,8 +7,9 @@ import numpy as np
 
 from aed.settings import Settings
 from aed.signals import INPUT_HZ
+from aed_host._base.model import Networks
 from aed_host._research.rescues.plan import Plan
-from aed_host._research.training.pipeline import Networks, install
+from aed_host._research.training.pipeline import install
 from aed_host._twin.tally import Shock
 from aed_host._twin.twin import Twin
 

@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 from itertools import compress
 
 from aed.settings import Settings
+from aed_host._base.model import Networks
 from aed_host._recordings.library import Segment
 from aed_host._research.training.cases import MIXTURE, Case
 from aed_host._research.training.folds import Folds
-from aed_host._research.training.pipeline import Networks, in_parallel, play
+from aed_host._research.training.pipeline import in_parallel, play
 
 DEFAULT = "default"
 # The mixtures are scored under each of these: (settings, the references that are kept).

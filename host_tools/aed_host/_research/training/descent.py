@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aed_host._research.training.packing import Layer
+Layer = tuple[np.ndarray, np.ndarray]  # weights with a row for each output, and biases
 
 _PASSES = 30
 _LEAST_STEPS = 300

@@ -7,10 +7,10 @@ import numpy as np
 
 from aed.settings import Settings
 from aed_host._base.errors import InputError
+from aed_host._base.model import Networks, Packed
+from aed_host._base.model.layers import Arrays, Layer
 from aed_host._research.training.descent import descend
 from aed_host._research.training.examples import Example
-from aed_host._research.training.packing import pack
-from aed_host._research.training.pipeline import Networks, Packed
 from aed_host._research.training.windows import Rows, TrainingSet
 
 
@@ -73,4 +73,5 @@ def _network(
     threshold = log(Settings.certainty_percent / (100 - Settings.certainty_percent))
     gain = np.array([2 * threshold / (design.upper - design.lower), 1.7])
     bias = threshold + gain * (bias - (design.upper, design.organised))
-    return pack(centre, spread, [*hidden, (last * gain[:, None], bias)])
+    layers = [Layer.rounded(*each) for each in (*hidden, (last * gain[:, None], bias))]
+    return Arrays(centre, 1 / spread, layers).packed()

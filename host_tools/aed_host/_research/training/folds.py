@@ -10,13 +10,13 @@ import numpy as np
 
 from aed_host._base.errors import InputError
 from aed_host._base.files import read_json, writing
+from aed_host._base.model import NETWORKS, Networks, in_force
 from aed_host._recordings.library import SHOCKABLE, Library
 from aed_host._research.training import fingerprint, windows
 from aed_host._research.training.fit import fit
-from aed_host._research.training.pipeline import VARIANTS, Networks, in_parallel, shipped
+from aed_host._research.training.pipeline import in_parallel
 
 _VERSION = 1
-_ORDER = ("hands_off", "during_cpr", *VARIANTS)
 
 
 class Folds:
@@ -46,8 +46,8 @@ def fitted(training: windows.TrainingSet, fold_of: dict[str, int], seed: int) ->
 
 
 def as_is(library: Library, count: int) -> Folds:
-    """The firmware's own networks for every fold, though they were trained on these patients."""
-    return Folds(deal(library, count), [shipped()] * count)
+    """The model in force for every fold, though it may have been trained on these patients."""
+    return Folds(deal(library, count), [in_force().networks] * count)
 
 
 def obtain(library: Library, count: int, seed: int, clips: int, kept: Path | None) -> Folds:
@@ -61,7 +61,7 @@ def obtain(library: Library, count: int, seed: int, clips: int, kept: Path | Non
             raise InputError(
                 f"{path}: it was made by another release or for other patients; delete it"
             )
-        if fingerprint.matches(stored.get("made_from"), made_from):
+        if stored.get("made_from") == made_from:
             return Folds(fold_of, _unpack(path, stored))
         print(f"aed: {path}: note: the features or the training have changed", file=sys.stderr)
     if kept:
@@ -73,7 +73,9 @@ def obtain(library: Library, count: int, seed: int, clips: int, kept: Path | Non
 
 
 def save(folds: Folds, made_from: dict[str, Any], path: Path) -> None:
-    networks = [[[part.hex() for part in fold[name]] for name in _ORDER] for fold in folds.networks]
+    networks = [
+        [[part.hex() for part in fold[name]] for name in NETWORKS] for fold in folds.networks
+    ]
     with writing(path) as draft:
         stored = {"version": _VERSION, "fold_of": folds.fold_of, "networks": networks}
         draft.write_text(json.dumps(stored | {"made_from": made_from}), encoding="utf-8")
@@ -82,7 +84,10 @@ def save(folds: Folds, made_from: dict[str, Any], path: Path) -> None:
 def _unpack(path: Path, stored: dict[str, Any]) -> list[Networks]:
     try:
         return [
-            {name: tuple(map(bytes.fromhex, each)) for name, each in zip(_ORDER, fold, strict=True)}
+            {
+                name: tuple(map(bytes.fromhex, each))
+                for name, each in zip(NETWORKS, fold, strict=True)
+            }
             for fold in stored["networks"]
         ]
     except (KeyError, TypeError, ValueError) as error:

@@ -11,21 +11,13 @@ from rich.progress import track
 from aed.analysis import Analyzer
 from aed.compat import Array
 from aed.findings import Findings
-from aed.rhythm import weights
 from aed.rhythm.network import Network
 from aed.rhythm.reader import RhythmReader
 from aed.settings import Settings
+from aed_host._base.model import VARIANTS, Networks
 from aed_host._recordings.library import Clip
 from aed_host._recordings.recording import Recording
 
-Packed = tuple[bytes, ...]
-Networks = dict[str, Packed]  # "hands_off", "during_cpr", and one for each of `VARIANTS`
-# The settings that have a network of their own, by the reader's name for each.
-VARIANTS = {
-    "velocity": {"analysis_filter": "velocity"},
-    "highpass": {"analysis_filter": "highpass"},
-    "table": {"decision_rule": "table"},
-}
 _Result = TypeVar("_Result")
 
 
@@ -69,10 +61,6 @@ def install(analyzer: Analyzer, networks: Networks | None) -> RhythmReader:
     if reader.variant in VARIANTS:
         reader.variant_network = network(reader.variant)
     return reader
-
-
-def shipped() -> Networks:
-    return {"hands_off": weights.HANDS_OFF, "during_cpr": weights.DURING_CPR, **weights.VARIANTS}
 
 
 def in_parallel(

@@ -8,9 +8,10 @@ from aed.rhythm import features
 from aed.rhythm.reader import RhythmReader
 from aed.rhythm.window import WINDOW_S, Window
 from aed.settings import Settings
+from aed_host._base.model import VARIANTS
 from aed_host._recordings.library import Clip, Library
 from aed_host._research.training.examples import Example, draw, render
-from aed_host._research.training.pipeline import VARIANTS, in_parallel, play
+from aed_host._research.training.pipeline import in_parallel, play
 
 
 @dataclass
