@@ -11,6 +11,11 @@ columns by name as `read` returns them. `rate`, `lead`, `units` and `gain` (coun
 what a file leaves open. `settings` holds those that differ from the defaults, or from a log's own.
 Every result is plain data that `pandas.DataFrame` takes. Bad input raises `InputError`; anything
 that was guessed or left out in reading is a `UserWarning`.
+
+`model` is a file from `aed train -o`. A `classifier` takes the model's place. It is called each
+second with a window of 4 s, and returns the probability that the rhythm is shockable. The window
+has `ecg_mv` (filtered under compressions), `raw_mv`, `rate_hz`, `compressions`, `hands_off_s`,
+`t_s` and the firmware's `features`. The bounds, the protocol and the safety gate hold around it.
 """
 
 from __future__ import annotations
@@ -25,6 +30,7 @@ if TYPE_CHECKING:
     from numpy import ndarray
 
     from aed_host._api import Source
+    from aed_host._base.model.classifier import Classifier
 
 __all__ = ["InputError", "analyze", "filter", "read", "simulate"]
 
@@ -52,11 +58,15 @@ def analyze(
     units: str | None = None,
     gain: float | None = None,
     settings: dict[str, Any] | None = None,
+    model: str | PathLike[str] | None = None,
+    classifier: Classifier | None = None,
 ) -> list[dict[str, Any]]:
     """A row for each second from the first advice on, as `aed analyze --json` prints it."""
     from aed_host import _api
 
-    return _api.analyze(_api.recording(source, _api.Hints(rate, lead, units, gain)), settings or {})
+    with _api.reading_with(model, classifier):
+        opened = _api.recording(source, _api.Hints(rate, lead, units, gain))
+        return _api.analyze(opened, settings or {}, classifier)
 
 
 def filter(
@@ -67,11 +77,14 @@ def filter(
     units: str | None = None,
     gain: float | None = None,
     settings: dict[str, Any] | None = None,
+    model: str | PathLike[str] | None = None,
 ) -> dict[str, ndarray]:
     """At 125 Hz: `time_s`, `ecg_mv` less its compression artifact, and `raw_mv` with it."""
     from aed_host import _api
 
-    return _api.cleaned(_api.recording(source, _api.Hints(rate, lead, units, gain)), settings or {})
+    with _api.reading_with(model):
+        opened = _api.recording(source, _api.Hints(rate, lead, units, gain))
+        return _api.cleaned(opened, settings or {})
 
 
 def simulate(
@@ -79,6 +92,8 @@ def simulate(
     *,
     settings: dict[str, Any] | None = None,
     log: str | PathLike[str] | None = None,
+    model: str | PathLike[str] | None = None,
+    classifier: Classifier | None = None,
 ) -> dict[str, Any]:
     """Play a scenario that `aed simulate` takes, or one given as a dictionary.
 
@@ -87,4 +102,5 @@ def simulate(
     """
     from aed_host import _api
 
-    return _api.simulate(scenario, settings or {}, log)
+    with _api.reading_with(model, classifier):
+        return _api.simulate(scenario, settings or {}, log, classifier, model)

@@ -2,8 +2,10 @@
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import astuple
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,8 @@ from numpy.typing import ArrayLike
 from aed.signals import ANALYSIS_HZ, INPUT_HZ, REFERENCES
 from aed_host._base.errors import InputError
 from aed_host._base.files import changed
+from aed_host._base.model import file, using
+from aed_host._base.model.classifier import Classifier, raising_its_errors
 from aed_host._recordings import export, read
 from aed_host._recordings.channel import Channel
 from aed_host._recordings.cleaning import clean
@@ -23,6 +27,19 @@ from aed_host._recordings.roles import size_notes
 from aed_host._recordings.timing import Timing
 
 Source = str | os.PathLike[str] | Mapping[str, ArrayLike] | ArrayLike
+
+
+@contextmanager
+def reading_with(
+    model: str | os.PathLike[str] | None, classifier: Classifier | None = None
+) -> Iterator[None]:
+    """A log is opened within this block too, so that it is compared with the right model."""
+    if model is not None and not isinstance(model, str | os.PathLike):
+        raise InputError("model is the path of a model's file; a function goes in classifier")
+    if model is not None and classifier is not None:
+        raise InputError("a classifier takes the model's place; give one or the other")
+    with using(None if model is None else file.read(model)), raising_its_errors():
+        yield
 
 
 def recording(source: Any, hints: Hints) -> Recording:
@@ -73,8 +90,10 @@ def columns(source: Recording) -> dict[str, np.ndarray]:
     return {"time_s": np.arange(len(rows)) / INPUT_HZ} | dict(zip(names, rows.T, strict=True))
 
 
-def analyze(source: Recording, settings: dict[str, Any]) -> list[dict[str, Any]]:
-    return list(summaries(source, changed(source.settings, settings, "settings")))
+def analyze(
+    source: Recording, settings: dict[str, Any], classifier: Classifier | None
+) -> list[dict[str, Any]]:
+    return list(summaries(source, changed(source.settings, settings, "settings"), classifier))
 
 
 def cleaned(source: Recording, settings: dict[str, Any]) -> dict[str, np.ndarray]:
@@ -88,6 +107,8 @@ def simulate(
     source: str | os.PathLike[str] | dict[str, Any],
     settings: dict[str, Any],
     log: str | os.PathLike[str] | None,
+    classifier: Classifier | None,
+    model: str | os.PathLike[str] | None,
 ) -> dict[str, Any]:
     from aed_host._twin import rescue, scenario
 
@@ -97,8 +118,8 @@ def simulate(
     else:
         chosen, inputs = scenario.choose(os.fspath(source))
     chosen.settings = changed(chosen.settings, settings, "settings")
-    outcome = rescue.play(chosen)
+    outcome = rescue.play(chosen, classifier=classifier)
     if log is not None:
-        outcome.save_log(log, inputs)
+        outcome.save_log(log, inputs if model is None else (*inputs, Path(model)))
     events = [{"t": t_s, "event": kind, **data} for t_s, kind, data in outcome.events]
     return outcome.summary() | {"events": events}

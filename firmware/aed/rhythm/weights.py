@@ -1,8 +1,8 @@
 """A rhythm model from `aed train`, with its networks as `Network` reads them."""
 
 VERSION = 1
-HASH = "cf4c0fe7482b"
-FEATURES = "71a13c656bc4"
+HASH = "9adc7f66c092"
+FEATURES = "52c2d5953b92"
 
 HANDS_OFF = (
     b"\x43\x48\x82\xbe\x36\x9d\xa8\xbf\x8b\xe3\x2d\xbf\xe0\x70\xa0\x3d\xa3\x5c\x66\x3e\xf7\xc4"

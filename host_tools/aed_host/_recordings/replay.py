@@ -14,6 +14,7 @@ from aed.link.messages import VITALS
 from aed.settings import Settings
 from aed.signals import Second
 from aed_host._base.errors import InputError
+from aed_host._base.model.classifier import Classifier, put_in
 from aed_host._recordings import read
 from aed_host._recordings.contents import Hints
 from aed_host._recordings.curve import read_curve
@@ -35,10 +36,10 @@ def open_recording(file: str, hints: Hints, likelihood: Path | None = None) -> R
 
 
 def replay(
-    recording: Recording, settings: Settings | None = None
+    recording: Recording, settings: Settings | None = None, classifier: Classifier | None = None
 ) -> Iterator[tuple[Findings, Second]]:
     """Each whole second from a fresh pipeline. A log is replayed as its device was set."""
-    for findings, second in _seconds(recording, settings or recording.settings):
+    for findings, second in _seconds(recording, settings or recording.settings, classifier):
         yield findings if recording.measures_depth else _without_depth(findings), second
 
 
@@ -48,9 +49,11 @@ def replay_log(log: IncidentLog) -> dict[int, Findings]:
 
 
 def _seconds(
-    source: Recording | IncidentLog, settings: Settings
+    source: Recording | IncidentLog, settings: Settings, classifier: Classifier | None = None
 ) -> Iterator[tuple[Findings, Second]]:
     analyzer = Analyzer(settings, source.sensors, source.store())
+    if classifier is not None:
+        put_in(analyzer, settings, classifier)
     reported = None
     for block in source.blocks():
         analyzer.feed(block)
@@ -78,21 +81,25 @@ def check_length(recording: Recording) -> None:
         )
 
 
-def advised(recording: Recording, settings: Settings | None = None) -> Iterator[Findings]:
+def advised(
+    recording: Recording, settings: Settings | None = None, classifier: Classifier | None = None
+) -> Iterator[Findings]:
     """The findings of each second from the first advice on."""
     check_length(recording)
     return dropwhile(
         lambda findings: findings.quality == "settling" and findings.t_s < _FIRST_ADVICE_S,
-        (findings for findings, _ in replay(recording, settings)),
+        (findings for findings, _ in replay(recording, settings, classifier)),
     )
 
 
-def summaries(recording: Recording, settings: Settings) -> Iterator[dict[str, Any]]:
+def summaries(
+    recording: Recording, settings: Settings, classifier: Classifier | None = None
+) -> Iterator[dict[str, Any]]:
     """What `aed analyze --json` prints. A linked device's readings are only in a log's events."""
     events = recording.events() if recording.logged else []
     told = [(t_s, data) for t_s, kind, data in reversed(events) if kind == "vitals"]
     vitals: dict[str, Any] = {}
-    for findings in advised(recording, settings):
+    for findings in advised(recording, settings, classifier):
         while told and told[-1][0] < findings.t_s + 1:
             vitals = told.pop()[1]
         yield _summary(findings, vitals, recording.warnings)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from aed_host._base.files import writing
+from aed_host._base.model.classifier import Classifier, name_of, put_in
 from aed_host._base.store import MemoryStore
 from aed_host._recordings.log import marked_as_simulated
 from aed_host._twin.scenario import Scenario
@@ -36,14 +37,30 @@ class Outcome:
             draft.write_bytes(self.log)
 
 
+class _ClassifiedTwin(Twin):
+    """A user's classifier reads the rhythm, after each reset too."""
+
+    def __init__(self, scenario: Scenario, store: MemoryStore, classifier: Classifier) -> None:
+        self._classifier = classifier
+        super().__init__(scenario, store)
+
+    def power_on(self) -> None:
+        super().power_on()
+        put_in(self.device.analyzer, self.scene.scenario.settings, self._classifier)
+
+
 def play(
     scenario: Scenario,
     documents: dict[str, dict[str, Any]] | None = None,
     listener: Callable[[Event], None] | None = None,
+    classifier: Classifier | None = None,
 ) -> Outcome:
     """`documents` are on the device's flash at power-on; `listener` hears events as they happen."""
     store = MemoryStore(documents)
-    twin = Twin(scenario, store)
+    if classifier is None:
+        twin, header = Twin(scenario, store), {}
+    else:
+        twin, header = _ClassifiedTwin(scenario, store, classifier), {"model": name_of(classifier)}
     events = []
     for event in twin.run():
         events.append(event)
@@ -57,5 +74,5 @@ def play(
         tally.shocks(),
         tally.compressed_s() / scenario.duration_s,
         twin.scene.patient.rhythm,
-        marked_as_simulated(log),
+        marked_as_simulated(log, **header),
     )

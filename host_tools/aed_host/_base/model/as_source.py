@@ -4,6 +4,7 @@ import ast
 import json
 import re
 import textwrap
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -55,7 +56,9 @@ def document(path: Path) -> dict[str, Any]:
     """The value of each constant, by its name in lower case."""
     found = {}
     try:
-        for statement in ast.parse(path.read_bytes()).body:
+        with warnings.catch_warnings(action="error"):  # a bad escape is damage too
+            statements = ast.parse(path.read_bytes()).body
+        for statement in statements:
             match statement:
                 case ast.Expr(ast.Constant()) | ast.Assign([ast.Name("VARIANTS")], ast.Dict()):
                     pass

@@ -68,6 +68,6 @@ def _signals() -> Iterator[tuple[dict[str, str], Array, dict[str, Array]]]:
     yield {}, 0.01 * waves_mv[:hands_off], {}
     yield {}, waves_mv + artifact_mv, {"accel_g": stroke}
     yield {}, (0.2 * waves_mv + artifact_mv)[:pressed], {}
-    yield {}, (beats_mv + 0.01 * artifact_mv)[:pressed], {"impedance_ohm": 80 + stroke}
-    for values in VARIANTS.values():
+    yield {}, (beats_mv + artifact_mv)[:pressed], {"impedance_ohm": 80 + stroke}
+    for values in (*VARIANTS.values(), {"analysis_filter": "none"}):
         yield values, (waves_mv + artifact_mv)[:pressed], {"accel_g": stroke}
