@@ -5,14 +5,14 @@ import json
 import os
 import re
 import sys
-import tempfile
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from aed.settings import Settings, SettingsError, names
+from aed_host._base import scratch
 from aed_host._base.errors import InputError
 from aed_host._base.text import open_text
 
@@ -125,13 +125,13 @@ def writing(
     _check_target(target, kept)
     if not target.parent.is_dir():
         raise InputError(f"{target}: there is no folder {target.parent}")
-    try:
-        scratch = tempfile.TemporaryDirectory(prefix=".aed-", dir=target.parent)
-    except OSError as error:
-        raise InputError(f"{target}: {error.strerror}") from error
-    with scratch as folder:
-        yield Path(folder) / target.name
-        made = sorted(Path(folder).iterdir(), key=lambda file: file.name == target.name)
+    with ExitStack() as stack:
+        try:
+            folder = stack.enter_context(scratch.temporary(target.parent))
+        except OSError as error:
+            raise InputError(f"{target}: {error.strerror}") from error
+        yield folder / target.name
+        made = sorted(folder.iterdir(), key=lambda file: file.name == target.name)
         for file in made:
             _check_target(target.parent / file.name, kept)
         for file in made:

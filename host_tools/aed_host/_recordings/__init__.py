@@ -63,10 +63,10 @@ def _contents(kind: str, path: Path, hints: Hints) -> Contents:
         from aed_host._recordings.formats import arrays
 
         return arrays.read(path, kind, hints.rate)
-    if kind == "table":
+    if kind in ("table", "workbook"):
         from aed_host._recordings.tables import reader
 
-        return reader.read(path, hints.rate)
+        return (reader.read if kind == "table" else reader.read_workbook)(path, hints.rate)
     from aed_host._recordings.formats import vendors
 
     return vendors.read(path, kind)

@@ -58,7 +58,7 @@ class Channel:
 
     def without(self, spans_s: Sequence[tuple[float, float]]) -> "Channel":
         """With these spans lost."""
-        spans = np.round(np.reshape(spans_s, (-1, 2)) * self.rate_hz).clip(0, self.length)
+        spans = np.round(np.reshape(sorted(spans_s), (-1, 2)) * self.rate_hz).clip(0, self.length)
         edges = np.r_[0, spans.ravel(), self.length].reshape(-1, 2)
         runs = [(start, start, stop - start) for start, stop in edges]
         return self.placed(runs, self.length) if spans_s else self
@@ -98,6 +98,8 @@ def chunks(channel: Channel, rate_hz: int, blocks: int) -> Iterator[Chunk]:
         edges = np.minimum(np.round(edges).astype(int), channel.length)
         start = min(max(int(edges[0]) - margin, 0), channel.length - 1)
         raw = channel.read(start, min(int(edges[-1]) + margin, channel.length))
+        # scipy's arrays name their byte order, which the firmware's memoryviews refuse.
+        raw = np.asarray(raw, float).view(float)
         missing = ~np.isfinite(raw)
         whole = _hold(raw, missing, held) if missing.any() else raw
         held = whole[max(edges[-1] - margin - start, 0)]

@@ -1,12 +1,13 @@
 """What a reader finds in a file, and what the user has said about it."""
 
 import math
-from dataclasses import dataclass, field
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from aed_host._base.errors import InputError
 from aed_host._recordings.channel import Channel
-from aed_host._recordings.names import MILLIVOLTS, plain
+from aed_host._recordings.names import MILLIVOLTS, letters, plain
 from aed_host._recordings.recording import Origin, check_rate
 
 
@@ -38,3 +39,21 @@ class Contents:
     warnings: list[str] = field(default_factory=list)
     millivolts_are_leads: bool = False  # as in WFDB, unless a name says otherwise
     one_lead: bool = False  # the others come and go, and would make AMSA jump
+    separate: bool = False  # as arrays and sheets are, which may be of different recordings
+
+
+def distinct(channels: list[tuple[str, Channel]]) -> list[Channel]:
+    """Each comes after its sheet or structure, which joins its name if another has that too."""
+    places = defaultdict(set)
+    for place, channel in channels:
+        places[letters(channel.name)].add(place)
+    return [
+        replace(
+            channel,
+            name=f"{place}.{channel.name}".strip(".")
+            if len(places[letters(channel.name)]) > 1
+            else channel.name,
+            aliases=(*channel.aliases, f"{place}.{channel.name}", place),
+        )
+        for place, channel in channels
+    ]

@@ -8,10 +8,10 @@ import numpy as np
 
 from aed.signals import BLOCK_INPUT_SAMPLES, BLOCKS_PER_SECOND, INPUT_HZ, Block
 from aed_host._recordings import annotations
-from aed_host._recordings.channel import resampled
+from aed_host._recordings.channel import Channel, resampled
 from aed_host._recordings.names import ESTIMATED_G, kind
 from aed_host._recordings.recording import Event, Recording
-from aed_host._recordings.writers import Signal, write
+from aed_host._recordings.writers import LARGEST_VALUE, Signal, write
 
 _REFERENCES = {
     "impedance_ohm": Signal("IMP", "Ohm"),
@@ -22,6 +22,7 @@ _REFERENCES = {
 }
 _SLOW_MEASURES = ("ventilations_per_min", "amsa_trend", "collapse_min")
 _SLOW_EVERY_S = 10
+_READ_SAMPLES = 500_000
 
 
 def export(recording: Recording, path: Path) -> tuple[list[Path], list[str]]:
@@ -33,18 +34,24 @@ def export(recording: Recording, path: Path) -> tuple[list[Path], list[str]]:
     signals += [_REFERENCES[name] for name in recording.sensors.references]
     if not recording.measures_depth:
         signals[signals.index(_REFERENCES["accel_g"])] = Signal("ACCEL", ESTIMATED_G)
-    others = [each for each in recording.others if each.length and not each.fault]
+    causes = [(each, _why_left_out(each)) for each in recording.others]
+    others = [each for each, cause in causes if not cause]
     signals += [Signal(each.name, each.unit, kind(each.label) == "lead") for each in others]
     blocks = int(recording.duration_s * BLOCKS_PER_SECOND) + 1
     streams = [rows(recording), *(resampled(each, INPUT_HZ, blocks) for each in others)]
     table = (np.column_stack(parts) for parts in zip(*streams, strict=False))
     events = [*annotations.events_of(recording.origin), *_findings(recording)]
-    left_out = [
-        f"{each.name} is left out: {each.fault or 'it has no samples'}"
-        for each in recording.others
-        if each.fault or not each.length
-    ]
+    left_out = [f"{each.name} is left out: {cause}" for each, cause in causes if cause]
     return write(path, signals, table, INPUT_HZ, recording.files, events), left_out
+
+
+def _why_left_out(channel: Channel) -> str:
+    if channel.fault or not channel.length:
+        return channel.fault or "it has no samples"
+    starts = range(0, channel.length, _READ_SAMPLES)
+    parts = (channel.read(start, min(start + _READ_SAMPLES, channel.length)) for start in starts)
+    large = any(np.any(np.abs(part[np.isfinite(part)]) > LARGEST_VALUE) for part in parts)
+    return "its numbers are too large to store" if large else ""
 
 
 def _findings(recording: Recording) -> Iterator[Event]:

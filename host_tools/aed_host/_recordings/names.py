@@ -46,6 +46,9 @@ _LEAD = re.compile(
     r"(m?l?i{1,3}|d(i{1,3}|[123])|a?v[rlf]|m?v[1-9xyz]r?|v|mcl\d?|(ml|c[cmsh])\d\d?)"
     r"|lead\d+|pads|paddles\w*"
 )
+# Words that only tell one lead from another.
+_WHICH_LEAD = re.compile(r"(ch(an(nel)?)?|lead|sig(nal)?)?\d*|[a-dxyz]|[lr][al]|gramm?")
+_TIME = re.compile(r"t|ts|.*(time|zeit|temps|tiempo|tempo|tijd|epoch|unix).*|elapsed|clock")
 # Words for what is said about a signal, and for signals of other kinds.
 _ABOUT = re.compile(
     r"(leads?)?off|lo(ff|d)?|status|state|flags?|quality|sqi|valid|contact|error|gain|"
@@ -76,6 +79,16 @@ def letters(name: str) -> str:
 
 def role(name: str) -> str | None:
     return next((each for each in ROLES if re.fullmatch(ROLES[each][0], letters(name))), None)
+
+
+def is_time(label: Label) -> bool:
+    return bool(_TIME.fullmatch(letters(label.name)))
+
+
+def treatment(name: str) -> set[str]:
+    """What a lead's name says besides which lead it is, such as "raw" or "filtered"."""
+    words = (_ECG.sub("", word) for word in re.findall(r"[^\W_]+", name.casefold()))
+    return {word for word in words if not (_LEAD.fullmatch(word) or _WHICH_LEAD.fullmatch(word))}
 
 
 def kind(label: Label) -> Literal["lead", "unknown", "other"]:

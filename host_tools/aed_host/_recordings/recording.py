@@ -107,22 +107,24 @@ class Recording:
         references: dict[str, Channel],
         directions: tuple[tuple[float, float, float], ...],
     ) -> "Recording":
+        check_size(leads[0])
         rate_hz = leads[0].rate_hz
-        check_rate(rate_hz)
-        duration_s = leads[0].length / rate_hz
-        if duration_s > LONGEST_HOURS * 3600:
-            raise InputError(
-                f"it lasts {duration_s / 3600:.0f} hours; the limit is {LONGEST_HOURS}"
-            )
         # Half a sample's grace, for rates that were measured from rounded times.
         count = int((leads[0].length + 0.5) * BLOCKS_PER_SECOND / rate_hz)
         return cls(
             Sensors(directions, tuple(name for name in REFERENCES if name in references)),
-            duration_s,
+            leads[0].length / rate_hz,
             lambda: _blocks(leads, references, count),
             tuple(lead.name for lead in leads),
             rate_hz,
         )
+
+
+def check_size(ecg: Channel) -> None:
+    check_rate(ecg.rate_hz)
+    hours = ecg.length / ecg.rate_hz / 3600
+    if hours > LONGEST_HOURS:
+        raise InputError(f"it lasts {hours:.0f} hours; the limit is {LONGEST_HOURS}")
 
 
 def check_rate(rate_hz: float) -> None:

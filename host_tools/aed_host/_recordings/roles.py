@@ -4,7 +4,6 @@ A name beats a unit. Whatever is guessed, passed over or of an unlikely size get
 """
 
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 
@@ -14,7 +13,9 @@ from aed_host._recordings.channel import Channel
 from aed_host._recordings.contents import Contents, Hints
 from aed_host._recordings.leads import choose_leads
 from aed_host._recordings.names import MILLIVOLTS, letters, plain
-from aed_host._recordings.recording import THIS_FIRMWARE, Recording
+from aed_host._recordings.recording import THIS_FIRMWARE, Recording, check_size
+from aed_host._recordings.stillness import still_spans
+from aed_host._recordings.timing import agree
 
 # No heart gives more, and no amplifier's noise is less. A usual ECG is a thousand times from each.
 _LARGEST_MV, _SMALLEST_MV = 50, 0.01
@@ -28,33 +29,20 @@ def recording(contents: Contents, hints: Hints) -> Recording:
         for number, each in enumerate(contents.channels, 1)
     ]
     contents, notes = replace(contents, channels=channels), [*contents.warnings]
-    glimpses = cache(lambda at: _glimpses(channels[at]))
-    ranked = [_named(channels, hints.lead)] if hints.lead else _candidates(contents)
-    first = next((at for at in ranked if not _blank(glimpses(at))), ranked[0])
-    for at in ranked[: ranked.index(first) + 1]:
-        if cause := _blank(glimpses(at)):
-            instead = "" if at == first else f", so {channels[first].name} is analysed"
-            notes.append(f"{channels[at].name} {cause}{instead}")
-    factor = _millivolts(channels[first], hints, first=True)
-    notes += [] if hints.lead else _guesses(channels, first)
-    notes += [doubt] if (doubt := channels[first].doubt) and hints.gain is None else []
-    notes += size_notes(channels[first].scaled(factor))
-
-    leads = {first: channels[first].scaled(factor, "mV")}
-    for at, channel in enumerate(channels):
-        if at != first and _goes_with(channel, channels[first], contents):
-            leads[at] = channel.scaled(_millivolts(channel, hints, first=False), "mV")
-    sound = [lead for at, lead in leads.items() if at == first or not _blank(glimpses(at))]
+    first = _first(contents, hints, notes)
+    contents = _at_rate(contents, channels[first].rate_hz, hints.rate, notes)
+    channels, origin = contents.channels, contents.origin
+    leads = _leads(contents, first, hints, notes)
+    sound = [lead for at, lead in leads.items() if at == first or not _blank(lead)]
     matrix, directions = choose_leads([lead.name for lead in sound])
     mixed = [_mixed(sound, weights, row) for row, weights in enumerate(matrix)]
-    analysed = [lead.without(contents.origin.pads_off_s) for lead in mixed]
-    roles = _roles(channels, first, notes)
+    roles = _roles(contents, first, notes)
     scaled = {role: channels[at].scaled(by) for role, (at, by) in roles.items()}
     co2_mmhg = scaled.pop("co2_mmhg", None)
 
-    result = Recording.from_channels(analysed, scaled, directions)
-    result = result.with_shocks(contents.origin.shocks_s)
-    result.origin, result.files, result.co2_mmhg = contents.origin, contents.files, co2_mmhg
+    analysed = [lead.without(origin.pads_off_s) for lead in mixed]
+    result = Recording.from_channels(analysed, scaled, directions).with_shocks(origin.shocks_s)
+    result.origin, result.files, result.co2_mmhg = origin, contents.files, co2_mmhg
     if "accel_g" in roles and plain(channels[roles["accel_g"][0]].unit) == names.ESTIMATED_G:
         result.measures_depth = False
         notes.append("its acceleration has no stated scale, so no depth is worked out from it")
@@ -66,6 +54,69 @@ def recording(contents: Contents, hints: Hints) -> Recording:
     ]
     result.warnings = notes
     return result
+
+
+def _first(contents: Contents, hints: Hints, notes: list[str]) -> int:
+    """The channel that the rhythm is read from."""
+    channels = contents.channels
+    ranked = [_named(channels, hints.lead)] if hints.lead else _candidates(contents)
+    if contents.separate and not all(_same_ecg(channels[at], channels[ranked[0]]) for at in ranked):
+        raise InputError(f"it holds several ECGs; choose with --lead: {_listed(channels)}")
+    first = next((at for at in ranked if not _blank(channels[at])), ranked[0])
+    for at in ranked[: ranked.index(first) + 1]:
+        if cause := _blank(channels[at]):
+            instead = "" if at == first else f", so {channels[first].name} is analysed"
+            notes.append(f"{channels[at].name} {cause}{instead}")
+    notes += [] if hints.lead else _guesses(contents, first)
+    return first
+
+
+def _at_rate(
+    contents: Contents, stated_hz: float, given_hz: float | None, notes: list[str]
+) -> Contents:
+    """--rate wins, except where recorded shocks and compressions would then be out of place."""
+    if given_hz is None or given_hz == stated_hz:
+        return contents
+    origin = contents.origin
+    if origin.device or origin.shocks_s or origin.strokes:
+        return contents
+    if not agree(stated_hz, given_hz):
+        notes.append(f"it states {stated_hz:g} Hz, but is read at the {given_hz:g} Hz of --rate")
+    events = [(t_s * stated_hz / given_hz, kind, data) for t_s, kind, data in origin.events()]
+    return replace(
+        contents,
+        channels=[
+            replace(each, rate_hz=each.rate_hz / stated_hz * given_hz) for each in contents.channels
+        ],
+        origin=replace(origin, events=events.copy),
+    )
+
+
+def _leads(contents: Contents, first: int, hints: Hints, notes: list[str]) -> dict[int, Channel]:
+    """In mV: the first, and those that count towards AMSA beside it."""
+    ecg = contents.channels[first]
+    check_size(ecg)
+    factor = _millivolts(ecg, hints, first=True)
+    notes += [ecg.doubt] if ecg.doubt and hints.gain is None else []
+    notes += size_notes(ecg.scaled(factor))
+    spans = still_spans(ecg, factor)
+    still_s = [(start / ecg.rate_hz, stop / ecg.rate_hz) for start, stop in spans]
+    if spans:
+        level = f"{ecg.read(spans[0][0], spans[0][0] + 1)[0]:g} {ecg.unit}".strip()
+        more = f", and is as still {len(spans) - 1} more times" if spans[1:] else ""
+        notes.append(
+            f"the ECG stands at {level} from {still_s[0][0]:.0f} s to {still_s[0][1]:.0f} s{more}; "
+            "that is counted as lost signal, and not as asystole"
+        )
+    leads = {first: ecg.scaled(factor, "mV").without(still_s)}
+    for at, channel in enumerate(contents.channels):
+        if at == first or not _may_be_lead(channel, ecg, contents):
+            continue
+        if _same_ecg(channel, ecg):
+            leads[at] = channel.scaled(_millivolts(channel, hints, first=False), "mV")
+        else:
+            notes.append(f"{channel.name} is passed over: it is no further lead beside {ecg.name}")
+    return leads
 
 
 def _candidates(contents: Contents) -> list[int]:
@@ -87,9 +138,13 @@ def _candidates(contents: Contents) -> list[int]:
 
 
 def _named(channels: list[Channel], wanted: str) -> int:
-    for at, each in enumerate(channels):
-        if letters(wanted) in map(letters, (each.name, each.name + each.unit, *each.aliases)):
-            return at
+    found = [
+        at
+        for at, each in enumerate(channels)
+        if letters(wanted) in map(letters, (each.name, each.name + each.unit, *each.aliases))
+    ]
+    if found:  # a sheet's name stands for its ECG
+        return min(found, key=lambda at: names.kind(channels[at].label) != "lead")
     if wanted.isdecimal() and 1 <= int(wanted) <= len(channels):
         return int(wanted) - 1
     raise InputError(f"it has no channel {wanted}, only {_listed(channels)}")
@@ -124,20 +179,20 @@ def _glimpses(channel: Channel) -> list[np.ndarray]:
     return [kept for samples in read if len(kept := samples[np.isfinite(samples)])]
 
 
-def _blank(glimpses: list[np.ndarray]) -> str:
-    """Why the channel holds no waveform, if it holds none."""
+def _blank(channel: Channel) -> str:
+    """Why it holds no waveform, if it holds none."""
+    glimpses = _glimpses(channel)
     if not glimpses:
         return "has no samples, or next to none"
     values = len(np.unique(np.concatenate(glimpses)))
     return {1: "never changes", 2: "takes only two values, like a flag"}.get(values, "")
 
 
-def _guesses(channels: list[Channel], first: int) -> list[str]:
-    chosen = channels[first]
+def _guesses(contents: Contents, first: int) -> list[str]:
+    channels, chosen = contents.channels, contents.channels[first]
     if names.kind(chosen.label) == "lead":
-        doubted = any(
-            names.kind(each.label) == "unknown" and _is_voltage(each) for each in channels[:first]
-        )
+        rivals = channels if contents.separate else filter(_is_voltage, channels[:first])
+        doubted = any(names.kind(each.label) == "unknown" for each in rivals)
     else:
         doubted = len(channels) > 1 or not _is_unnamed(chosen)
     choice = f"; --lead chooses among {_listed(channels)}" if len(channels) > 1 else ""
@@ -181,8 +236,7 @@ def size_notes(ecg_mv: Channel) -> list[str]:
     return []
 
 
-def _goes_with(channel: Channel, first: Channel, contents: Contents) -> bool:
-    """Whether it is a further lead of the same ECG."""
+def _may_be_lead(channel: Channel, first: Channel, contents: Contents) -> bool:
     kind = names.kind(channel.label)
     unnamed_lead = contents.millivolts_are_leads and plain(channel.unit) == "mv"
     return (
@@ -195,12 +249,23 @@ def _goes_with(channel: Channel, first: Channel, contents: Contents) -> bool:
     )
 
 
-def _roles(channels: list[Channel], first: int, notes: list[str]) -> dict[str, tuple[int, float]]:
+def _same_ecg(channel: Channel, first: Channel) -> bool:
+    """Whether it is another lead of it, and no filtered or rescaled copy or other recording."""
+    rescaled = letters(channel.name) == letters(first.name) and channel.unit != first.unit
+    alike = names.treatment(channel.name) == names.treatment(first.name)
+    return alike and not rescaled and channel.length == first.length
+
+
+def _roles(contents: Contents, first: int, notes: list[str]) -> dict[str, tuple[int, float]]:
     """For each role: its channel, and the factor that gives the firmware's unit."""
     roles: dict[str, tuple[int, float]] = {}
-    for at, channel in enumerate(channels):
+    ecg = contents.channels[first]
+    for at, channel in enumerate(contents.channels):
         role = names.role(channel.name)
         if role is None or role in roles or at == first:
+            continue
+        if contents.separate and channel.length * ecg.rate_hz != ecg.length * channel.rate_hz:
+            notes.append(f"{channel.name} is left out: it does not last as long as the ECG")
             continue
         if channel.fault and role != "co2_mmhg":
             raise InputError(channel.fault)

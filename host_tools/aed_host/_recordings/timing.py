@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from aed_host._base.errors import InputError
+from aed_host._recordings import arrivals
 from aed_host._recordings.channel import Channel
 from aed_host._recordings.recording import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, check_rate
 
@@ -17,19 +18,13 @@ _DAY_S = 86400
 _MOST_GAP_HOURS = 6
 # Clocks differ by less than this; a larger difference from a stated rate is a mistake.
 _RATE_TOLERANCE = 0.01
-# Times that come in bursts, as from a radio link, only show a gap that is longer than a burst.
-_BURST_S = 0.25
+# A rate fitted to times of arrival is good to about this share.
+_ARRIVAL_DOUBT = 0.004
 _UNIT_NAMES = {1.0: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds"}
 
 
 def agree(found_hz: float, stated_hz: float) -> bool:
     return abs(found_hz - stated_hz) <= _RATE_TOLERANCE * stated_hz
-
-
-def stated_rate(in_file_hz: float | None, given_hz: float | None) -> float | None:
-    if given_hz and in_file_hz and not agree(in_file_hz, given_hz):
-        raise InputError(f"it states {in_file_hz:g} Hz, but --rate says {given_hz:g}")
-    return given_hz or in_file_hz
 
 
 class Timing:
@@ -41,38 +36,42 @@ class Timing:
         unit_s: float | None,
         stated_hz: float | None,
         wraps: Literal["daily", "counter", "never"] = "never",
+        *,
+        given: bool = False,  # the user has stated the rate, so it wins
     ) -> None:
-        self._wraps = wraps
+        self._wraps, self._stated_hz, self._given = wraps, stated_hz, given
         self._highest = 0.0
         self._repeats = 0  # of the last time
         self._gaps_s = 0.0
         self._last = times[0]
         self._rows = 0
         self._starts = [(0, 0)]  # of each unbroken run: its place in time, and its row
+        self._held: list[tuple[np.ndarray, ...]] = []  # times of arrival are judged all together
         self.warnings: list[str] = []
 
-        steps = self._steps(times)[1:]
-        if len(steps) and np.median(steps) < 0:
+        every_step = self._steps(times)[1:]
+        if len(every_step) and np.median(every_step) < 0:
             raise InputError("its times run backwards; sort the rows with the earliest first")
-        steps = steps[steps >= 0]  # `add` names the line of any other
+        steps = every_step[every_step >= 0]  # `add` names the line of any other
         if not (steps > 0).any():
             raise InputError("it is too short, or its time does not advance")
         self._longest_step = _longest_plain_step(steps)
         plain = (steps <= self._longest_step) | _filled(steps)
-        uneven = np.mean(~plain) > 0.1
-        if uneven and stated_hz is None:
+        step, doubt = _mean_step(steps[plain])
+        self.of_arrival = arrivals.catch_up(every_step, step) or arrivals.in_bursts(
+            steps[~plain], steps[plain], unit_s, stated_hz
+        )
+        if self.of_arrival:
+            self._longest_step = 1.5 * arrivals.usual_wait(np.cumsum(every_step))
+            step = arrivals.period(np.cumsum(every_step), np.arange(len(every_step)))
+        elif np.mean(~plain) > 0.1 and stated_hz is None:
             raise InputError("its times are too uneven to tell the sample rate; give --rate")
-        step, doubt = _mean_step(steps if uneven else steps[plain])
         self._unit_s = unit_s or self._only_unit(step, stated_hz)
-        rate_hz = 1 / (step * self._unit_s)
-        if abs(rate_hz - round(rate_hz)) <= doubt * rate_hz:
-            rate_hz = round(rate_hz)
-        if uneven:
-            self._longest_step = _BURST_S / self._unit_s
-        elif stated_hz and not agree(rate_hz, stated_hz):
-            raise InputError(f"its times give {rate_hz:g} Hz, not the stated {stated_hz:g} Hz")
-        self.rate_hz = stated_hz or rate_hz
-        check_rate(self.rate_hz)
+        self.found_hz = _whole(1 / (step * self._unit_s), doubt)
+
+    @property
+    def rate_hz(self) -> float:
+        return self._stated_hz or self.found_hz
 
     def _only_unit(self, step: float, stated_hz: float | None) -> float:
         """For times with no unit. The supported rates span too little to allow two units."""
@@ -100,30 +99,58 @@ class Timing:
             steps[steps < -self._highest / 2] += self._highest + 1 - times.min().clip(0, 1)
         return steps
 
-    def add(self, times: np.ndarray, lines: Sequence[int]) -> None:
+    def add(self, times: np.ndarray, lines: Sequence[int], *counts: np.ndarray) -> None:
+        """With the rows' sample numbers, if the table has them too."""
         steps = self._steps(times)
-        if (steps < 0).any():
-            raise InputError(f"line {lines[int(np.argmax(steps < 0))]}: the time goes backwards")
+        if (backwards := steps < -self._longest_step * self.of_arrival).any():
+            raise InputError(f"line {lines[int(np.argmax(backwards))]}: the time goes backwards")
+        if self.of_arrival:
+            self._held.append((steps * self._unit_s, np.array(lines), *counts))
+        else:
+            self._find_gaps(steps, lines)
+        self._rows += len(times)
+        self._last = times[-1]
+
+    def _find_gaps(self, steps: np.ndarray, lines: Sequence[int]) -> None:
         # Rows that share a time, as where it has too few digits, fill the step that follows them.
         ticks = np.flatnonzero(steps > 0)
         filled = np.diff(ticks, prepend=-self._repeats)
         long = steps[ticks] > self._longest_step
         for row, count in zip(ticks[long].tolist(), filled[long].tolist(), strict=True):
-            gap_s = steps[row] * self._unit_s
-            lost = int(min(gap_s * self.rate_hz, 1e15) + (0.5 if count <= 1 else 0.01)) - count
-            if lost < 1:
-                continue
-            self._gaps_s += gap_s
-            if self._gaps_s > _MOST_GAP_HOURS * 3600:
-                raise InputError(
-                    f"line {lines[row]}: the time jumps by {gap_s / 3600:.3g} hours, and gaps "
-                    f"may come to {_MOST_GAP_HOURS}; split the file there"
-                )
-            place, start = self._starts[-1]
-            self._starts.append((place + self._rows + row - start + lost, self._rows + row))
-        self._repeats = len(times) - int(ticks[-1]) if len(ticks) else self._repeats + len(times)
-        self._rows += len(times)
-        self._last = times[-1]
+            samples = min(steps[row] * self._unit_s * self.found_hz, 1e15)
+            lost = int(samples + (0.5 if count <= 1 else 0.01)) - count
+            if lost > 0:
+                self._lose(lost, self._rows + row, lines[row])
+        self._repeats = len(steps) - int(ticks[-1]) if len(ticks) else self._repeats + len(steps)
+
+    def _lose(self, samples: int, row: int, line: int) -> None:
+        self._gaps_s += samples / self.found_hz
+        if self._gaps_s > _MOST_GAP_HOURS * 3600:
+            raise InputError(
+                f"line {line}: the time jumps by {samples / self.found_hz / 3600:.3g} hours, and "
+                f"gaps may come to {_MOST_GAP_HOURS}; split the file there"
+            )
+        place, start = self._starts[-1]
+        self._starts.append((place + row - start + samples, row))
+
+    def finish(self) -> None:
+        """After the last rows."""
+        if self.of_arrival:
+            steps_s, lines, *counts = map(np.concatenate, zip(*self._held, strict=True))
+            lost, found_hz = arrivals.lost_before(np.cumsum(steps_s), next(iter(counts), None))
+            self.found_hz, self._held = _whole(found_hz, _ARRIVAL_DOUBT), []
+            for row in np.flatnonzero(lost).tolist():
+                self._lose(int(lost[row]), row, lines[row])
+        found = f"its times {'of arrival ' * self.of_arrival}give {self.found_hz:.6g} Hz"
+        if self._stated_hz is None:
+            self.warnings += [f"{found}; --rate overrides that"] * self.of_arrival
+        elif not agree(self.found_hz, self._stated_hz):
+            found += f", not the stated {self._stated_hz:g} Hz"
+            # Times of arrival hide a lost sample here and there.
+            if not (self._given or (self.of_arrival and 0.9 < self.found_hz / self.rate_hz < 1.1)):
+                raise InputError(f"{found}; give --rate")
+            self.warnings.append(f"{found} at which it is read")
+        check_rate(self.rate_hz)
 
     def runs(self) -> np.ndarray:
         """As `Channel.placed` takes them."""
@@ -138,6 +165,10 @@ class Timing:
         """A channel with a sample for each row, set out in time."""
         runs = self.runs()
         return replace(channel, rate_hz=self.rate_hz).placed(runs, int(runs[-1, 0] + runs[-1, 2]))
+
+
+def _whole(rate_hz: float, doubt: float) -> float:
+    return round(rate_hz) if abs(rate_hz - round(rate_hz)) <= doubt * rate_hz else rate_hz
 
 
 def _longest_plain_step(steps: np.ndarray) -> float:

@@ -21,6 +21,8 @@ from aed_host._recordings.spool import Spool
 _LOST_CODE = -32768
 # Short of the rails, so that no reader takes a peak for clipping.
 _FULLEST_CODE = 32000
+# An EDF header gives a range in eight letters, and the spool keeps seven digits.
+LARGEST_VALUE = 4e6
 _FINEST_GAIN = 10_000
 _LONGEST_WFDB_NOTE = 255
 _TABLE_NAMES = {"IMP": "impedance"}
@@ -100,8 +102,11 @@ def _scales(spool: Spool) -> tuple[np.ndarray, np.ndarray]:
     lows = np.fmin.reduce([np.fmin.reduce(batch) for batch in spool.batches()])
     highs = np.fmax.reduce([np.fmax.reduce(batch) for batch in spool.batches()])
     lows, highs = np.nan_to_num(lows), np.nan_to_num(highs)
+    if max(-lows.min(), highs.max()) > LARGEST_VALUE:
+        raise InputError(f"a signal goes beyond {LARGEST_VALUE:.0f}; is its unit right?")
     centres = np.round((lows + highs) / 2)
     reach = np.maximum(highs - centres, centres - lows).clip(_FULLEST_CODE / _FINEST_GAIN)
+    reach = reach.clip(np.abs(centres) / 100)  # so that the header has the digits for it
     decades = 10 ** np.floor(np.log10(_FULLEST_CODE / reach))
     return centres, np.floor(_FULLEST_CODE / reach / decades) * decades
 

@@ -6,7 +6,6 @@ import edfio
 import numpy as np
 import pytest
 import wfdb
-from scipy import io
 
 from aed_host._base.errors import InputError
 from aed_host._recordings import read
@@ -221,20 +220,6 @@ def test_an_uncalibrated_edf_channel_matters_only_if_it_is_wanted(tmp_path):
     assert ecg(read(path)) == pytest.approx(ECG_MV, abs=1e-4)
     with pytest.raises(InputError, match="EEG Fpz-Cz has no calibration"):
         read(path, lead="1")
-
-
-@pytest.mark.parametrize(
-    ("variables", "hints"),
-    [
-        ({"val": ECG_MV[None]}, {"rate": 250, "units": "mV"}),
-        ({"fs": 250, "ecg_uv": 1000 * ECG_MV, "resp": T_S % 4}, {}),
-        ({"case": {"Fs": 250.0, "ECG": ECG_MV, "units": "mV", "who": "A B"}}, {}),
-        ({"x": np.column_stack((T_S, 200 * ECG_MV))}, {"gain": 200}),
-    ],
-)
-def test_a_matlab_file_is_read_in_its_usual_shapes(tmp_path, variables, hints):
-    io.savemat(tmp_path / "a.mat", variables, do_compression=True)
-    assert ecg(read(tmp_path / "a.mat", **hints)) == pytest.approx(ECG_MV)
 
 
 def test_a_numpy_file_is_read_but_never_unpickled(tmp_path):

@@ -36,6 +36,15 @@ def assert_nothing_invented(log):
         assert len(read.strokes) == len(true.strokes)
 
 
+def test_false_record_marks_cost_little_and_hide_nothing(monkeypatch):
+    summed = []
+    counting = lambda part: summed.append(len(part)) or zlib.crc32(part)  # noqa: E731
+    monkeypatch.setattr("aed_host._recordings.log.crc32", counting)
+    log = parse_log(DATA[:OPENING_BYTES] + b"\xae\xd1" * 100_000 + DATA[OPENING_BYTES:])
+    assert log.packed_blocks == WHOLE.packed_blocks
+    assert sum(summed) < 100_000 * 0xAED1 / 10
+
+
 @seeded
 @given(st.integers(OPENING_BYTES, len(DATA)))
 def test_a_log_cut_anywhere_gives_all_that_came_before(length):

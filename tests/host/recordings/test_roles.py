@@ -102,6 +102,49 @@ def test_a_lead_with_no_samples_is_passed_over(tmp_path, save):
     assert "so II is analysed" in recording.warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("first", "second", "counts"),
+    [
+        ("ECG_Raw", "ECG_Clean", False), ("ECG", "ECG unfiltered", False),
+        ("EKG", "FilteredEKG", False), ("II", "ECG II notch", False), ("ECG", "ecg_50hz", False),
+        ("ECG 1", "ECG 2", True), ("ECG I raw", "ECG II raw", True), ("MLII", "V5", True),
+        ("ECG LL-RA", "ECG LA-RA", True),
+    ],
+)  # fmt: skip
+def test_only_true_leads_count_towards_amsa(tmp_path, first, second, counts):
+    recording = read(as_table(tmp_path, [(first, "mV", ECG), (second, "mV", SLOW)]))
+    assert len(recording.sensors.leads) == 1 + counts
+    assert (f"{second} is passed over" in "".join(recording.warnings)) != counts
+
+
+@pytest.mark.parametrize("level_mv", [2.5, 0, None], ids=["a rail", "zero", "the last sample"])
+@pytest.mark.parametrize(("from_s", "to_s"), [(0, 3), (4, 7), (6, 12)])
+def test_a_line_that_stands_still_is_lost_signal(tmp_path, level_mv, from_s, to_s):
+    ecg_mv = np.round(np.random.default_rng(0).normal(0, 1, len(T_S))) / 225 + 0.5
+    still = slice(250 * from_s, 250 * to_s)
+    ecg_mv[still] = ecg_mv[still.start] if level_mv is None else level_mv
+    recording = read(as_table(tmp_path, [("ECG", "mV", ecg_mv)]))
+    lost_s = [at / 5 for at, block in enumerate(recording.blocks()) if block.lost == 50]
+    assert lost_s == pytest.approx(np.arange(from_s, to_s, 0.2))
+    assert f"from {from_s} s to {to_s} s" in recording.warnings[-1]
+
+
+def test_asystole_that_a_coarse_converter_hardly_shows_is_no_lost_signal(tmp_path):
+    ecg_mv = np.round(40 * np.where(T_S < 3, ECG, 0.014 * SLOW)) / 40
+    recording = read(as_table(tmp_path, [("ECG", "mV", ecg_mv)]))
+    assert (recording.warnings, sum(block.lost for block in recording.blocks())) == ([], 0)
+
+
+@pytest.mark.parametrize("name", ["out.hea", "out.edf"])
+def test_a_channel_of_large_numbers_does_not_stop_an_export(tmp_path, capsys, name):
+    channels = ("ECG", "mV", ECG), ("Air", "Pa", 1e6 + SLOW), ("Serial", "NU", 1.7e12 + SLOW)
+    export.command(str(as_table(tmp_path, channels)), tmp_path / name)
+    assert "Serial is left out" in capsys.readouterr().err
+    written = read(tmp_path / name)
+    assert ecg(written) == pytest.approx(ECG, abs=1e-3)
+    assert written.others[0].read(0, 3000) == pytest.approx(1e6 + SLOW, abs=1)
+
+
 def test_a_gain_replaces_what_the_file_says(tmp_path):
     table = as_table(tmp_path, [("ECG", "mV", 150 * ECG)])
     assert ecg(read(table, gain=150)) == pytest.approx(ECG, abs=1e-5)

@@ -1,5 +1,6 @@
 import contextlib
 import json
+from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 
 from aed_host._base.errors import InputError
 from aed_host._recordings import read
+from tests.host.recordings.workbooks import write_workbook
 
 T_S = np.arange(500) / 250
 ECG_MV = np.round(1.5 * np.sin(31 * T_S + 0.5), 3)
@@ -83,6 +85,10 @@ SAVED = {
     + rows("{n},{v:.3e},"),
     "a counter that wraps": "fs: 250 Hz\nseq,ecg_mv\n"
     + rows("{ms},{mv}", np.arange(500) % 16 / 1e3),
+    "a second clock": "time_s,ecg_mv,unix_timestamp\n" + rows("{s},{mv},17000000{ms:05}"),
+    "a plotter's labels": "Starting\n" + rows("time_ms:{ms},ECG_mV:{mv}, LO:0"),
+    "labels on lines of their own": "fs = 250 Hz\n" + rows(">resp:{n}.5\n>ecg_uv: {uv}"),
+    "the serial monitor's times": rows("10:00:{s:06.3f} -> ecg_mv = {mv}"),
     "a flag beside the ECG": "time_s,ECG Lead Off,ECG (mV)\n" + rows("{s},0,{mv}"),
     "samples in one row": "fs = 250\necg_mv," + rows("{mv},").replace("\n", ""),
     "times and samples in rows": "time_s;"
@@ -171,6 +177,68 @@ def test_with_no_times_a_line_without_a_sample_is_lost_signal(table, filler, at)
     assert ecg(recording)[300:] == pytest.approx(ECG_MV[300:], abs=1e-6)
 
 
+@pytest.mark.parametrize("remark", ["BPM: 74", "74 bpm", "Beat!", "[INFO] battery 3.9\nHR=74"])
+@pytest.mark.parametrize("line", ["{uv}", "{uv};1", "A0:{uv}"])
+def test_a_remark_among_the_samples_is_passed_over(table, remark, line):
+    lines = rows(line).splitlines()
+    lines[9::90] = [f"{remark}\n{each}" for each in lines[9::90]]
+    recording = table("\n".join(lines) + "\n", rate=250, units="uV", lead="1")
+    assert ecg(recording) == pytest.approx(ECG_MV, abs=1e-6)
+
+
+def listed(form, separator, size):
+    packets = (separator.join(map(str, each)) for each in ECG_MV.reshape(-1, size))
+    return "".join(form.format(4 * size * at, each) + "\n" for at, each in enumerate(packets))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time_ms,ecg_mv\n" + listed('{},"[{}]"', ", ", 20),
+        "time_ms,ecg_mv\n" + listed("{},[{}]", ",", 10),
+        "time_ms;ecg_mv\n" + listed("{};{}", " ", 10),
+        "time_ms\tecg_mv\n" + listed("{}\t{}", ",", 250),
+        "ecg_mv\n" + listed('"[{1}]"', ", ", 20),
+        "id,signal,note\n" + listed('{},"{}",none', ",", 500),
+        "id,signal\n" + listed("{},{}", " ", 500),
+        "time_ms," + ",".join(f"ecg{n}_mv" for n in range(5)) + "\n" + listed("{},{}", ",", 5),
+    ],
+    ids=range(8),
+)
+def test_many_samples_to_a_cell_or_row_are_refused_for_what_they_are(table, text):
+    with pytest.raises(InputError, match="one sample to a row"):
+        table(text, rate=250, units="mV")
+
+
+@pytest.mark.parametrize("text", [CLEAN, "fs = 250\necg_mv\n" + rows("{mv}"), "fs=99\n" + CLEAN])
+def test_a_given_rate_wins_with_a_note(table, text):
+    recording = table(text, rate=500)
+    assert (recording.rate_hz, recording.duration_s) == (500, 1)
+    assert "250 Hz" in recording.warnings[0]
+
+
+def test_a_workbook_is_read_from_its_sheet_of_samples(tmp_path):
+    start = datetime(2024, 3, 4, 23, 59, 59)
+    stamps = [start + timedelta(seconds=t_s) for t_s in T_S]
+    for heading, times in (("Time (s)", T_S), ("Date", stamps), ("t", [t - start for t in stamps])):
+        samples = [["Bed 3"], [], [None, heading, "ECG (µV)"]]
+        samples += [[None, t, 1000 * mv] for t, mv in zip(times, ECG_MV, strict=True)]
+        path = write_workbook(tmp_path / "a.xlsx", About=[["Age", 61]], Data=samples, Empty=[])
+        assert ecg(read(path)) == pytest.approx(ECG_MV, abs=1e-6)
+
+
+def test_of_two_sheets_with_an_ecg_the_user_chooses(tmp_path):
+    sheets = {
+        name: [["time_s", "ecg_mv"], *zip(T_S, sign * ECG_MV, strict=True)]
+        for name, sign in (("Before", 1), ("After", -1))
+    }
+    path = write_workbook(tmp_path / "a.xlsx", **sheets)
+    with pytest.raises(InputError, match=r"--lead: 1 \(Before.ecg\), 2 \(After.ecg\)"):
+        read(path)
+    recording = read(path, lead="After")
+    assert (len(recording.lead_names), ecg(recording)) == (1, pytest.approx(-ECG_MV, abs=1e-6))
+
+
 def test_a_damaged_first_sample_is_not_taken_for_a_header(table):
     recording = table("about 0,0.25\n" + rows("{s},{mv}"), rate=250, units="mV")
     assert recording.warnings == ["line 1 is no header and no sample, and is passed over"]
@@ -248,7 +316,7 @@ def test_what_is_inferred_or_left_out_is_told(table, text, words):
         ("time_s,a (mV),b (mV)\n" + rows("{s},{mv},{mv}"), {}, "--lead"),
         (CLEAN, {"lead": "V5"}, "no channel V5"),
         (CLEAN, {"units": "uV"}, "--units says uV"),
-        (CLEAN, {"rate": 500}, "250 Hz, not the stated 500"),
+        ("fs = 500\n" + CLEAN, {}, "250 Hz, not the stated 500"),
         ("time_ms,ecg_mv\n" + rows("{s},{mv}"), {}, "250000 Hz, is outside"),
         ("time_s,ecg_mv\ns,uV\n" + rows("{s},{mv}"), {}, "mv by its heading but in uV"),
         (CLEAN.replace("0.200,", "0.200,x"), {}, "line 52"),

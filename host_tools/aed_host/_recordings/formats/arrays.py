@@ -1,59 +1,63 @@
-"""MATLAB and numpy files: every long array of numbers is a channel, or one for each column."""
+"""MATLAB and numpy files: every long array of numbers is a channel, or one for each column.
+
+The small variables state their rates, names and units. Those nearest to an array count first.
+"""
 
 import math
+import re
 import struct
 import zlib
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from aed_host._base.errors import InputError
+from aed_host._recordings import names
 from aed_host._recordings.channel import Channel
-from aed_host._recordings.contents import Contents
-from aed_host._recordings.formats.packed import LARGEST_BYTES, TOO_LARGE
+from aed_host._recordings.contents import Contents, distinct
+from aed_host._recordings.formats import LARGEST_BYTES, TOO_LARGE
 from aed_host._recordings.names import SECONDS, Label, letters, plain
 from aed_host._recordings.tables import cells, heading
-from aed_host._recordings.timing import Timing, stated_rate
+from aed_host._recordings.timing import Timing
 
 _FEWEST_SAMPLES = 100
 _MOST_CHANNELS = 256
-_ANY_NAME = ("", "data", "val", "x", "y", "sig", "signal", "samples")
+_ANY_NAME = re.compile(r"|data|val(ues?)?|x|y|sig(nals?)?|samples")
+_NAMING_KEY = re.compile(r"(channel|lead|sig(nal)?)?(desc(ription)?|name|title|type)s?|leads?")
+_GAIN_KEY = re.compile(r"(ad[cu])?gains?")
+_SCALE_KEY = re.compile(r".*(scal(e|ing)|lsb|per(bit|count|unit)|sensitivity|factor).*")
+
+Small = dict[str, list[str]]  # the values of the small variables
+
+
+class _Column(NamedTuple):
+    place: str  # the structure that it lies in
+    label: Label
+    samples: np.ndarray
+    stated: list[heading.Statement]  # of this column alone, the nearest last
+    fault: str = ""
 
 
 def read(path: Path, kind: str, rate: float | None) -> Contents:
     try:
-        variables = dict(_flat(_matlab(path) if kind == "mat" else _numpy(path)))
+        columns = list(_columns(_matlab(path) if kind == "mat" else _numpy(path), "", []))
     except InputError:
         raise
     except Exception as error:  # both libraries raise whatever their parsing happens to meet
         raise InputError(f"it is a damaged .{kind} file, or holds more than numbers") from error
-    columns = [column for name, value in variables.items() for column in _columns(name, value)]
     if not columns:
         raise InputError(f"it holds no array of {_FEWEST_SAMPLES} or more numbers")
-    longest = max(len(samples) for _, samples in columns)
-    columns = [column for column in columns if len(column[1]) == longest]
-    # What the small variables state is read as the heading of a table would be.
-    said = heading.stated(_statements(variables), len(columns))
-    rate = stated_rate(said.rate_hz, rate)
+    clocks = [each for each in columns if len(columns) > 1 and _is_time(each)]
+    warnings: list[str] = []
     channels = [
-        Channel(
-            said.names.get(at, name), 0, longest, _reader(samples), unit=said.units.get(at, unit)
-        )
-        for at, ((name, unit), samples) in enumerate(columns)
+        (each.place, _channel(each, clocks, rate, warnings))
+        for each in columns
+        if not any(each is clock for clock in clocks)
     ]
-
-    time_at = next((at for at, each in enumerate(columns) if _rises(each[1])), None)
-    if time_at is None or len(columns) == 1:
-        if rate is None:
-            raise InputError("it does not tell its sample rate; give it with --rate")
-        return Contents([replace(channel, rate_hz=rate) for channel in channels])
-    times = columns[time_at][1].astype(float)
-    timing = Timing(times, SECONDS.get(plain(channels.pop(time_at).unit)), rate)
-    timing.add(times, range(1, longest + 1))
-    return Contents([timing.placed(channel) for channel in channels], warnings=timing.warnings)
+    return Contents(distinct(channels), warnings=list(dict.fromkeys(warnings)), separate=True)
 
 
 def _matlab(path: Path) -> dict[str, Any]:
@@ -85,46 +89,198 @@ def _numpy(path: Path) -> dict[str, Any]:
     return {name: array[name] for name in array.dtype.names or ()} or {"": array}
 
 
-def _flat(variables: dict[str, Any]) -> Iterator[tuple[str, Any]]:
-    for name, value in variables.items():
+def _columns(variables: dict[str, Any], place: str, outer: list[Small]) -> Iterator[_Column]:
+    variables = _labchart(variables) if {"datastart", "dataend"} <= set(variables) else variables
+    variables = {name: each for name, each in variables.items() if not name.startswith("__")}
+    long = {name: each for name, each in variables.items() if _is_long(each)}
+    small = _small({name: each for name, each in variables.items() if name not in long})
+    tables = {name: _rows(each) for name, each in long.items() if _is_numbers(each)}
+    width, before = sum(map(len, tables.values())), 0
+    for name, value in long.items():
+        scopes = [*outer, *_about(name, small, list(long))]
+        if len(long) > 1 or width > 1:  # a single name could be any channel's
+            scopes = [
+                {key: each for key, each in scope.items() if each[1:] or not _names(key)}
+                for scope in scopes
+            ]
         if isinstance(value, dict):
-            yield from _flat(value)
-        elif not name.startswith("__"):
-            yield name, value
+            yield from _columns(value, f"{place}.{name}".strip("."), scopes)
+        elif name not in tables:  # a cell array, or an array of structures
+            for at, each in enumerate(value):
+                picked = [dict(_picked([scope], {len(value): at})) for scope in scopes]
+                yield from _columns({"": each}, f"{place}.{name}{at + 1}".strip("."), picked)
+        for at, row in enumerate(rows := tables.get(name, [])):
+            stated = _picked(scopes, {width: before + at, len(rows): at})
+            label = _label(name, place, at + 1 if len(rows) > 1 else 0)
+            listed = max((len(small[key]) for key in small if heading.is_naming(key)), default=0)
+            fault = ""
+            if row.ndim > 1:
+                fault = f"an array of shape {row.shape} is many recordings; save one of them"
+            elif len(long) == width == 1 < listed:
+                fault = f"it names {listed} channels but has one array; save each as its own"
+            yield _Column(place, label, row, stated, fault)
+        before += len(rows)
 
 
-def _columns(name: str, value: Any) -> list[tuple[Label, np.ndarray]]:
-    if not isinstance(value, np.ndarray) or value.dtype.kind not in "iuf":
-        return []
-    if max(value.shape, default=0) < _FEWEST_SAMPLES:
-        return []
-    table = np.atleast_2d(np.squeeze(value))
+def _labchart(variables: dict[str, Any]) -> dict[str, Any]:
+    """LabChart joins every block of every channel in one array, and lists where each lies."""
+    titles = [each.strip() for each in np.ravel(variables["titles"])]
+    units = ["", *np.ravel(variables.get("unittext", []))]
+    usual = {"datastart": 0, "dataend": 0, "samplerate": 0, "unittextmap": 0, "scaleunits": 1}
+    starts = np.reshape(variables["datastart"], (len(titles), -1))
+    parts = {}
+    for at, block in np.argwhere(starts > 0):
+        start, end, rate, unit, scale = (
+            np.resize(variables.get(key, value), starts.shape)[at, block]
+            for key, value in usual.items()
+        )
+        name = titles[at] + (f" block{block + 1}" if starts.shape[1] > 1 else "")
+        parts[name + f" {at + 1}" * (name in parts)] = {
+            "data": variables["data"][int(start) - 1 : int(end)] * float(scale),
+            "rate": rate,
+            "units": units[max(int(unit), 0)],
+        }
+    return parts
+
+
+def _is_numbers(value: Any) -> bool:
+    return isinstance(value, np.ndarray) and value.dtype.kind in "iuf"
+
+
+def _is_long(value: Any) -> bool:
+    """Whether it is, or holds, an array that may be a signal."""
+    if _is_numbers(value):
+        return max(value.shape, default=0) >= _FEWEST_SAMPLES
+    if isinstance(value, dict):
+        return any(map(_is_long, value.values()))
+    listed = isinstance(value, list) or (getattr(value, "dtype", None) == "O" and value.ndim)
+    return bool(listed) and any(map(_is_long, value))
+
+
+def _rows(array: np.ndarray) -> list[np.ndarray]:
+    """One for each channel; or the array itself, if it cannot be one recording."""
+    table = np.atleast_2d(np.squeeze(array))
     if table.ndim > 2 or min(table.shape) > _MOST_CHANNELS:
-        raise InputError(f"an array of shape {value.shape} is many recordings; save one of them")
-    rows = table if table.shape[0] <= table.shape[1] else table.T
-    label = cells.label("" if letters(name) in _ANY_NAME else name)
-    numbered = len(rows) > 1 and label.name
+        return [table]
+    return list(table if table.shape[0] <= table.shape[1] else table.T)
+
+
+def _small(variables: dict[str, Any]) -> Small:
+    """With those in a header's structure, or in an array of one for each channel."""
+    small: Small = {}
+    for name, value in variables.items():
+        for each in value if isinstance(value, list) else np.ravel(value):
+            inner = _small(each) if isinstance(each, dict) else {name: [str(each).strip()]}
+            for key, values in inner.items():
+                # A structure such as "ecg_info" may say which array its fields are about.
+                about = f"{name} {key}" if key != name and _is_named(name) else key
+                small.setdefault(about, []).extend(values)
+    # BIOPAC gives the sampling interval in one variable and its unit in another.
+    if "isi" in small and "isi_units" in small:
+        small["interval"] = [f"{small.pop('isi')[0]} {small.pop('isi_units')[0]}"]
+    return small
+
+
+def _about(name: str, small: Small, arrays: list[str]) -> list[Small]:
+    """What is stated of every array, and then what is stated of this one, as by "fs_ecg"."""
+    general, own = {}, {}
+    for key, values in small.items():
+        named = [each for each in arrays if _stem(each) and _stem(each) in letters(key)]
+        if not named:
+            general[key] = values
+        elif name in named:
+            own[letters(key.rpartition(" ")[2]).replace(_stem(name), "")] = values
+    return [general, own]
+
+
+def _stem(name: str) -> str:
+    """What other variables' names would call this one by, if that is long enough to tell."""
+    stem = re.sub(r"_?(data|sig|signal|raw)$", "", letters(cells.label(name).name))
+    return stem if len(stem) > 2 and not _ANY_NAME.fullmatch(stem) else ""
+
+
+def _is_named(name: str) -> bool:
+    return names.kind(cells.label(name)) != "unknown"
+
+
+def _picked(scopes: list[Small], places: dict[int, int]) -> list[heading.Statement]:
+    """One value is for every channel. Of a list, `places` says by its length which is ours."""
     return [
-        (label._replace(name=f"{label.name} {number}") if numbered else label, row)
-        for number, row in enumerate(rows, 1)
+        (key, [values[places.get(len(values), 0)]])
+        for scope in scopes
+        for key, values in scope.items()
+        if len(values) in (1, *places)
     ]
 
 
-def _statements(variables: dict[str, Any]) -> list[heading.Statement]:
-    small = {
-        name: [str(each).strip() for each in np.ravel(value)]
-        for name, value in variables.items()
-        if isinstance(value, str | int | float) or 0 < getattr(value, "size", 0) < _FEWEST_SAMPLES
-    }
-    # BIOPAC gives the sampling interval in one variable and its unit in another.
-    if "isi" in small and "isi_units" in small:
-        small["interval"] = [f"{small['isi'][0]} {small['isi_units'][0]}"]
-    return list(small.items())
+def _names(key: str) -> bool:
+    return heading.is_naming(key) or bool(_NAMING_KEY.fullmatch(letters(key)))
 
 
-def _reader(samples: np.ndarray) -> Any:
-    return lambda start, stop: np.array(samples[start:stop], float)
+def _label(variable: str, place: str, number: int) -> Label:
+    """An array with no telling name goes by its structure's, as in ECG.data."""
+    name, unit = cells.label(variable)
+    around = cells.label(place.rpartition(".")[2])
+    if _ANY_NAME.fullmatch(letters(name)):
+        name, unit = around.name, unit or around.unit
+    elif names.kind(Label(name, unit)) == "unknown" != names.kind(around):
+        name = f"{around.name}.{name}"
+    return Label(f"{name} {number}" if name and number else name, unit)
 
 
-def _rises(samples: np.ndarray) -> bool:
-    return bool(np.all(samples[1:] > samples[:-1]))
+def _is_time(column: _Column) -> bool:
+    later, earlier = column.samples[1:], column.samples[:-1]
+    named = names.is_time(Label(column.label.name.rpartition(".")[2], column.label.unit))
+    return not column.fault and bool(np.all(later >= earlier if named else later > earlier))
+
+
+def _channel(
+    column: _Column, clocks: list[_Column], rate: float | None, warnings: list[str]
+) -> Channel:
+    (name, unit), samples = column.label, column.samples
+    stated_hz, stated_unit, scales = None, "", {}
+    for key, (value,) in column.stated:
+        said = heading.stated([(key, [value])], 1)
+        stated_hz, stated_unit = said.rate_hz or stated_hz, said.units.get(0, stated_unit)
+        untold = heading.is_naming(key) and not _is_named(name)
+        if value and (untold or (_names(key) and _is_named(value))):
+            name = value
+        if _GAIN_KEY.fullmatch(letters(key)) or _SCALE_KEY.fullmatch(letters(key)):
+            scales[key] = value
+    channel = Channel(
+        name,
+        stated_hz or rate or 0,
+        len(samples),
+        lambda start, stop: np.array(samples[start:stop], float),
+        unit=unit or stated_unit,
+        fault=column.fault,
+    )
+    if scales and not column.fault and np.all(np.nan_to_num(samples[:10_000]) % 1 == 0):
+        channel = _of_counts(channel, scales)
+    fitting = [each for each in clocks if len(each.samples) == len(samples)]
+    fitting.sort(key=lambda each: (each.place != column.place, not names.is_time(each.label)))
+    try:
+        if fitting:
+            times, unit_s = fitting[0].samples.astype(float), plain(fitting[0].label.unit)
+            timing = Timing(times, SECONDS.get(unit_s), rate or stated_hz, given=bool(rate))
+            timing.add(times, range(1, len(times) + 1))
+            timing.finish()
+            warnings += timing.warnings
+            return timing.placed(channel)
+        if not channel.rate_hz:
+            raise InputError("it does not tell its sample rate; give it with --rate")
+    except InputError as error:
+        return replace(channel, fault=column.fault or str(error))
+    return channel
+
+
+def _of_counts(channel: Channel, scales: dict[str, str]) -> Channel:
+    """A gain is in counts to the unit, as in WFDB. Any other factor could go either way."""
+    key, value = scales.popitem()
+    gain = heading.amount(value)
+    if gain == 1 and not scales:
+        return channel
+    if scales or gain < 1 or not _GAIN_KEY.fullmatch(letters(key)):
+        return replace(channel, unit=f"counts, with a {key} of {value[:20]}")
+    doubt = f"its {key} is read as {gain:g} counts per {channel.unit or 'unit'}"
+    return replace(channel.scaled(1 / gain, channel.unit), counts=gain, doubt=doubt)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from aed_host._base.errors import InputError
 from aed_host._base.text import open_text
+from aed_host._recordings.formats.workbook import is_workbook
 from aed_host._recordings.log import is_log
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -22,7 +23,6 @@ _READ = {
 _NOT_READ = {
     (0, b"MATLAB 7.3"): "a MATLAB 7.3 file; save it with -v7",
     (0, b"\x89HDF"): f"an HDF5 file; {_AS_EDF}",
-    (0, b"\xd0\xcf\x11\xe0"): f"a spreadsheet; {_AS_CSV}",
     (0, b"%PDF"): "a PDF, which has no samples to read",
     (0, b"7z\xbc\xaf"): "a 7-Zip archive; unpack it first",
     (0, b"Rar!"): "a RAR archive; unpack it first",
@@ -41,7 +41,7 @@ _NOT_READ = {
     (128, b"DICM"): f"a DICOM file; {_AS_EDF}",
 }
 _NOT_READ_SUFFIXES = {
-    **dict.fromkeys((".xlsx", ".xlsm", ".ods", ".numbers"), f"a spreadsheet; {_AS_CSV}"),
+    ".numbers": f"a Numbers spreadsheet; {_AS_CSV}",
     **dict.fromkeys((".pkl", ".pickle"), "a Python pickle, which is not safe to open; use .npy"),
     ".acq": f"a BIOPAC AcqKnowledge file; {_AS_EDF}",
     ".adicht": f"a LabChart file; {_AS_EDF}",
@@ -79,6 +79,8 @@ def identify(path: Path) -> tuple[str, Path]:
         raise InputError(f"it is not an {suffix[1:].upper()} file".replace("an B", "a B"))
     if is_log(path):
         return "log", path
+    if is_workbook(path):
+        return "workbook", path
     beside = suffix not in _TABLE_SUFFIXES and header.is_file()
     if beside and suffix not in (".gz", ".bz2", ".npy", ".json", ".xml"):
         return "wfdb", header

@@ -1,24 +1,21 @@
 """Compressed files and archives, unpacked to a scratch folder up to a limit."""
 
-import atexit
 import bz2
 import gzip
 import lzma
 import shutil
 import tarfile
-import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
+from aed_host._base import scratch
 from aed_host._base.errors import InputError
 from aed_host._recordings.cases import within
+from aed_host._recordings.formats import LARGEST_BYTES, TOO_LARGE
 
-# For whatever must be unpacked, or parsed whole. An hour from a defibrillator is about 35 MB.
-LARGEST_BYTES = 150_000_000
-TOO_LARGE = f"over the limit of {LARGEST_BYTES // 10**6} MB"
 _MOST_FILES = 1000
 _PIECE_BYTES = 1 << 20
 _OPENERS: dict[bytes, Callable[[Path], Any]] = {
@@ -32,16 +29,9 @@ _DAMAGE = (
 _MAIN = ("*_Continuous.xml", "*.hea", "*.bdf", "*.edf", "*.npy", "*.aedlog", "*")
 
 
-def scratch_folder() -> Path:
-    """It lasts as long as the process, since a recording is read a stretch at a time."""
-    folder = tempfile.mkdtemp(prefix="aed-")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return Path(folder)
-
-
 def unpack(path: Path) -> Path:
     """The folder that now holds its files."""
-    folder, room = scratch_folder(), LARGEST_BYTES
+    folder, room = scratch.lasting(), LARGEST_BYTES
     try:
         for count, (name, source) in enumerate(_members(path)):
             if count == _MOST_FILES:
@@ -72,7 +62,7 @@ def _members(path: Path) -> Iterator[tuple[str, IO[bytes]]]:
     elif mark == b"PK":
         with zipfile.ZipFile(path) as archive:
             if {"[Content_Types].xml", "content.xml"} & set(archive.namelist()):
-                raise InputError("it is a spreadsheet or a document; save it as CSV")
+                raise InputError("it is a document, and no spreadsheet that can be read")
             for entry in archive.infolist():
                 if not entry.is_dir():
                     yield entry.filename, archive.open(entry)

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 import wfdb
 
+from aed_host._base import scratch
 from aed_host._base.errors import InputError
 from aed_host._base.text import open_text
 from aed_host._recordings.annotations import Note, origin_of
 from aed_host._recordings.channel import Channel
 from aed_host._recordings.contents import Contents
-from aed_host._recordings.formats.packed import scratch_folder
 from aed_host._recordings.names import IN_ASCII
 
 # Bits that a sample takes on disk, by format (signal(5) in the WFDB Applications Guide).
@@ -103,15 +103,15 @@ def _readable(header_path: Path) -> tuple[str, tuple[Path, ...]]:
         for name, text in texts.items()
     )
     if not as_written:
-        scratch = scratch_folder()
+        mended = scratch.lasting()
         for name in signals - set(texts):
             try:
-                (scratch / name).symlink_to((folder / name).absolute())
+                (mended / name).symlink_to((folder / name).absolute())
             except OSError:  # as on Windows
-                shutil.copyfile(folder / name, scratch / name)
+                shutil.copyfile(folder / name, mended / name)
         for name, text in texts.items():
-            (scratch / name).write_text(text, "ascii")
-        folder = scratch
+            (mended / name).write_text(text, "ascii")
+        folder = mended
     # An absolute path, so that wfdb never takes a name for a web address.
     return str((folder / main).absolute().with_suffix("")), sources
 

@@ -6,7 +6,6 @@ Only waveforms, compressions and shocks are taken, so no name, serial number or 
 import json
 import logging
 import re
-import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,12 +16,12 @@ from xml.etree.ElementTree import ParseError
 import numpy as np
 
 from aed.findings import Stroke
+from aed_host._base import scratch
 from aed_host._base.errors import InputError
 from aed_host._recordings.channel import Channel
 from aed_host._recordings.contents import Contents
-from aed_host._recordings.formats import zoll
+from aed_host._recordings.formats import LARGEST_BYTES, TOO_LARGE, zoll
 from aed_host._recordings.formats.kinds import LIFEPAK_FILES
-from aed_host._recordings.formats.packed import LARGEST_BYTES, TOO_LARGE
 from aed_host._recordings.names import ESTIMATED_G
 from aed_host._recordings.recording import Event, Origin
 
@@ -56,9 +55,9 @@ def read(path: Path, kind: str) -> Contents:
     except ImportError as error:
         raise InputError(f"it is a {kind} export, which needs vitabel: {INSTALL}") from error
     try:
-        with _quietly(), tempfile.TemporaryDirectory(prefix="aed-") as scratch:
+        with _quietly(), scratch.temporary() as folder:
             if kind.startswith("ZOLL"):
-                zoll.mend(path, mended := Path(scratch, "case.json"), xml=kind == "ZOLL XML")
+                zoll.mend(path, mended := folder / "case.json", xml=kind == "ZOLL XML")
                 about, data = loading.read_zolljson(mended)
             else:
                 reader = loading.read_lifepak if kind == "LIFEPAK XML" else loading.read_corpuls

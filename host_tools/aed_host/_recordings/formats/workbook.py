@@ -1,11 +1,11 @@
 """Excel and OpenDocument workbooks, through python-calamine, as the text of their cells."""
 
 import zipfile
-from datetime import timedelta
+from datetime import date, timedelta
 from pathlib import Path
 
 from aed_host._base.errors import InputError
-from aed_host._recordings.formats.packed import LARGEST_BYTES, TOO_LARGE
+from aed_host._recordings.formats import LARGEST_BYTES, TOO_LARGE
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
@@ -55,6 +55,8 @@ def _text(cell: object) -> str:
     if isinstance(cell, timedelta):
         minutes, seconds = divmod(cell.total_seconds(), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    if type(cell) is date:  # as midnight comes among other times
+        return f"{cell} 00:00:00"
     if isinstance(cell, float):
         # A fourth decimal keeps 1.234 from being taken for thousands.
         text = repr(cell).removesuffix(".0")

@@ -30,6 +30,8 @@ _CRC_BYTES = 4
 # A board begins each sector with such a mark, wherever in a record that falls.
 _SECTOR_MARK = re.compile(b"AEDSECTR.{4}", re.DOTALL)
 _ERASED = 0xFF
+# Each false mark claims up to 64 KB. Once so much is summed in vain, only short claims are tried.
+_MOST_BYTES_IN_VAIN, _SHORT_BYTES = 200_000_000, 2048
 # What a record with a good checksum raises if it is not what its kind says.
 _MALFORMED = (
     ValueError, TypeError, LookupError, AttributeError, RecursionError, OverflowError, struct.error,
@@ -137,15 +139,17 @@ def _why_no_header(data: bytes) -> str:
 
 def _records(data: bytes) -> Iterator[tuple[int, bytes, int]]:
     """The kind, payload and end of each record whose checksum holds."""
-    at = data.find(_MARKER)
+    at, in_vain = data.find(_MARKER), 0
     while 0 <= at <= len(data) - _RECORD_HEAD.size:
         _, kind, length = _RECORD_HEAD.unpack_from(data, at)
         end = at + _RECORD_HEAD.size + length
-        if data[end : end + _CRC_BYTES] == struct.pack("<I", crc32(memoryview(data)[at:end])):
+        tried = length <= _SHORT_BYTES or in_vain < _MOST_BYTES_IN_VAIN
+        crc = data[end : end + _CRC_BYTES]
+        if tried and crc == struct.pack("<I", crc32(memoryview(data)[at:end])):
             yield kind, data[end - length : end], end + _CRC_BYTES
             at = data.find(_MARKER, end + _CRC_BYTES)
         else:
-            at = data.find(_MARKER, at + 1)
+            at, in_vain = data.find(_MARKER, at + 1), in_vain + length
 
 
 def _header(payload: bytes) -> IncidentLog:

@@ -27,7 +27,7 @@ _RATE_KEY = re.compile(
     r"muestr|campion|amostr|bemonster|probkow|дискрет|サンフ|采样|取樣).*)(hz)?"
 )
 _INTERVAL_KEY = re.compile(r"(sampl\w*|x|time)?(interval|period|increment)|dt|delta[xt]")
-_NAMES_KEY = re.compile(r"channel(title|name|label)s?|columns?|labels?|signames?")
+_NAMES_KEY = re.compile(r"channel(title|name|label)s?|columns?|labels?|titles|signames?")
 _UNITS_KEY = re.compile(r"(vertical|y)?unit(s|name|label)?|range")
 # PLUX's ECG sensors: the amplifier's gain over the supply in mV, from their data sheets.
 _PLUX_RANGES_PER_MV = {"bitalino": 1100 / 3300, "biosignalsplux": 1019 / 3000}
@@ -58,6 +58,10 @@ def read(lines: dict[int, str], separator: str, width: int) -> Heading:
         _take(heading, [("labels", listed[::2]), ("units", listed[1::2])], width)
         heading.used.update(block)
     return heading
+
+
+def is_naming(key: str) -> bool:
+    return bool(_NAMES_KEY.fullmatch(letters(key)))
 
 
 def stated(statements: list[Statement], width: int) -> Heading:
@@ -132,13 +136,13 @@ def _take(heading: Heading, statements: list[Statement], width: int) -> bool:
         word = letters(key)
         placed = dict(zip(range(width - 1, -1, -1), reversed(values), strict=False))
         quantity = re.fullmatch(rf"{_NUMBER} ?([^\W\d]*)", values[0], re.IGNORECASE)
-        amount = _amount(quantity[1]) if quantity else 0.0
+        size = amount(quantity[1]) if quantity else 0.0
         unit = plain(quantity[2]) if quantity else ""
-        if amount and (_RATE_KEY.fullmatch(word) or unit == "hertz") and unit not in SECONDS:
-            heading.rate_hz = heading.rate_hz or amount * (1000 if unit == "khz" else 1)
-        elif amount and _INTERVAL_KEY.fullmatch(word) and (unit or "s") in SECONDS:
-            heading.rate_hz = heading.rate_hz or _rate_hz(amount * SECONDS[unit or "s"])
-        elif _NAMES_KEY.fullmatch(word) and len(values) <= width:
+        if size and (_RATE_KEY.fullmatch(word) or unit == "hertz") and unit not in SECONDS:
+            heading.rate_hz = heading.rate_hz or size * (1000 if unit == "khz" else 1)
+        elif size and _INTERVAL_KEY.fullmatch(word) and (unit or "s") in SECONDS:
+            heading.rate_hz = heading.rate_hz or _rate_hz(size * SECONDS[unit or "s"])
+        elif is_naming(key) and len(values) <= width:
             heading.names |= {at: name for at, name in placed.items() if name}
         elif _UNITS_KEY.fullmatch(word) and len(values) <= width:
             units = {
@@ -147,7 +151,7 @@ def _take(heading: Heading, statements: list[Statement], width: int) -> bool:
             # A range only shows the unit where none is named.
             heading.units = units | heading.units if word == "range" else heading.units | units
         elif word == "countspermv":
-            heading.counts_per_mv |= {at: _amount(n) for at, n in placed.items() if _amount(n)}
+            heading.counts_per_mv |= {at: amount(n) for at, n in placed.items() if amount(n)}
         # Over a single column, in any language, a value shows by itself what it is.
         elif width == len(values) == 1 and plain(values[0]) in MILLIVOLTS and not _is_lead(key):
             heading.units[0] = values[0]
@@ -166,14 +170,14 @@ def _is_lead(name: str) -> bool:
 def _take_rate(heading: Heading, line: str) -> bool:
     """A rate in the middle of a title."""
     if match := _RATE_ANYWHERE.search(line):
-        heading.rate_hz = heading.rate_hz or _amount(match[1]) * (1000 if match[2] else 1)
+        heading.rate_hz = heading.rate_hz or amount(match[1]) * (1000 if match[2] else 1)
     return bool(match)
 
 
-def _amount(text: str) -> float:
+def amount(text: str) -> float:
     """0 for what is no number, or is beyond any instrument's."""
-    amount = float(text.replace(",", ".")) if re.fullmatch(_NUMBER, text, re.IGNORECASE) else 0.0
-    return amount if 1e-15 < amount < 1e15 else 0.0
+    size = float(text.replace(",", ".")) if re.fullmatch(_NUMBER, text, re.IGNORECASE) else 0.0
+    return size if 1e-15 < size < 1e15 else 0.0
 
 
 def _rate_hz(interval_s: float) -> float:

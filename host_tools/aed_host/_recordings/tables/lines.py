@@ -2,12 +2,15 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 from itertools import chain, islice, zip_longest
 from typing import TextIO
 
 from aed_host._base.errors import InputError
+from aed_host._recordings.names import kind
+from aed_host._recordings.tables.cells import label
 
 _SURVEYED_LINES = 400
 _MOST_HEAD_LINES = 200_000
@@ -18,20 +21,36 @@ _FEWEST_IN_A_ROW = 400
 _MOST_ROWS = 64
 _MOST_ROW_LETTERS = 20_000_000
 _NUMBER = re.compile(r"(?<![^\s,;|\"\[])[-+]?\.?\d")
+_ENCLOSED = re.compile(r'"[^"]*"?|\[[^]]*]?|\{[^}]*}?')
+_LIST = re.compile(r"[\s\"'\[{(]*(?:[-+]?[\d.]+(?:e[-+]?\d+)?'?[,;| ]+'?){5}")
+# As a sketch prints for a plotter: "ECG:513", perhaps after the serial monitor's time.
+_LABELLED = re.compile(r"([^\W\d][\w ()\[\]]*?) ?[:=]\s*([-+]?[\d.]+(?:e[-+]?\d+)?|nan)(?![\d:])")
+_MONITOR_TIME = re.compile(r"([\d:.]+) -> ")
+ONE_TO_A_ROW = "save it with one sample to a row"
 
 
-def lines_of(file: TextIO) -> Iterator[str]:
+def lines_of(file: TextIO) -> tuple[Iterator[str], int]:
+    """And how many lines of headings were put before them."""
     lines = iter(partial(file.readline, _LONGEST_LINE), "")
     start = list(islice(lines, _MOST_ROWS))
     long = [at for at, line in enumerate(start) if len(_NUMBER.findall(line)) >= _FEWEST_IN_A_ROW]
+    listing = [at for at, line in enumerate(start) if _has_list(line, alone=at not in long)]
+    if 2 * len(listing) >= len(start) > 2 or {*listing} & {*long}:
+        raise InputError(f"line {listing[0] + 1} has many samples in one cell; {ONE_TO_A_ROW}")
     if not long:
-        return _whole(chain(start, lines))
+        head = head_of(lines := _whole(chain(start, lines)))
+        if labels := _labels(head):
+            first = next(at for at, line in enumerate(head) if tuple(_values(line)) == labels)
+            samples = _unlabelled(chain(head[first:], lines), labels)
+            return chain(head[:first], ["\t".join(labels) + "\n"], samples), 1
+        return chain(head, lines), 0
     rows = "".join(start[long[0] :]) + file.read(_MOST_ROW_LETTERS)
     if len(rows) > _MOST_ROW_LETTERS:
         raise InputError(
             f"rows of samples are read up to {_MOST_ROW_LETTERS // 10**6} MB; use columns"
         )
-    return chain(start[: long[0]], _turned([row for row in rows.splitlines() if row.strip("[] ")]))
+    filled = [row for row in rows.splitlines() if row.strip("[] ")]
+    return chain(start[: long[0]], _turned(filled)), 0
 
 
 def head_of(lines: Iterator[str]) -> list[str]:
@@ -43,6 +62,44 @@ def head_of(lines: Iterator[str]) -> list[str]:
         if with_digits == _SURVEYED_LINES:
             break
     return head
+
+
+def _has_list(line: str, *, alone: bool) -> bool:
+    """Whether a cell holds a list of numbers; with `alone`, even if it is the line's only cell."""
+    bare = _ENCLOSED.sub("", line).strip().strip(",")
+    separator = next((each for each in "\t;," if each in bare), None)
+    cells = _ENCLOSED.findall(line) + (bare.split(separator) if separator else [])
+    return bool(bare or alone) and any(map(_LIST.match, cells))
+
+
+def _values(line: str) -> dict[str, str]:
+    timed = _MONITOR_TIME.match(line)
+    rest = line[timed.end() :] if timed else line
+    values = dict(_LABELLED.findall(rest))
+    if not values or re.search(r"\d", _LABELLED.sub("", rest)):
+        return {}
+    return {"time": timed[1]} | values if timed else values
+
+
+def _labels(head: list[str]) -> tuple[str, ...]:
+    """Those of the lines that hold the ECG, if most lines have labels."""
+    numbered = [line for line in head if re.search(r"\d", line)]
+    found = Counter(tuple(_values(line)) for line in numbered)
+    if 2 * found.pop((), 0) >= len(numbered):
+        return ()
+    usual = [labels for labels, count in found.most_common() if count > len(numbered) / 10]
+    with_lead = [each for each in usual if any(kind(label(name)) == "lead" for name in each)]
+    return next(iter(with_lead + usual), ())
+
+
+def _unlabelled(lines: Iterator[str], labels: tuple[str, ...]) -> Iterator[str]:
+    """A line with other labels becomes an empty comment."""
+    for line in lines:
+        values = _values(line)
+        if values.keys() & (set(labels) - {"time"}):
+            yield "\t".join(values.get(name, "nan") for name in labels) + "\n"
+        else:
+            yield "#\n" if values else line
 
 
 def _whole(lines: Iterator[str]) -> Iterator[str]:
