@@ -5,6 +5,7 @@
     >>> signals = aed_host.read("rescue.aedlog")
     >>> seconds = aed_host.analyze("rescue.aedlog")
     >>> cleaned = aed_host.filter("rescue.aedlog")
+    >>> tables = aed_host.review("rescue.aedlog")
 
 A `source` is a file that `aed analyze` takes, an array of ECG in mV with its `rate` in Hz, or
 columns by name as `read` returns them. `rate`, `lead`, `units` and `gain` (counts per mV) settle
@@ -29,10 +30,10 @@ if TYPE_CHECKING:
 
     from numpy import ndarray
 
-    from aed_host._api import Source
+    from aed_host._api import Marks, Source
     from aed_host._base.model.classifier import Classifier
 
-__all__ = ["InputError", "analyze", "filter", "read", "simulate"]
+__all__ = ["InputError", "analyze", "filter", "read", "review", "simulate"]
 
 
 def read(
@@ -85,6 +86,29 @@ def filter(
     with _api.reading_with(model):
         opened = _api.recording(source, _api.Hints(rate, lead, units, gain))
         return _api.cleaned(opened, settings or {})
+
+
+def review(
+    source: Source,
+    marks: Marks | None = None,
+    *,
+    rate: float | None = None,
+    lead: str | None = None,
+    units: str | None = None,
+    gain: float | None = None,
+    settings: dict[str, Any] | None = None,
+    model: str | PathLike[str] | None = None,
+) -> dict[str, Any]:
+    """The tables of `aed review`: the row `case`, and the lists `shocks`, `pauses` and `minutes`.
+
+    `marks` is a marks file, or its rows as dictionaries or a DataFrame. Without it, a file called
+    NAME.marks.csv beside the recording is read. What the recording cannot tell is None.
+    """
+    from aed_host import _api
+
+    with _api.reading_with(model):
+        opened = _api.recording(source, _api.Hints(rate, lead, units, gain))
+        return _api.review(opened, marks, settings or {}, as_logged=not (settings or model))
 
 
 def simulate(

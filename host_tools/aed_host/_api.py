@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import astuple
 from pathlib import Path
@@ -27,6 +27,7 @@ from aed_host._recordings.roles import size_notes
 from aed_host._recordings.timing import Timing
 
 Source = str | os.PathLike[str] | Mapping[str, ArrayLike] | ArrayLike
+Marks = str | os.PathLike[str] | Iterable[Mapping[str, Any]]
 
 
 @contextmanager
@@ -101,6 +102,22 @@ def cleaned(source: Recording, settings: dict[str, Any]) -> dict[str, np.ndarray
     seconds = clean(source, changed(source.settings, settings, "settings"))
     ecg_mv, raw_mv = np.hstack([(each.cleaned_mv[0], each.ecg_mv[0]) for _, each in seconds])
     return {"time_s": np.arange(len(raw_mv)) / ANALYSIS_HZ, "ecg_mv": ecg_mv, "raw_mv": raw_mv}
+
+
+def review(
+    source: Recording, given: Marks | None, settings: dict[str, Any], *, as_logged: bool
+) -> dict[str, Any]:
+    from aed_host import _review
+    from aed_host._review import marks
+
+    if given is None:
+        rows = marks.beside(source.name) if source.files else []
+    elif isinstance(given, str | os.PathLike):
+        (rows,) = marks.for_cases(Path(given), [source.name])
+    else:
+        rows = marks.rows_from(given)
+    chosen = changed(source.settings, settings, "settings")
+    return _review.review(source, chosen, rows, as_logged=as_logged).tables
 
 
 def simulate(

@@ -7,6 +7,7 @@ if TYPE_CHECKING:
 
 _WATCH_FROM_S = const(60)
 _WATCH_FOR_S = const(30)
+VERDICT_S = const(_WATCH_FROM_S + _WATCH_FOR_S)
 _RATE_MIN_BPM = const(40)
 _ORGANISED_SHARE = 0.8
 
@@ -30,8 +31,9 @@ class ShockHistory:
         if self._shocked_s is None:
             return
         watched_s = findings.t_s - self._shocked_s - _WATCH_FROM_S
-        # Compressions hide beats, so under them a second that shows no rhythm tells nothing.
-        shows = findings.organised or findings.advice == "shock" or not findings.compressions
+        # A second of doubt tells nothing, and compressions can hide beats in a flat line.
+        flat = "asystole" in findings.reasons and not findings.compressions
+        shows = findings.organised or findings.advice == "shock" or flat
         if watched_s > 0 and findings.quality == "good" and shows:
             self._readable_s += 1
             rate_bpm = findings.heart_rate_bpm or 0

@@ -130,9 +130,19 @@ def test_beats_that_compressions_hide_do_not_count_against_a_shock(
     rescue = Rescue()
     rescue.play(shocked=True)
     rescue.beat(60)
-    rescue.play(hidden_s, advice="no_shock", compressions=compressions)
+    rescue.play(hidden_s, advice="no_shock", reasons=("asystole",), compressions=compressions)
     rescue.beat(40, compressions=compressions)
     assert rescue.outcomes == outcomes
+
+
+@pytest.mark.parametrize("advice", ["inconclusive", "no_shock"])
+def test_seconds_of_doubt_do_not_count_against_a_shock(advice):
+    rescue = Rescue()
+    rescue.play(shocked=True)
+    rescue.beat(65)
+    rescue.play(10, advice=advice)
+    rescue.beat(30)
+    assert rescue.outcomes == [(1, True, 1)]
 
 
 def test_the_trend_is_the_slope_of_the_last_two_minutes_and_a_new_episode_forgets_it():

@@ -1,29 +1,35 @@
-"""Fills in the page. Everything it needs, plotly included, is inside it."""
+"""Fills in the page of one case. Everything it needs, plotly included, is inside it."""
 
 from base64 import b64encode
 from collections.abc import Iterator
+from dataclasses import asdict
 from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from aed.link.messages import VITALS
 from aed.settings import Settings
 from aed.signals import ANALYSIS_HZ
-from aed_host._base.errors import InputError
-from aed_host._pages.review import card
-from aed_host._pages.review.study import LOST_STEP, STEPS_PER_MMHG, STEPS_PER_MV, Study, study
 from aed_host._pages.templates import template
-from aed_host._recordings.recording import Recording
+from aed_host._recordings.recording import Event
 from aed_host._recordings.writers import describe
+from aed_host._review import Review, chest, marks, pauses, quality, tables, ticks
+from aed_host._review.chest import Chest
+from aed_host._review.course import Course
+from aed_host._review.rhythm import Rhythm
+from aed_host._review.shocks import SAME_SHOCK_S
+from aed_host._review.study import LOST_STEP, STEPS_PER_MMHG, STEPS_PER_MV, Study
 from aed_host._twin import narration
 
-_FOLDER = Path(__file__).parent
-# A day and a bit. The page holds every sample, and browsers give up at a few hundred megabytes.
-_LONGEST_HOURS = 26
-_MARKED = ("charge", "ready", "shock", "dump", "fault", "drug", "note")
+_DRAWN = ("charge", "ready", "dump", "fault", "drug", "note")
+_TARGETS = {"rate": quality.RATE_TARGET_CPM, "depth": quality.DEPTH_TARGET_MM}
+_SHOCKS = {"recorded": "shock", "user": "user_shock", "suggested": "suggested_shock"}
+
+Told = tuple[float, str, str]  # an event's time, kind and words
 
 
 class Stretch(NamedTuple):
@@ -40,36 +46,39 @@ class Stretch(NamedTuple):
     reasons: tuple[str, ...]
 
 
-def write(recording: Recording, settings: Settings, path: Path, *, as_logged: bool) -> card.Card:
-    if recording.duration_s > _LONGEST_HOURS * 3600:
-        raise InputError(f"{recording.name}: a review covers at most {_LONGEST_HOURS} hours")
-    events = sorted(recording.events(), key=lambda event: event[0])
-    studied = study(recording, settings, as_logged=as_logged)
-    report = card.card(studied, events, recording.origin.strokes)
+def write(review: Review, path: Path, index: str | None = None) -> None:
+    """`index` names the table of cases that lies beside the page, if there is one."""
+    course, studied = review.course, review.course.study
     stretches = list(_stretches(studied))
-    told = [(t_s, kind, _words(kind, data)) for t_s, kind, data in events if kind != "state"]
+    told = [(t_s, kind, _words(kind, data)) for t_s, kind, data in review.events if kind != "state"]
     defaults = Settings().as_dict()
-    template(_FOLDER / "page.html").stream(
-        recording=recording,
-        title=Path(recording.name).name,
-        changed={key: value for key, value in settings.as_dict().items() if value != defaults[key]},
+    template(Path(__file__).with_name("page.html")).stream(
+        **review.tables,
+        recording=review.recording,
+        title=Path(review.recording.name).name,
+        index=index,
+        notes=review.notes,
+        changed={
+            k: value for k, value in review.settings.as_dict().items() if value != defaults[k]
+        },
         agreement=studied.agreement,
-        versions=_versions(events),
-        card=report,
-        targets={"rate": card.RATE_TARGET_CPM, "depth": card.DEPTH_TARGET_MM},
-        long_pause_s=card.LONG_PAUSE_S,
+        versions=_versions(review.events),
+        user_marks=course.marks,
+        mark_kinds=marks.KINDS,
+        circulation=ticks.spans(course.circulation & course.in_episode),
+        targets=_TARGETS,
+        long_pause_s=pauses.LONG_S,
         stretches=stretches,
         events=told,
-        data=_plotted(studied, report, stretches, told, recording),
+        data=_plotted(review, stretches, told),
         raw=Markup(b64encode(studied.raw).decode()),
         filtered=Markup(b64encode(studied.filtered).decode() * (studied.filtered != studied.raw)),
         co2=Markup(b64encode(studied.co2).decode()),
         plotly=Markup(get_plotlyjs()),
     ).dump(str(path), "utf-8", "replace")
-    return report
 
 
-def _versions(events: list[tuple[float, str, dict[str, Any]]]) -> list[str]:
+def _versions(events: list[Event]) -> list[str]:
     """Of the interpreter that ran the firmware, if a board wrote this log."""
     return [
         f"{data['part']} {data.get('identity')}"
@@ -81,14 +90,15 @@ def _versions(events: list[tuple[float, str, dict[str, Any]]]) -> list[str]:
 def _stretches(studied: Study) -> Iterator[Stretch]:
     seconds = studied.seconds
 
-    def answer(at: int) -> tuple[str, str, str]:
+    def answer(at: int) -> tuple[int, str, str, str]:
         decision = seconds["decision"][at] if seconds["compressions"][at] else ""
-        return seconds["advice"][at], decision, seconds["quality"][at]
+        missing_s = seconds["t_s"][at] - at  # which changes at each gap in a log
+        return missing_s, seconds["advice"][at], decision, seconds["quality"][at]
 
     for same, group in groupby(range(len(seconds["t_s"])), answer):
         rows = list(group)
         grounds = (seconds[name][rows[0]] for name in ("shock_index", "lower", "upper", "reasons"))
-        yield Stretch(seconds["t_s"][rows[0]], seconds["t_s"][rows[-1]] + 1, *same, *grounds)
+        yield Stretch(seconds["t_s"][rows[0]], seconds["t_s"][rows[-1]] + 1, *same[1:], *grounds)
 
 
 def _words(kind: str, data: dict[str, Any]) -> str:
@@ -102,17 +112,15 @@ def _words(kind: str, data: dict[str, Any]) -> str:
         return describe(kind, data)
 
 
-def _plotted(
-    studied: Study,
-    report: card.Card,
-    stretches: list[Stretch],
-    told: list[tuple[float, str, str]],
-    recording: Recording,
-) -> dict[str, Any]:
-    recorded = recording.origin.strokes if report.recorded_depth_mm else ()
+def _plotted(review: Review, stretches: list[Stretch], told: list[Told]) -> dict[str, Any]:
+    course, studied = review.course, review.course.study
+    recorded = [each for each in course.recorded if each.depth_mm is not None]
+    vitals = [(t_s, data) for t_s, kind, data in review.events if kind == "vitals"]
     return {
+        "end_s": course.duration_s,
         "rate_hz": ANALYSIS_HZ,
         "steps_per_mv": STEPS_PER_MV,
+        "steps_per_mmhg": STEPS_PER_MMHG,
         "lost_step": LOST_STEP,
         "seconds": {name: each for name, each in studied.seconds.items() if name != "reasons"},
         "strokes": {
@@ -121,22 +129,44 @@ def _plotted(
         }
         | {"released": [stroke.released for stroke in studied.strokes]},
         "stretches": [(each.start_s, each.end_s, each.advice, each.quality) for each in stretches],
-        "spells": report.spells,
-        "recorded_spells": report.recorded_spells,
+        "spans": _spans(course),
         "recorded_depths": [(_tenths(each.t_s), _tenths(each.depth_mm)) for each in recorded],
-        "vitals": {
-            name: [
-                (t_s, data.get(name)) for t_s, kind, data in recording.events() if kind == "vitals"
-            ]
-            for name in VITALS
-            if recording.logged
-        },
-        "steps_per_mmhg": STEPS_PER_MMHG,
-        "co2": studied.co2_peaks(),
-        "marks": [event for event in told if event[1] in _MARKED],
-        "targets": {"rate": card.RATE_TARGET_CPM, "depth": card.DEPTH_TARGET_MM},
+        "vitals": {name: [(t_s, data.get(name)) for t_s, data in vitals] for name in VITALS},
+        "etco2": _each_second(course.etco2_mmhg) if studied.co2 else [],
+        "ventilations": _each_second(course.ventilations_per_min),
+        "events": sorted([*(each for each in told if each[1] in _DRAWN), *_shocks(course)]),
+        "targets": _TARGETS,
+        "marks": list(map(asdict, course.marks)),
+        "marks_version": marks.VERSION,
+        "marks_need_an_end": marks.NEED_AN_END,
+        "same_shock_s": SAME_SHOCK_S,
+        "name": marks.case_name(review.recording.name),
+        "tables": {name: tables.as_csv(name, [review.tables]) for name in tables.COLUMNS},
     }
 
 
+def _spans(course: Course) -> dict[str, list[ticks.Span]]:
+    masks = {
+        "manual": course.chest == Chest.MANUAL,
+        "mechanical": course.chest == Chest.MECHANICAL,
+        "unknown": course.unknown,
+        "arrest": course.in_episode & ~course.circulation,
+        "circulation": course.circulation,
+        **{rhythm.name.lower(): course.rhythm == rhythm for rhythm in Rhythm},
+    }
+    spans = {name: ticks.spans(mask) for name, mask in masks.items()}
+    return spans | {"recorded": chest.spells(course.recorded)}
+
+
+def _shocks(course: Course) -> list[Told]:
+    times = {shock.t_s: shock.source for shock in course.shocks}
+    times |= dict.fromkeys(course.suggested_s, "suggested")
+    return [(t_s, _SHOCKS[source], "") for t_s, source in times.items()]
+
+
+def _each_second(values: np.ndarray) -> list[float | None]:
+    return [None if np.isnan(each) else _tenths(each) for each in values[:: ticks.TICKS_PER_S]]
+
+
 def _tenths(value: float | None) -> float | None:
-    return None if value is None else round(value, 1)
+    return None if value is None else round(float(value), 1)

@@ -1,6 +1,5 @@
 import base64
 import re
-import shutil
 
 import numpy as np
 import pytest
@@ -15,16 +14,6 @@ LIT_PIXELS = """() => Array.from(
     document.getElementById("screen").getContext("2d").getImageData(0, 0, 128, 64).data
 ).filter((_, at) => at % 4 === 3).map((alpha) => alpha ? 1 : 0)"""
 RECORD_SPEECH = "window.said = []; speechSynthesis.speak = (words) => said.push(words.text)"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    path = next(filter(None, map(shutil.which, names)), None)
-    if path is None:
-        pytest.skip("needs Chromium on the PATH")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=path)
 
 
 @pytest.fixture
