@@ -92,12 +92,14 @@ def trace(
 
     chests = chest.found(study, recorded, shocks_s, count)
     rhythms = rhythm.found(read, shocks_s)
-    marked = chest.correct(chests, marks) | rhythm.correct(rhythms, marks, shocks_s)
+    marked_chest = chest.correct(chests, marks)
+    marked = marked_chest | rhythm.correct(rhythms, marks, shocks_s)
     circulation = _found_circulation(chests, rhythms, shocks_s)
     marked |= _correct_circulation(circulation, chests, shocks_s, marks)
 
     pressed = (chests >= Chest.MANUAL) & ~circulation
-    episode = _found_episode(pressed, rhythms, [shock.t_s for shock in listed])
+    due = pressed | (marked_chest & (chests == Chest.HANDS_OFF))
+    episode = _found_episode(due, rhythms, [shock.t_s for shock in listed])
     bounds = next((mark for mark in marks if mark.kind == "episode"), None)
     left_out = []
     if bounds:
@@ -163,9 +165,9 @@ def _correct_circulation(
     return returned | absent | (circulation != found)
 
 
-def _found_episode(pressed: np.ndarray, rhythms: np.ndarray, shocks_s: list[float]) -> Span | None:
-    """From the first compression or shock, or the collapse that led to it, to the last."""
-    treated_s = [*shocks_s, *(edge_s for span in ticks.spans(pressed) for edge_s in span)]
+def _found_episode(due: np.ndarray, rhythms: np.ndarray, shocks_s: list[float]) -> Span | None:
+    """From the first compression, marked pause or shock, or the collapse before it, to the last."""
+    treated_s = [*shocks_s, *(edge_s for span in ticks.spans(due) for edge_s in span)]
     if not treated_s:
         return None
     start_s = min(treated_s)

@@ -101,7 +101,7 @@ def rows_from(records: Any) -> list[Row]:
     """From dictionaries, or from anything with `to_dict`, such as a pandas DataFrame."""
     rows = []
     listed = records.to_dict("records") if hasattr(records, "to_dict") else records
-    for number, record in enumerate(listed, 1):
+    for number, record in enumerate(listed if isinstance(listed, Iterable) else [listed], 1):
         if not isinstance(record, Mapping):
             raise InputError(f"mark {number} must be a dictionary with kind, start_s and end_s")
         given = {

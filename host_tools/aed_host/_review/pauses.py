@@ -29,10 +29,10 @@ class Part:
 
 
 def parts(course: Course) -> list[Part]:
-    found = []
+    found, unknown = [], course.unknown & course.in_episode
     for number, whole in enumerate(ticks.spans(course.paused), 1):
         borders = [at for at in (tick(whole[0]) - 1, tick(whole[1])) if 0 <= at < len(course.chest)]
-        known = not (course.unknown & course.in_episode)[borders].any()
+        known = not unknown[borders].any()
         # A shock at which the rhythm changes belongs to the part that it ends.
         waiting_s = [shock.t_s for shock in course.shocks if tick(shock.t_s) >= tick(whole[0])]
         for start_s, end_s in _split(course.rhythm, *whole):

@@ -65,6 +65,10 @@ def test_compressions_pauses_and_unknown_time_are_laid_over_what_was_found():
     assert corrected(("mechanical", 150, 200))["case"]["mechanical_compressed_s"] == 50
 
 
+def test_a_pause_that_is_marked_before_the_first_compression_widens_the_episode():
+    assert pauses(corrected(("pause", 2, 10)))[0] == (2, 10)
+
+
 def test_a_rhythm_label_decides_the_outcome_of_a_shock():
     assert corrected()["shocks"][0]["succeeded"] is False
     (shock,) = corrected(("NSR", 33))["shocks"]
