@@ -100,6 +100,15 @@ def test_intervals_resample_patients_and_not_cases():
     assert share([(str(n % 10), True) for n in range(200)])["interval"] == [69.15, 100]  # tables
 
 
+def test_constructed_and_synthetic_cases_are_marked_in_the_report():
+    made, real = Segment("synthetic/1", 0, 8, "other"), Segment("a", 0, 8, "sinus")
+    groups = (("atrial flutter", made), (cases.TREMOR, real), (cases.TWELVE_LEADS, real))
+    found = report.figures([Result(*each, "no_shock", "continue_cpr") for each in groups])
+    lines = [next(x for x in report.lines(found) if name in x) for name, _ in groups]
+    marks = [("[1]" in line, "+" in line) for line in lines]
+    assert marks == [(True, False), (False, True), (False, False)]
+
+
 def test_descent_learns_what_no_straight_line_separates():
     points = np.random.default_rng(0).standard_normal((4000, 2)).astype(np.float32)
     labels = np.column_stack((points[:, 0] * points[:, 1] > 0, points[:, 0] > 0))

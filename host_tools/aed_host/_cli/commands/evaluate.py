@@ -83,7 +83,7 @@ def command(
     if rescues and seeds > 1:
         raise InputError("--rescues takes one --seed at a time, not --seeds")
     if as_is and (keep or seeds > 1):
-        raise InputError("--as-is and --model fit nothing, so they take neither --keep nor --seeds")
+        raise InputError("--as-is or --model fits nothing, so takes neither --keep nor --seeds")
     if not rescues and (patients or plot):
         raise InputError("--patients and --plot go with --rescues")
     if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):

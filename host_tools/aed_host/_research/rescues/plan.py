@@ -13,6 +13,7 @@ from aed.signals import INPUT_HZ
 from aed_host._recordings.library import NOT_SHOCKABLE, SHOCKABLE, Library, Segment
 from aed_host._research.training.augment import amplitude_mv
 from aed_host._research.training.cases import resampled
+from aed_host._research.training.shares import SYNTHETIC
 from aed_host._twin.ecg import synthesise
 from aed_host._twin.scenario import Scenario
 
@@ -116,7 +117,7 @@ def _loop(ecg_mv: np.ndarray) -> np.ndarray:
 
 def _flat(number: int) -> Patient:
     ecg_mv = synthesise("asystole", _LONGEST_CLIP_S, np.random.default_rng(number))
-    return Patient(Segment(f"synthetic/{number}", 0, _LONGEST_CLIP_S, "asystole"), _loop(ecg_mv))
+    return Patient(Segment(f"{SYNTHETIC}{number}", 0, _LONGEST_CLIP_S, "asystole"), _loop(ecg_mv))
 
 
 class _Planner:

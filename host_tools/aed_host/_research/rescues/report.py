@@ -8,7 +8,7 @@ import numpy as np
 
 from aed_host._research.rescues import plan
 from aed_host._research.rescues.play import MODES, Played
-from aed_host._research.training.shares import share, text
+from aed_host._research.training.shares import FOOTNOTE, SYNTHETIC, share, text
 
 Figures = dict[str, Any]
 
@@ -111,6 +111,9 @@ def _ten_minutes(played: list[Played], mode: str) -> Figures:
                 pauses[name] += [shock.pause_before_s] if shock.pause_before_s is not None else []
     return {
         "rescues": len(runs),
+        "synthetic": sum(
+            each.plan.patient.segment.patient.startswith(SYNTHETIC) for each in played
+        ),
         "compression_fraction": round(float(np.mean([x.compression_fraction for x in runs])), 4),
         "shocks": sum(len(run.shocks) for run in runs),
         "pre_shock_pause": {
@@ -152,13 +155,14 @@ def lines(found: Figures) -> Iterator[str]:
     yield "In time: within 20 s of power-on or, for later VF, within 30 s of its period's end."
     yield "Later: than in the other mode. Pause: the median pre-shock pause. All times in seconds."
     title = "Not shockable, automatic, first minute"
-    yield f"\n{title:<52}{'shocked, %':<32}CCF, %  CCF of 80% or more, %"
+    yield f"\n{title:<52}{'shocked, %':<36}CCF, %  CCF of 80% or more, %"
     for label, row in _rows(found["first_minute"] | found["first_minute_by_cpr"]):
         fraction, enough = 100 * row["compression_fraction"], text(row["enough_cpr"]).rstrip()
-        yield f"{label}{text(row['shocked']):<32}{fraction:6.1f}  {enough}"
+        yield f"{label}{text(row['shocked']):<36}{fraction:6.1f}  {enough}"
     yield f"\n{'Ten minutes':<52}rescues  CCF, %  shocks"
     for label, row in _rows(found["ten_minutes"]):
-        yield f"{label}{row['rescues']:7}{100 * row['compression_fraction']:8.1f}{row['shocks']:8}"
+        counts = f"{row['rescues']:7}{100 * row['compression_fraction']:8.1f}{row['shocks']:8}"
+        yield label + counts + f"  [{row['synthetic']}]" * bool(row["synthetic"])
     yield f"\n{'Pre-shock pause in VF that persists':<52} shocks median   most  3.3 s or less"
     for mode, persists in found["ten_minutes"].get(plan.PERSISTS, {}).items():
         for name, row in persists["pre_shock_pause"].items():
@@ -168,7 +172,8 @@ def lines(found: Figures) -> Iterator[str]:
     yield f"\n{'Compressions that never stop':<52}  draws shocked  told again to stop"
     for label, row in _rows(found["hands_on"]):
         yield f"{label}{row['draws']:7}{row['shocked']:8}{row['spoken_to']:8}"
-    yield "\nCCF: the chest compression fraction."
+    yield "\nCCF: the chest compression fraction. Every rescue is simulated."
+    yield FOOTNOTE
 
 
 def _rows(table: Figures) -> Iterator[tuple[str, Figures]]:

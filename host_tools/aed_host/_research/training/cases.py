@@ -11,6 +11,7 @@ from scipy.signal import resample_poly
 from aed.signals import INPUT_HZ
 from aed_host._recordings.library import Clip, Library, Segment
 from aed_host._research.training import augment, constructed, holter, pacing
+from aed_host._research.training.shares import SYNTHETIC
 from aed_host._twin.ecg import synthesise
 
 LISTED = ""
@@ -37,6 +38,7 @@ _DRAWN = {
     "sines and triangles": (constructed.generator_wave, "rapid_vt"),
 }
 HARD = (TWELVE_LEADS, *EVERY_LEAD.values(), HURRIED, TREMOR, *_DRAWN, SHARP_SPIKES, TONE)
+ALTERED = (HURRIED, TREMOR, SHARP_SPIKES, TONE)  # a patient's ECG, made harder
 HOLTER = "Holter"
 
 _CPR_S = 16
@@ -106,7 +108,7 @@ def _paced(library: Library) -> Iterator[Case]:
         else:
             ecg_mv = pacing.spikes(8 * INPUT_HZ, rng)
         ecg_mv = ecg_mv * augment.log_uniform(rng, 0.5, 4) + synthesise("asystole", 8, rng)
-        segment = Segment(f"synthetic/{number}", 0, 8, ("asystole", "other")[number % 2])
+        segment = Segment(f"{SYNTHETIC}{number}", 0, 8, ("asystole", "other")[number % 2])
         yield Case(PACED, segment, Clip(ecg_mv, INPUT_HZ))
 
 
@@ -146,7 +148,7 @@ def _drawn() -> Iterator[Case]:
     for group, (draw, rhythm) in _DRAWN.items():
         for number in range(_SYNTHETIC_CASES):
             rng = _rng(group, number)
-            segment = Segment(f"synthetic/{number}", 0, constructed.SECONDS, rhythm)
+            segment = Segment(f"{SYNTHETIC}{number}", 0, constructed.SECONDS, rhythm)
             yield Case(group, segment, Clip(constructed.at_some_size(draw(rng), rng), INPUT_HZ))
 
 
@@ -177,7 +179,7 @@ def _at_own_sizes(library: Library) -> Iterator[Case]:
     # The lists hold too little asystole to measure false arms on.
     for number in range(_SYNTHETIC_CASES):
         flat = Clip(synthesise("asystole", _CPR_S, _rng("flat", number)), INPUT_HZ)
-        hearts.append((Segment(f"synthetic/{number}", 0, _CPR_S, "asystole"), flat))
+        hearts.append((Segment(f"{SYNTHETIC}{number}", 0, _CPR_S, "asystole"), flat))
     for segment, clean in hearts:
         rng = _rng(segment.record, segment.start_s)
         drawn = augment.compressions(_CPR_S * INPUT_HZ, rng, steady=True)

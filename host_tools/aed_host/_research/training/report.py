@@ -7,12 +7,12 @@ from typing import Any
 from aed_host._recordings.library import NOT_SHOCKABLE, REPORT_ONLY, SHOCKABLE
 from aed_host._research.training import cases
 from aed_host._research.training.crossval import DEFAULT, VARIANTS, Result
-from aed_host._research.training.shares import share, text
+from aed_host._research.training.shares import FOOTNOTE, share, text
+from aed_host._scoring.rhythms import RHYTHMS
 
 Figures = dict[str, Any]
 
-# Kerber et al., Circulation 1997, as the data folder's README gives them.
-_AHA_GOALS = {"coarse_vf": 90, "rapid_vt": 75, "sinus": 99, "other": 95, "asystole": 95}
+_AHA_GOALS = {each.key: round(100 * each.goal) for each in RHYTHMS if each.goal}
 _DECISIONS = ("arm", "pause_cpr", "continue_cpr")
 _SNR_BANDS_DB = ((-99, -20), (-20, -15), (-15, -10), (-10, 99))
 
@@ -100,6 +100,7 @@ def _hard(results: list[Result]) -> Figures:
     wrong = Counter(each.segment.record for each in results if is_shocked(each) != shockable)
     return {
         "shockable": shockable,
+        "altered": results[0].group in cases.ALTERED,
         "shocked": _share(results, is_shocked),
         "no_shock": _share(results, lambda each: each.advice == "no_shock"),
         "wrong_by_record": dict(wrong.most_common()),
@@ -164,7 +165,7 @@ def headlines(found: Figures) -> dict[str, float]:
 
 
 def lines(found: Figures) -> Iterator[str]:
-    for key, title in (("hands_off", "Hands off"), ("paced", "With pacing spikes")):
+    for key, title in (("hands_off", "Hands off"), ("paced", "Spikes added +")):
         heads = "AHA goal  inconclusive  patients  any shock"
         yield f"{title:<20}{'right, % (95% interval)':<36}{heads}"
         for name, row in found[key]["classes"].items():
@@ -175,28 +176,31 @@ def lines(found: Figures) -> Iterator[str]:
             yield f"  {label:<18}{right:<36}{goal:>8}{counts}"
         yield f"  {'inconclusive':<18}{text(found[key]['inconclusive'])}\n"
     yield "* has no right answer: this is the share that was shocked"
-    yield f"\n{'Hard cases, hands off':<36}{'shocked, %':<31}should be"
+    yield f"\n{'Hard cases, hands off':<36}{'shocked, %':<36}should be"
     for name, row in found["hard"].items():
-        yield f"  {name:<34}{text(row['shocked']):<31}{'all' if row['shockable'] else 'none'}"
+        label = name + " +" * row["altered"]
+        yield f"  {label:<34}{text(row['shocked']):<36}{'all' if row['shockable'] else 'none'}"
     if (holter := found["holter"])["hours"]:
         yield f"Whole Holter records: {holter['false_shock_s']} s of shock in {holter['hours']} h"
-    for title, key in (("Mixtures", "mixtures"), ("By SNR, dB", "mixtures_by_snr_db")):
+    for title, key in (("Mixtures +", "mixtures"), ("By SNR, dB +", "mixtures_by_snr_db")):
         if found[key]:
             yield f"\n{title:<20}{'sensitivity':<36}{'specificity':<36}pauses"
         for name, row in found[key].items():
             shares = f"{text(row['sensitivity']):<36}{text(row['specificity']):<36}"
             yield f"  {name:<18}{shares}{row['pause_percent'] or 0:>5.1f}%"
     for title, key in (
-        ("Each at its own size", "own_sizes"),
-        ("Their VF and VT by SNR, dB", "own_sizes_by_snr_db"),
+        ("Each at its own size +", "own_sizes"),
+        ("Their VF and VT by SNR, dB +", "own_sizes_by_snr_db"),
     ):
-        yield f"\n{title:<34}{'arm':<31}{'pause':<31}continue"
+        yield f"\n{title:<34}{'arm':<35}{'pause':<35}continue"
         for name, row in found[key].items():
-            yield f"  {name:<32}{''.join(f'{text(row[each]):<31}' for each in _DECISIONS)}".rstrip()
+            yield f"  {name:<32}{''.join(f'{text(row[each]):<35}' for each in _DECISIONS)}".rstrip()
     if found["resuscitations"]:
         yield f"\n{'Real compressions':<40}  arm  pause  continue"
     for name, row in found["resuscitations"].items():
         yield f"  {name:<38}{row['arm']:>5}{row['pause_cpr']:>7}{row['continue_cpr']:>10}"
+    yield "\n+ is constructed: the ECG is altered, or has spikes or an artifact added to it."
+    yield FOOTNOTE
 
 
 def spread_lines(by_seed: list[Figures]) -> Iterator[str]:

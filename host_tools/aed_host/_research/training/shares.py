@@ -1,34 +1,22 @@
-"""A share of cases, with an interval that allows for one patient's cases being alike."""
+"""A share of cases in percent, with its 95% interval by patient."""
 
 from typing import Any
 
-import numpy as np
-from scipy.stats import binomtest
+from aed_host._scoring.intervals import interval
 
-_RESAMPLES = 2000
+SYNTHETIC = "synthetic/"  # so begins the name of a patient whose ECG is generated
+FOOTNOTE = "[N]: so many of these cases are synthetic, with a generated ECG from no patient."
 
 
 def share(cases: list[tuple[str, bool]]) -> dict[str, Any]:
-    """Of (patient, counted) pairs. The 95% interval is the percentile bootstrap over patients.
-
-    Where all or none are counted that has no width, and the exact binomial interval for that many
-    patients stands in.
-    """
-    if not cases:
-        return {"count": 0, "of": 0, "percent": None, "interval": None}
-    patients, counted = zip(*cases, strict=True)
-    which = np.unique(patients, return_inverse=True)[1]
-    counts, totals = np.bincount(which, counted), np.bincount(which)
-    if 0 < sum(counted) < len(cases):
-        drawn = np.random.default_rng(0).integers(len(totals), size=(_RESAMPLES, len(totals)))
-        limits = np.quantile(counts[drawn].sum(axis=1) / totals[drawn].sum(axis=1), (0.025, 0.975))
-    else:
-        limits = binomtest(len(totals) * counted[0], len(totals)).proportion_ci()
+    """Of (patient, counted) pairs."""
+    count = sum(counted for _, counted in cases)
     return {
-        "count": sum(counted),
+        "count": count,
         "of": len(cases),
-        "percent": round(100 * sum(counted) / len(cases), 2),
-        "interval": [round(100 * float(limit), 2) for limit in limits],
+        "percent": round(100 * count / len(cases), 2) if cases else None,
+        "interval": [round(100 * limit, 2) for limit in interval(cases)] if cases else None,
+        "synthetic": sum(patient.startswith(SYNTHETIC) for patient, _ in cases),
     }
 
 
@@ -36,4 +24,5 @@ def text(part: dict[str, Any]) -> str:
     if not part["of"]:
         return "no case"
     low, high = part["interval"]
-    return f"{part['percent']:5.1f} ({low:.1f}-{high:.1f}) {part['count']}/{part['of']}"
+    synthetic = f" [{part['synthetic']}]" * bool(part["synthetic"])
+    return f"{part['percent']:5.1f} ({low:.1f}-{high:.1f}) {part['count']}/{part['of']}{synthetic}"
