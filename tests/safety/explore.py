@@ -34,6 +34,7 @@ _INPUTS = {
     "still_ms": (0, 800),
     "charge_j": (0, _ENERGY_J),
     "dump_reason": ("", "asked"),
+    "precaution": _EITHER,
     "test": _EITHER,
     "block": (Block([np.arange(2.0)], {}), None),
     **dict.fromkeys(

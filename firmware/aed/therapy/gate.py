@@ -75,6 +75,7 @@ class Request:
     def __init__(self) -> None:
         self.charge_j = 0  # start a charge, if the capacitor is empty and nothing is wrong
         self.dump_reason = ""  # give up the charge, for this reason
+        self.precaution = False  # the charge is held on suspicion, with no shock advised
         self.test = False  # start the self-test, on the same terms as a charge
         self.clear = False  # a warning to keep clear has been spoken to its end
         self.still_ms = 0  # how long nobody has touched or moved the patient
@@ -203,7 +204,7 @@ class Gate:
         if not pads_on(inputs.impedance_ohm):
             return "pads_off"
         if self._doubt >= _DOUBT_LIMIT and not request.manual:
-            return "rhythm_changed"
+            return "not_needed" if request.precaution else "rhythm_changed"
         if self.state == "charging":
             return ""
         if not abs(inputs.capacitor_v - self.target_v) <= _VOLTAGE_TOLERANCE * self.target_v:

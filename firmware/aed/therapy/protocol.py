@@ -56,6 +56,7 @@ class Protocol:
             request.dump_reason = "" if gate.energy_j == energy_j else "energy_changed"
         else:
             request.dump_reason = when if before in ADVISED else "not_needed"
+        request.precaution = self.state not in ADVISED
         request.test = when == "samples_flow" and is_open(seen.inputs.impedance_ohm)
         request.manual = self.mode == "manual"
         self.offer.fill(request)

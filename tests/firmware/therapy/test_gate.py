@@ -374,6 +374,16 @@ def test_qrs_cancels_at_once_and_one_doubtful_second_never_does(state, seconds, 
     assert dumped(harness) == ("rhythm_changed" if cancels else None)
 
 
+def test_no_rhythm_is_said_to_have_changed_under_a_charge_that_was_a_precaution():
+    harness = GateHarness()
+    harness.step()
+    harness.command(charge_j=120)
+    harness.ask(precaution=True)
+    harness.gate.advise(found(**QRS), harness.now_ms)
+    harness.step()
+    assert dumped(harness) == "not_needed"
+
+
 def test_in_manual_mode_qrs_leaves_disarming_to_the_user():
     harness = ready()
     harness.findings = found(**QRS)
