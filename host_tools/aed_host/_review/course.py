@@ -24,6 +24,7 @@ from aed_host._review.ticks import TICKS_PER_S, Span, during
 # Rescuers who leave an organised rhythm alone for this long are taken to have found a pulse.
 _CIRCULATION_S = 60
 _CIRCULATION_GAP_S = 20  # without a rhythm to read, between two such stretches
+_NOT_FIRED = ("dump", "not_fired")  # a shock that was offered bounds the episode as one given
 _BEFORE_COLLAPSE_S = 10  # of an organised rhythm; less may be a misreading
 
 
@@ -99,7 +100,8 @@ def trace(
 
     pressed = (chests >= Chest.MANUAL) & ~circulation
     due = pressed | (marked_chest & (chests == Chest.HANDS_OFF))
-    episode = _found_episode(due, rhythms, [shock.t_s for shock in listed])
+    missed_s = [t_s for t_s, kind, data in events if (kind, data.get("reason")) == _NOT_FIRED]
+    episode = _found_episode(due, rhythms, [*(shock.t_s for shock in listed), *missed_s])
     bounds = next((mark for mark in marks if mark.kind == "episode"), None)
     left_out = []
     if bounds:

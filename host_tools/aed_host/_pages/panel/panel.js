@@ -1,20 +1,17 @@
-// Shows what the twin reports, and sends it what the user does. It decides nothing.
+// The device: shows what the twin reports, and sends it what the user does. It decides nothing.
 "use strict";
 
 const POLL_MS = 50;
 const RETRY_MS = 1000;
-const TIMELINE_LENGTH = 200;
 const all = (selector) => document.querySelectorAll(selector);
 const byId = (id) => document.getElementById(id);
 
 const pending = []; // [control, value], in the order they were worked
+let upload; // [name, Base64] of a scenario that is still to be sent
+let playing = 0;
 let lastId = 0;
+let halted = false;
 let buzzer = null;
-
-function clock(ms) {
-  const seconds = Math.floor(ms / 1000);
-  return `${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, "0")}`;
-}
 
 // The frame is eight pages of 128 bytes, each byte a column with its top pixel in the lowest bit.
 function drawScreen(frame) {
@@ -50,68 +47,57 @@ function sound(hz, ageMs) {
   buzzer.gate.gain.setTargetAtTime(hz ? 0.08 : 0, at, 0.003);
 }
 
-function speak(text, ageMs) {
+function speak(text, lang, ageMs) {
   byId("speech").textContent = `“${text}”`;
   if (!byId("sound").checked || !window.speechSynthesis || ageMs > RETRY_MS) return;
   speechSynthesis.cancel();
-  speechSynthesis.speak(Object.assign(new SpeechSynthesisUtterance(text), { lang: "en", rate: 1.1 }));
+  speechSynthesis.speak(Object.assign(new SpeechSynthesisUtterance(text), { lang, rate: 1.1 }));
 }
 
-function list({ t_ms, kind, data }) {
-  const units = { energy_j: " J", volts: " V" };
-  const details = Object.entries(data).map(
-    ([key, value]) => (typeof value === "number" ? Math.round(value) : value) + (units[key] ?? ""),
-  );
-  const line = document.createElement("li");
-  const time = document.createElement("time");
-  line.className = kind;
-  time.textContent = clock(t_ms);
-  line.append(time, kind === "speech" ? data.text : `${kind}: ${details.join(", ")}`.replaceAll("_", " "));
-  byId("timeline").prepend(line);
-  byId("timeline").children[TIMELINE_LENGTH]?.remove();
+function hush() {
+  sound(0, 0);
+  window.speechSynthesis?.cancel();
 }
 
 function show(state) {
+  const fresh = state.playing !== playing;
+  const stopped = state.finished ? "Finished" : state.controls.paused ? "Paused" : "";
+  if (fresh || (stopped && !halted)) hush();
+  if (fresh) [playing, lastId, byId("speech").textContent] = [state.playing, 0, ""];
+  halted = Boolean(stopped);
+  Object.assign(byId("halted"), { textContent: stopped, hidden: !stopped });
   drawScreen(state.frame);
-  byId("meters").textContent = `${clock(state.t_ms)}, capacitor ${state.capacitor_v} V`;
   for (const led of all("[data-led]")) led.classList.toggle("lit", state.leds[led.dataset.led]);
-  if (!pending.length) {
-    for (const input of all("input[name]")) {
-      input.checked = state.controls[input.name] === (input.type === "radio" ? input.value : true);
-    }
-  }
   for (const item of state.feed) {
-    const ageMs = state.t_ms - item.t_ms;
+    const ageMs = halted ? Infinity : state.t_ms - item.t_ms;
     lastId = item.id;
-    if (item.kind === "restart") {
-      byId("timeline").replaceChildren();
-      sound(0, 0);
-    } else if (item.kind === "cut") {
-      byId("timeline").querySelector(".speech")?.append(" (cut short)");
-    } else if (item.kind === "tone") {
-      sound(item.data.hz, ageMs);
-    } else {
-      if (item.kind === "speech") speak(item.data.text, ageMs);
-      list(item);
-    }
+    if (item.kind === "tone") sound(halted ? 0 : item.hz, ageMs);
+    if (item.kind === "speech") speak(item.words, state.language, ageMs);
   }
+  dispatchEvent(new CustomEvent("shown", { detail: { state, fresh } }));
+}
+
+function complain(words) {
+  Object.assign(byId("trouble"), { textContent: words, hidden: !words });
 }
 
 async function poll() {
-  let trouble = "";
+  const set = pending.splice(0, 20);
+  const body = JSON.stringify({ playing, after: lastId, set, upload });
+  // A refusal stays in view until the user does something else.
+  const acted = set.length || upload || !playing;
+  upload = undefined;
   try {
-    const body = JSON.stringify({ after: lastId, set: pending.splice(0, 20) });
     const response = await fetch("step", { method: "POST", body });
+    if (acted || !response.ok) complain(response.ok ? "" : await response.text());
     if (response.ok) show(await response.json());
-    else trouble = await response.text();
+    setTimeout(poll, POLL_MS);
   } catch {
-    trouble = "The simulator has stopped. Run aed panel again.";
-    lastId = 0;
-    sound(0, 0);
+    complain("The simulator has stopped. Run aed panel again.");
+    playing = 0;
+    hush();
+    setTimeout(poll, RETRY_MS);
   }
-  byId("trouble").textContent = trouble;
-  byId("trouble").hidden = !trouble;
-  setTimeout(poll, trouble ? RETRY_MS : POLL_MS);
 }
 
 for (const button of all("[data-button]")) {
@@ -122,7 +108,7 @@ for (const button of all("[data-button]")) {
   };
   const key = (down) => (event) => {
     const focused = event.target === button && [" ", "Enter"].includes(event.key);
-    const plain = !(event.ctrlKey || event.metaKey || event.altKey);
+    const plain = !(event.ctrlKey || event.metaKey || event.altKey || event.target.matches?.("select"));
     if (focused || (event.key.toLowerCase() === button.dataset.key && (plain || !down))) move(down);
   };
   button.addEventListener("pointerdown", (event) => {
@@ -134,14 +120,6 @@ for (const button of all("[data-button]")) {
   addEventListener("keydown", key(true));
   addEventListener("keyup", key(false));
   addEventListener("blur", () => move(false));
-}
-for (const input of all("input[name]")) {
-  input.addEventListener("change", () =>
-    pending.push([input.name, input.type === "radio" ? input.value : input.checked]),
-  );
-}
-for (const button of all("button[name]")) {
-  button.addEventListener("click", () => pending.push([button.name, true]));
 }
 byId("sound").addEventListener("change", ({ target }) => {
   if (buzzer) buzzer.volume.gain.value = target.checked ? 1 : 0;

@@ -1,6 +1,9 @@
 """The panel's web server. It listens on loopback, and answers only its own page."""
 
+import base64
 import json
+import re
+import tempfile
 import threading
 import time
 from collections.abc import Callable
@@ -11,14 +14,18 @@ from typing import Any
 
 from aed_host._base.errors import InputError
 from aed_host._pages.panel.session import Session
+from aed_host._pages.templates import template
 
+_FOLDER = Path(__file__).parent
 _FILES = {
-    "/": ("index.html", "text/html"),
-    "/panel.css": ("panel.css", "text/css"),
-    "/panel.js": ("panel.js", "text/javascript"),
+    "/panel.css": "text/css",
+    "/panel.js": "text/javascript",
+    "/trainer.js": "text/javascript",
 }
-_POLICY = "default-src 'self'; img-src data:; frame-ancestors 'none'"
-_LARGEST_REQUEST_BYTES = 1000
+_LOG = re.compile(r"/(?:panel|(rescue[-\d]+))\.(aedlog|html)")
+_UNFRAMED = "frame-ancestors 'none'"
+_POLICY = f"default-src 'self'; img-src data:; {_UNFRAMED}"
+_LARGEST_REQUEST_BYTES = 200_000
 # The twin moves when a page asks for it, so with no page open the rescue waits.
 _LONGEST_CATCH_UP_S = 2.0
 
@@ -51,18 +58,33 @@ class _Handler(BaseHTTPRequestHandler):
     def do_GET(self) -> None:
         if not self._from_own_page():
             self._refuse(HTTPStatus.FORBIDDEN, "the panel answers only its own page")
+        elif self.path in ("/", "/learner"):
+            page = template(_FOLDER / "index.html").render(instructor=self.path == "/")
+            self._send(page.encode(), "text/html; charset=utf-8")
         elif self.path in _FILES:
-            name, kind = _FILES[self.path]
-            self._send((Path(__file__).parent / name).read_bytes(), kind + "; charset=utf-8")
-        elif self.path == "/panel.aedlog":
-            with self.server.lock:
-                log = self.server.session.log()
-            self._send(log, "application/octet-stream")
+            content = (_FOLDER / self.path[1:]).read_bytes()
+            self._send(content, _FILES[self.path] + "; charset=utf-8")
+        elif wanted := _LOG.fullmatch(self.path):
+            self._send_log(wanted[1], as_report=wanted[2] == "html")
         else:
             self._refuse(HTTPStatus.NOT_FOUND, "there is no such page")
 
+    def _send_log(self, name: str | None, *, as_report: bool) -> None:
+        with self.server.lock:
+            log = self.server.session.log(name)
+        if not log:
+            return self._refuse(HTTPStatus.NOT_FOUND, "no such rescue has been logged")
+        if not as_report:
+            return self._send(log, "application/octet-stream")
+        try:
+            page = _report(name or "panel", log)
+        except InputError as error:
+            return self._refuse(HTTPStatus.CONFLICT, str(error))
+        return self._send(page, "text/html; charset=utf-8", policy=_UNFRAMED)  # it has its own
+
     def do_POST(self) -> None:
-        """Takes {"after": id, "set": [[control, value], ...]}, and answers with a snapshot."""
+        """Takes {"playing": n, "after": id, "set": [[control, value], ...]}, and answers with a
+        snapshot. A scenario file comes with it as "upload": [name, its bytes in Base64]."""
         if not self._from_own_page() or "Origin" not in self.headers:
             return self._refuse(HTTPStatus.FORBIDDEN, "the panel answers only its own page")
         if self.path != "/step":
@@ -73,15 +95,23 @@ class _Handler(BaseHTTPRequestHandler):
                 raise ValueError(f"a request holds 1 to {_LARGEST_REQUEST_BYTES} bytes")
             request = json.loads(self.rfile.read(length))
             after, changes = int(request["after"]), [(name, to) for name, to in request["set"]]
+            playing, (name, content) = (
+                int(request.get("playing", 0)),
+                request.get("upload", ("", "")),
+            )
+            content = base64.b64decode(content)
         except (ValueError, TypeError, KeyError, OverflowError, RecursionError) as error:
             return self._refuse(HTTPStatus.BAD_REQUEST, f"bad request: {error}")
+        session = self.server.session
         try:
             with self.server.lock:
                 self.server.catch_up()
-                for name, value in changes:
-                    self.server.session.set(name, value)
-                snapshot = self.server.session.snapshot(after)
-        except InputError as error:
+                for control, value in changes:
+                    session.set(control, value)
+                if name:
+                    session.upload(str(name), content)
+                snapshot = session.snapshot(playing, after)
+        except (InputError, OSError) as error:
             return self._refuse(HTTPStatus.BAD_REQUEST, str(error))
         return self._send(json.dumps(snapshot).encode(), "application/json")
 
@@ -95,14 +125,16 @@ class _Handler(BaseHTTPRequestHandler):
         )
 
     def _refuse(self, status: HTTPStatus, reason: str) -> None:
-        self._send(reason.encode(), "text/plain; charset=utf-8", status)
+        self._send(reason.encode(errors="replace"), "text/plain; charset=utf-8", status)
 
-    def _send(self, body: bytes, kind: str, status: HTTPStatus = HTTPStatus.OK) -> None:
+    def _send(
+        self, body: bytes, kind: str, status: HTTPStatus = HTTPStatus.OK, policy: str = _POLICY
+    ) -> None:
         self.send_response(status)
         self.send_header("Content-Type", kind)
         self.send_header("Content-Length", str(len(body)))
         self.send_header("Cache-Control", "no-store")
-        self.send_header("Content-Security-Policy", _POLICY)
+        self.send_header("Content-Security-Policy", policy)
         self.send_header("X-Content-Type-Options", "nosniff")
         try:
             self.end_headers()
@@ -112,3 +144,18 @@ class _Handler(BaseHTTPRequestHandler):
 
     def log_message(self, format: str, *args: Any) -> None:
         """Twenty requests a second are not worth reporting."""
+
+
+def _report(name: str, log: bytes) -> bytes:
+    """As `aed review` would write it."""
+    from aed_host._pages.review import page
+    from aed_host._recordings import read
+    from aed_host._review import review
+
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, f"{name}.aedlog")).write_bytes(log)
+        recording = read(path)
+        recording.name = path.name
+        report = path.with_suffix(".html")
+        page.write(review(recording, recording.settings, [], as_logged=True), report)
+        return report.read_bytes()

@@ -17,7 +17,7 @@ from aed.signals import ANALYSIS_HZ
 from aed_host._pages.templates import template
 from aed_host._recordings.recording import Event
 from aed_host._recordings.writers import describe
-from aed_host._review import Review, chest, marks, pauses, quality, tables, ticks
+from aed_host._review import Review, chest, debrief, marks, pauses, quality, tables, ticks
 from aed_host._review.chest import Chest
 from aed_host._review.course import Course
 from aed_host._review.rhythm import Rhythm
@@ -48,7 +48,7 @@ class Stretch(NamedTuple):
 
 def write(review: Review, path: Path, index: str | None = None) -> None:
     """`index` names the table of cases that lies beside the page, if there is one."""
-    course, studied = review.course, review.course.study
+    course, studied, case = review.course, review.course.study, review.tables["case"]
     stretches = list(_stretches(studied))
     told = [(t_s, kind, _words(kind, data)) for t_s, kind, data in review.events if kind != "state"]
     defaults = Settings().as_dict()
@@ -63,6 +63,7 @@ def write(review: Review, path: Path, index: str | None = None) -> None:
         },
         agreement=studied.agreement,
         versions=_versions(review.events),
+        remarks=debrief.remarks(course, review.events, case) if review.recording.logged else None,
         user_marks=course.marks,
         mark_kinds=marks.KINDS,
         circulation=ticks.spans(course.circulation & course.in_episode),

@@ -3,7 +3,6 @@ import threading
 
 import pytest
 
-from aed.settings import Settings
 from aed_host._pages.panel.server import PanelServer
 from aed_host._pages.panel.session import Session
 
@@ -11,7 +10,7 @@ from aed_host._pages.panel.session import Session
 @pytest.fixture
 def server():
     """A panel whose clock moves 0.4 s at each request, however busy the computer is."""
-    with PanelServer(Session(Settings()), 0, itertools.count(0, 0.4).__next__) as panel:
+    with PanelServer(Session(), 0, itertools.count(0, 0.4).__next__) as panel:
         threading.Thread(target=panel.serve_forever, args=(0.02,), daemon=True).start()
         yield panel
         panel.shutdown()

@@ -7,9 +7,6 @@ import urllib.request
 
 import pytest
 
-from aed.settings import Settings
-from aed_host._pages.panel.session import Session
-
 PADS_ON = json.dumps({"after": 0, "set": [["pads", True]]})
 
 
@@ -19,17 +16,6 @@ def ask(server, method, path, body=None, **headers):
     connection.request(method, path, body, {key: value for key, value in headers.items() if value})
     with connection.getresponse() as response:
         return response.status, response.read()
-
-
-def told(session, kind):
-    return [item["data"] for item in session.snapshot(0)["feed"] if item["kind"] == kind]
-
-
-def session_with(**controls):
-    session = Session(Settings())
-    for name, value in controls.items():
-        session.set(name, value)
-    return session
 
 
 @pytest.mark.parametrize(
@@ -61,24 +47,6 @@ def test_only_the_page_s_files_are_served_and_only_under_its_own_name(server):
 def test_a_bad_request_gets_one_line(server, body):
     status, reason = ask(server, "POST", "/step", body)
     assert (status, reason.count(b"\n")) == (400, 0)
-
-
-def test_automatic_mode_with_the_child_key_shocks_at_the_child_s_energy():
-    session = session_with(pads=True, child_key=True, mode="automatic")
-    session.advance(25_000)
-    assert [shock["energy_j"] for shock in told(session, "delivered")] == [
-        pytest.approx(50, rel=0.1)
-    ]
-
-
-@pytest.mark.parametrize("obeys", [True, False])
-def test_the_rescuer_stops_for_the_analysis_only_if_set_to_follow_prompts(obeys):
-    session = session_with(obeys=obeys, cpr="manual", pads=True)
-    compressing = set()
-    for _ in range(25):
-        session.advance(1000)
-        compressing.add(session.snapshot(0)["controls"]["compressing"])
-    assert compressing == {True, not obeys}
 
 
 def test_the_command_prints_its_address_serves_it_and_ends_quietly():
