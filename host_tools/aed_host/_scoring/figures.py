@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from aed_host._base.model import in_force
-from aed_host._scoring.intervals import interval, lower_bound
+from aed_host._scoring.intervals import exact_interval, interval, lower_bound
 from aed_host._scoring.predictions import Answer
 from aed_host._scoring.reading import Reading
 from aed_host._scoring.rhythms import RHYTHMS, Rhythm
@@ -144,12 +144,14 @@ def _row(rhythm: Rhythm, cases: list[Judged]) -> Figures:
 def _share(cases: Sequence[Judged], counts: Callable[[Judged], bool]) -> Figures:
     pairs = [(each.reading.case.patient, counts(each)) for each in cases]
     count = sum(counted for _, counted in pairs)
+    # With a miss or two the bootstrap is too sure, and would lie within the lower bound.
+    limits = (*interval(pairs), *exact_interval(count, len(cases))) if cases else ()
     return {
         "count": count,
         "of": len(cases),
         "share": count / len(cases) if cases else None,
         "lower_bound": lower_bound(count, len(cases)) if cases else None,
-        "interval": list(interval(pairs)) if cases else None,
+        "interval": [min(limits), max(limits)] if cases else None,
         "patients": len({patient for patient, _ in pairs}),
         "synthetic": sum(each.reading.synthetic for each in cases),
     }

@@ -16,6 +16,10 @@ def lower_bound(count: float, of: float, tail: float = 0.1) -> float:
     return float(betaincinv(count, of - count + 1, tail)) if count else 0.0
 
 
+def exact_interval(count: float, of: float) -> tuple[float, float]:
+    return lower_bound(count, of, _TAIL), 1 - lower_bound(of - count, of, _TAIL)
+
+
 def interval(cases: Sequence[tuple[str, bool]]) -> tuple[float, float]:
     """The 95% interval of (patient, counted) pairs, allowing for a patient's cases being alike.
 
@@ -32,5 +36,4 @@ def interval(cases: Sequence[tuple[str, bool]]) -> tuple[float, float]:
         low, high = np.quantile(shares, (_TAIL, 1 - _TAIL))
         if low < high:
             return float(low), float(high)
-    count = of * sum(counted) / len(cases)
-    return lower_bound(count, of, _TAIL), 1 - lower_bound(of - count, of, _TAIL)
+    return exact_interval(of * sum(counted) / len(cases), of)

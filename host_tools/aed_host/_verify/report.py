@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+from aed_host._base.model import in_force
+
 Row = dict[str, Any]
 
 NOTES = (
@@ -15,6 +17,10 @@ NOTES = (
 def summary(rows: list[Row]) -> str:
     failed = sum(not row["passed"] for row in rows)
     return f"{failed} of {len(rows)} rows fail." if failed else f"All {len(rows)} rows pass."
+
+
+def subject() -> str:
+    return f"The model is {in_force().hash}."
 
 
 def findings(row: Row) -> Iterator[str]:
@@ -51,7 +57,7 @@ def table(rows: list[Row]) -> Iterator[str]:
     for row in rows:
         if "readings" in row:
             yield from _readings(row)
-    yield from ("", *NOTES, summary(rows))
+    yield from ("", *NOTES, subject(), summary(rows))
 
 
 def _readings(row: Row) -> Iterator[str]:

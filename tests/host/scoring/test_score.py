@@ -48,6 +48,12 @@ def test_predictions_lead_and_the_firmware_stands_beside_them(scored):
     assert any("no label" in note and "line 5" in note for note in found["notes"])
 
 
+def test_the_interval_of_many_patients_with_one_miss_is_no_surer_than_the_exact_one(scored):
+    labels = [f"a.csv,{9 if n else 0},{13 if n else 8},AF,p{n}" for n in range(20)]
+    found = scored(*labels, heading="record,start_s,end_s,class,patient")
+    assert found["hands_off"]["specificity"]["interval"] == pytest.approx([0.7513, 1], abs=1e-4)
+
+
 def test_under_cpr_a_pause_is_a_miss_and_is_left_out_of_what_was_decided(scored):
     answers = ("shock", "Shock", "inconclusive", "0", "no shock", "pause_cpr")
     labels = [f"a.csv,{n},{n + 4},{'VF' if n < 4 else 'PEA'},manual" for n in range(6)]

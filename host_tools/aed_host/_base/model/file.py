@@ -44,7 +44,10 @@ def _read(path: Path) -> Model:
     document = form.document(path)
     if (version := document.get("version")) != VERSION:
         stated = "states no version" if version is None else f"is of version {version!r:.20}"
-        raise InputError(f"the model {stated}, and this release reads version {VERSION}")
+        raise InputError(
+            f"the model {stated}, and this release reads version {VERSION}: fit it again with "
+            "aed train"
+        )
     try:
         records = {str(name): int(s) for name, s in document.get("records", {}).items()}
         model = Model(form.networks(document), str(document["features"]), records)

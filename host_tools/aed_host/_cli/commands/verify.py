@@ -77,6 +77,6 @@ def command(
         found = {"passed": passed, "model": tested.hash, "rows": rows, "notes": report.NOTES}
         print(json.dumps(found))
     else:
-        print(f"Model {tested.hash}", *report.table(rows), sep="\n")
+        print("\n".join(report.table(rows)))
     if not passed:
         raise typer.Exit(1)

@@ -43,8 +43,8 @@ def _strips(reading: Reading) -> list[dict[str, Any]]:
 
 
 def _strip(title: str, ecg_mv: np.ndarray, start_s: float) -> dict[str, Any]:
-    """Its scale is the finest that holds all but the rarest swings."""
-    low_mv, high_mv = np.quantile(ecg_mv, (0.002, 0.998))
+    """Its scale is the finest that holds the whole trace."""
+    low_mv, high_mv = ecg_mv.min(), ecg_mv.max()
     fitting = (mv for mv in _SQUARES_MV if mv * _SQUARES_HIGH > high_mv - low_mv)
     square_mv = next(fitting, _SQUARES_MV[-1])
     squares = _SQUARES_HIGH / 2 - (ecg_mv - (low_mv + high_mv) / 2) / square_mv

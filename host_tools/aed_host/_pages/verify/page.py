@@ -24,8 +24,9 @@ def write(rows: list[report.Row], sweeps: Sequence[Sweep], path: Path) -> None:
         for row in rows
     ]
     page = template(_FOLDER / "verify.html").render(
-        rows=panels, findings=report.findings, summary=report.summary(rows), notes=report.NOTES
-    )
+        rows=panels, findings=report.findings, summary=report.summary(rows),
+        notes=(*report.NOTES, report.subject()),
+    )  # fmt: skip
     path.write_text(page, encoding="utf-8")
 
 
