@@ -9,6 +9,7 @@ from typing import Any
 from aed_host._base.errors import InputError
 from aed_host._recordings.sheet import Row, read_sheet
 from aed_host._recordings.timeline import clock
+from aed_host._scoring import rhythms
 
 VERSION = 1
 # Each kind, and what the report calls it.
@@ -32,9 +33,15 @@ KINDS = {
 _ALSO = {
     "defibrillation": "shock", "rosc": "circulation", "return_of_circulation": "circulation",
     "arrest": "no_circulation", "cpr": "compressions", "compression": "compressions",
-    "hands_off": "pause", "nsr": "organised", "sinus": "organised", "organized": "organised",
-    "coarse_vf": "vf", "fine_vf": "vf", "pvt": "vt", "rapid_vt": "vt",
+    "hands_off": "pause", "pulseless_electrical_activity": "pea", "emd": "pea",
 }  # fmt: skip
+# A rhythm may have any name that `aed score` knows.
+_BY_RHYTHM = {
+    **dict.fromkeys(("coarse_vf", "fine_vf", "buried_vf", "pig_vf", "shockable"), "vf"),
+    **dict.fromkeys(("rapid_vt", "other_vt"), "vt"),
+    **dict.fromkeys(("sinus", "other"), "organised"),
+    "asystole": "asystole",
+}
 NEED_AN_END = ("compressions", "manual", "mechanical", "pause", "unknown")
 _REQUIRED = ("kind", "start_s")
 _OPTIONAL = ("end_s", "label", "energy_j", "note", "file", "version")
@@ -154,6 +161,9 @@ def _kind(row: Row, column: str) -> str:
     word = "_".join(row.text(column).lower().replace("-", " ").split())
     if word == "rhythm" and column == "kind":
         return _kind(row, "label")
-    if (kind := _ALSO.get(word, word)) not in KINDS:
+    kind = _ALSO.get(word, word)
+    if kind not in KINDS and (rhythm := rhythms.named(word)):
+        kind = _BY_RHYTHM.get(rhythm.key, kind)
+    if kind not in KINDS:
         raise row.error(f'the {column} "{row.text(column)}" is not one of {", ".join(KINDS)}')
     return kind
