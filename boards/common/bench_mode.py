@@ -1,9 +1,10 @@
 """Bench mode: therapy is off, and the device reports over USB.
 
-The pads are taken to be on. The ECG is `live` from its pin; or a recording takes the patient's
-place, and the converter only sets the pace. Its file is a header (`AEDB`, a version, and 1 if it
-has impedance and acceleration) and then blocks of little-endian int16: 50 of ECG in µV, then if it
-has them 25 of impedance change in mΩ and 25 of acceleration in thousandths of g.
+The ECG is `live` from the front end; or a recording takes the patient's place, and the sampler only
+sets the pace. The pads are taken to be on, unless a live front end of its own measures them. A
+recording's file is a header (`AEDB`, a version, and 1 if it has impedance and acceleration) and
+then blocks of little-endian int16: 50 of ECG in µV, then if it has them 25 of impedance change in
+mΩ and 25 of acceleration in thousandths of g.
 """
 
 import json
@@ -31,12 +32,15 @@ _REPORTED = (
 
 class BenchMode:
     def __init__(self, recording: str, board: Board) -> None:
-        self._frames = board.frames
+        self._sampler = board.sampler
         self._start_ms = ticks_ms()
         self._prompted_ms: int | None = None
         self._t_s = 0
         self._live = recording == "live"
-        if self._live:
+        self._real_pads = self._live and bool(board.sampler.identity)
+        if self._real_pads:
+            self.sensors = board.sensors
+        elif self._live:
             self.sensors = Sensors(board.sensors.leads, board.sensors.references[1:])
         else:
             self._open(_FILES.get(recording, recording))
@@ -55,14 +59,19 @@ class BenchMode:
         self.sensors = Sensors(references=names)
 
     def play(self, inputs: Inputs) -> None:
-        inputs.impedance_ohm, inputs.battery = _IMPEDANCE_OHM, 1.0
+        inputs.battery = 1.0
+        if not self._real_pads:
+            self._stand_in(inputs)
+        if self._prompted_ms is not None:
+            since_ms = ticks_diff(ticks_ms(), self._prompted_ms)
+            inputs.shock_button |= _PRESS_FROM_MS <= since_ms < _PRESS_UNTIL_MS
+
+    def _stand_in(self, inputs: Inputs) -> None:
+        inputs.impedance_ohm = _IMPEDANCE_OHM
         if inputs.block and self._live:
             del inputs.block.references["impedance_ohm"]
         elif inputs.block:
             inputs.block = self._next_block(inputs.block.lost)
-        if self._prompted_ms is not None:
-            since_ms = ticks_diff(ticks_ms(), self._prompted_ms)
-            inputs.shock_button |= _PRESS_FROM_MS <= since_ms < _PRESS_UNTIL_MS
 
     def _next_block(self, lost: int) -> Block:
         while self._file.readinto(self._buffer) != len(self._buffer):
@@ -88,7 +97,7 @@ class BenchMode:
         if findings.t_s != self._t_s:
             self._t_s = findings.t_s
             data = {name: getattr(findings, name) for name in _REPORTED}
-            data.update(t=self._t_s, state=device.view.state, samples_lost=self._frames.lost)
+            data.update(t=self._t_s, state=device.view.state, samples_lost=self._sampler.lost)
             self._send("second", data)
 
     def _send(self, kind: str, data: dict) -> None:

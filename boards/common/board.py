@@ -9,16 +9,46 @@ from aed.signals import BLOCK_MS, Block, Sensors
 from aed.storage import Store
 from boards.common.clock import ticks_ms
 from boards.common.dfplayer import DfPlayer
-from boards.common.frames import BATTERY, CAPACITOR, IMPEDANCE, Frames
 from boards.common.i2c import clear_bus
 from boards.common.mpu6050 import Mpu6050
 from boards.common.ssd1306 import Ssd1306
 
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any
+    from typing import Any, Protocol
 
+    from aed.compat import Array
     from aed.ports import Pulse
+
+    class Sampler(Protocol):
+        """What stands between the pads and the device. It speaks in physical units."""
+
+        identity: str  # of a front end that is a part of its own, or ""
+        delay_ms: int  # how old a block's last sample and the impedance can be when they arrive
+        lost: int  # samples, since the start
+
+        def start(self) -> None: ...
+
+        def stop(self) -> None: ...
+
+        def catch_up(self) -> None:
+            """Bring what the next three give up to this instant."""
+
+        def take(self, now_ms: int) -> Block | None:
+            """The oldest whole block, with a count of its samples that are lost or out of range."""
+
+        def wait_ms(self) -> int:
+            """Until the next block is whole; below zero, whole blocks are waiting."""
+
+        def report(self, inputs: Inputs) -> None:
+            """Fill in the newest impedance and capacitor voltage, the battery, and any fault."""
+
+        def line_up(self, samples: Array) -> Array:
+            """A block of a sensor that is read elsewhere, made as late as the ECG."""
+
+        def recover(self) -> None:
+            """A pulse has been fired across the inputs."""
+
 
 _CHARGER_HZ = const(20000)
 _CARRIER_HZ = const(5000)
@@ -31,7 +61,7 @@ class Board:
 
     def __init__(self, pins: "Any", wired: Settings, used: Settings) -> None:
         """`used` are the `wired` settings, less any for which there is no room."""
-        from aed.calibration import RAIL_SHARE, leads, multiplexed, spans
+        from aed.calibration import leads, multiplexed
 
         self.pins = pins
         self.make_safe()
@@ -56,11 +86,9 @@ class Board:
         self.i2c = self.open_i2c()
         self.screen: Ssd1306 | None = self._if_fitted("screen", self.open_screen)
         self.accelerometer: Mpu6050 | None = self._if_fitted("accelerometer", Mpu6050)
-        directions, further = leads(used), multiplexed(used)
+        self.sampler = self.open_sampler(wired, used)
         first = ("impedance_ohm", "accel_g") if self.accelerometer else ("impedance_ohm",)
-        self.sensors = Sensors(directions, first + further)
-        self.frames = Frames(len(directions), further, spans(wired), RAIL_SHARE)
-        self.multiplexed = wired.lead_multiplexer, bool(multiplexed(wired))  # ECG, impedance
+        self.sensors = Sensors(leads(used), first + multiplexed(used), self.sampler.delay_ms)
 
     # What each chip does in its own way.
 
@@ -83,8 +111,7 @@ class Board:
     def open_store(self) -> Store:
         raise NotImplementedError
 
-    def catch_up(self) -> None:
-        """Bring the frames up to this instant."""
+    def open_sampler(self, wired: Settings, used: Settings) -> "Sampler":
         raise NotImplementedError
 
     def start(self) -> None:
@@ -127,15 +154,14 @@ class Board:
         )
 
     def read(self) -> Inputs:
-        inputs, frames = self._inputs, self.frames
-        self.catch_up()
-        inputs.block = frames.take(ticks_ms())
+        inputs, sampler = self._inputs, self.sampler
+        sampler.catch_up()
+        inputs.block = sampler.take(ticks_ms())
         if inputs.block:
             self._complete(inputs.block)
-            self.catch_up()
-        self.block_wait_ms = frames.wait_ms()
-        inputs.impedance_ohm = frames.latest(IMPEDANCE)
-        inputs.capacitor_v = frames.latest(CAPACITOR)
+            sampler.catch_up()
+        self.block_wait_ms = sampler.wait_ms()
+        sampler.report(inputs)
         shock, select, move, child, relay, voltage = self._senses
         inputs.shock_button = not shock()
         inputs.select_button = not select()
@@ -162,8 +188,12 @@ class Board:
         charge(outputs.charge_led)
         shock(outputs.shock_led)
         self.voice.step(outputs.track)
-        if outputs.frame and self.screen:
-            self._optional("screen", self.screen.show, outputs.frame)
+        if outputs.frame:
+            self.show(outputs.frame)
+
+    def show(self, frame: bytearray | None) -> None:
+        if frame and self.screen:
+            self._optional("screen", self.screen.show, frame)
 
     def _drive(self, power: Power) -> None:
         if power.charger_duty != self._duty:
@@ -175,21 +205,21 @@ class Board:
         patient(power.patient_relay)
         if power.pulse:
             self.fire(power.pulse)
+            self.sampler.recover()
 
     def _square_wave(self, pin: "Any", hertz: int) -> None:
         self.pwm(pin, hertz, 0.5 if hertz else 0.0)
 
     def _complete(self, block: Block) -> None:
-        self._inputs.battery = min(1.0, max(0.0, self.frames.latest(BATTERY)))
         if self.accelerometer:
             accel_g = self._optional("accelerometer", self._read_accelerometer, self.accelerometer)
             if accel_g is not None:
-                block.references["accel_g"] = accel_g
+                block.references["accel_g"] = self.sampler.line_up(accel_g)
 
     def _read_accelerometer(self, accelerometer: Mpu6050) -> "Any":
         if self.screen:
             self.screen.free_bus()
-        return accelerometer.read(max(0, 1 + -self.frames.wait_ms() // BLOCK_MS))
+        return accelerometer.read(max(0, 1 + -self.sampler.wait_ms() // BLOCK_MS))
 
     def _optional(self, part: str, action: "Callable[[Any], Any]", argument: "Any") -> "Any":
         """The rescue goes on without a part that fails. It is reported once, and tried again."""

@@ -8,6 +8,7 @@ from array import array
 
 from aed.compat import TYPE_CHECKING, const, np, ticks_add, ticks_diff
 from aed.native import ptr16, viper
+from aed.ports import Inputs
 from aed.signals import Block
 
 if TYPE_CHECKING:
@@ -59,12 +60,18 @@ class Frames:
         self._reference_codes = self._lead_codes[: _BLOCK_FRAMES // 2]
         self._tail = self._taken = self._spoilt_blocks = self._tail_ms = 0
 
-    def start(self, now_ms: int) -> None:
+    def count_from(self, now_ms: int) -> None:
         self._tail_ms = now_ms
 
     def latest(self, column: int) -> float:
         code = self.ring[(self.head[0] - 1) * self.width + column]
         return (code - self._zeros[column]) * self._gains[column]
+
+    def report(self, inputs: Inputs) -> None:
+        inputs.impedance_ohm = self.latest(IMPEDANCE)
+        inputs.capacitor_v = self.latest(CAPACITOR)
+        if inputs.block:
+            inputs.battery = min(1.0, max(0.0, self.latest(BATTERY)))
 
     def wait_ms(self) -> int:
         """Until the next block is whole; below zero, whole blocks are waiting."""

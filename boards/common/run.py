@@ -62,7 +62,9 @@ def assemble(recording: str = "") -> "tuple[Board, Device, BenchMode | None]":
     settings, problems, trusted = read(Store(os.getcwd()))
     if recording:
         settings.bench_ecg = "uploaded"  # so that no rescue's log is erased to make room
-    board, settings = open_board(settings)
+    wired = settings
+    board, settings = open_board(wired)
+    trusted = trusted and settings.front_end == wired.front_end  # or the pins carry no ECG
     bench = None
     if settings.bench_ecg != "off":
         from boards.common.bench_mode import BenchMode
@@ -77,6 +79,8 @@ def assemble(recording: str = "") -> "tuple[Board, Device, BenchMode | None]":
         device.disable_therapy("bad_settings")
     device.part_found("MicroPython", os.uname().release)
     device.part_found("ulab", ulab.__version__)
+    if board.sampler.identity:
+        device.part_found("front end", board.sampler.identity)
     if board.screen:
         device.part_found("screen", "SSD1306")
     if board.accelerometer:
@@ -108,6 +112,7 @@ def run(
     """Run until Ctrl-C or an exception."""
     crashed = False
     try:
+        board.show(device.first_picture())
         heap.call_guided(lambda: _loop(board, device, bench, sleep))
     except Exception:
         crashed = True

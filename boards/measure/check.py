@@ -26,10 +26,10 @@ _GAP_MS = const(250)  # as between two prompts in a rescue
 def check(seconds: int) -> None:
     """Prints what it finds, exercises the outputs, and prints each second's readings."""
     settings = Settings(Store(".").load("settings"))
-    board, _ = open_board(settings)
+    board, settings = open_board(settings)
     _tell("parts", _parts(board))
-    board.start()
     try:
+        board.start()
         _exercise(board, settings)
         for _ in range(seconds):
             _tell("second", _second(board))
@@ -47,6 +47,7 @@ def _parts(board: "Any") -> dict:
         "i2c": [] if "i2c" in dict(board.failures) else board.i2c.scan(),
         "screen": bool(board.screen),
         "accelerometer": board.accelerometer and board.accelerometer.identity,
+        "front_end": board.sampler.identity,
         "failures": {part: str(error) for part, error in board.failures},
         "pulled_v": [_pulled_v(pin) for pin in board.pins.ANALOG[:3]],
     }
@@ -93,16 +94,20 @@ def _hold(board: "Any", outputs: Outputs, name: str, ms: int) -> None:
 
 
 def _second(board: "Any") -> dict:
-    shaken: list[Any] = []
-    blocks = 0
-    while blocks < 5:
+    blocks: list[Any] = []
+    while len(blocks) < 5:
         inputs = board.read()
         if inputs.block:
-            blocks += 1
-            shaken += [x for name, x in inputs.block.references.items() if name == "accel_g"]
+            blocks.append(inputs.block)
         else:
             sleep_ms(10)
-    frames, accelerometer = board.frames, board.accelerometer
+    shaken = [block.references["accel_g"] for block in blocks if "accel_g" in block.references]
+    sampler, accelerometer = board.sampler, board.accelerometer
+    frames, front_end = sampler, None
+    if sampler.identity:
+        from boards.pico2.max30001_check import described
+
+        frames, front_end = sampler.adc, described(sampler, blocks)
     # The interrupt only adds to the ring, which holds nearly two seconds.
     ring, end = memoryview(frames.ring), frames.head[0] * frames.width
     start = end - _SECOND_FRAMES * frames.width
@@ -112,6 +117,7 @@ def _second(board: "Any") -> dict:
     return {
         "names": frames.names,
         "codes": [bytes(piece).hex() for piece in pieces],
+        "front_end": front_end,
         "gravity_g": accelerometer and accelerometer.gravity_g(),
         "accel_noise_g": np.std(np.concatenate(tuple(shaken))) if shaken else None,
         "buttons": (inputs.shock_button, inputs.select_button, inputs.next_button),

@@ -114,7 +114,7 @@ class Stopwatch:
             "longest_slice": self._longest,
             "longest_write_us": self._write_us,
             "free_bytes": self._free_bytes,
-            "samples_lost": self.board.frames.lost,
+            "samples_lost": self.board.sampler.lost,
             "first_prompt_ms": self._prompt_ms,
             "fault": self.device.view.fault,
         }

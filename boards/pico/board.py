@@ -2,7 +2,6 @@
 
 import os
 from array import array
-from time import sleep_ms
 
 from machine import I2C, PWM, UART, Pin, mem32
 from rp2 import Flash, StateMachine
@@ -11,19 +10,18 @@ from aed.compat import TYPE_CHECKING, const
 from aed.settings import Settings
 from aed.storage import Store
 from boards.common.board import Board
-from boards.common.clock import ticks_ms
 from boards.common.ssd1306 import Ssd1306
 from boards.pico import pins
 from boards.pico.flash import FlashStore
-from boards.pico.sampler import Sampler
+from boards.pico.sampler import AdcSampler
 from boards.pico.screen import DmaScreen
 
 if TYPE_CHECKING:
     from aed.ports import Pulse
+    from boards.common.board import Sampler
 
 _CLEAR_BITS = const(0x3000)  # a write at this offset from a register clears the bits given
 _WATCHDOG_ENABLE = const(1 << 30)
-_FIRST_FRAMES_MS = const(12)
 _BRIDGE_OVERHEAD_US = const(3)  # for which its program holds a part beyond its count
 
 
@@ -39,7 +37,6 @@ class Pico(Board):
         from boards.pico.programs import bridge
 
         super().__init__(pins, wired, used)
-        self._sampler = Sampler(self.frames, self.multiplexed, *self.ADC_PORT)
         self._bridge, self._bridge_program = StateMachine(0), bridge
 
     @staticmethod
@@ -64,20 +61,18 @@ class Pico(Board):
     def open_store(self) -> Store:
         return FlashStore(os.getcwd(), Flash())
 
-    def catch_up(self) -> None:
-        self._sampler.catch_up()
+    def open_sampler(self, wired: Settings, used: Settings) -> "Sampler":
+        return AdcSampler(wired, used, *self.ADC_PORT)
 
     def start(self) -> None:
         self._bridge.init(self._bridge_program, freq=1000000, out_base=Pin(pins.BRIDGE[0]))
         self._bridge.active(True)
-        self._sampler.start()
-        self.frames.start(ticks_ms())
-        sleep_ms(_FIRST_FRAMES_MS)
+        self.sampler.start()
 
     def stop(self) -> None:
         mem32[self.WATCHDOG + _CLEAR_BITS] = _WATCHDOG_ENABLE
         self._bridge.active(False)
-        self._sampler.stop()
+        self.sampler.stop()
         for pin in pins.LEDS + (pins.BUZZER, pins.COIL_CARRIER):
             Pin(pin, Pin.OUT, value=0)
 

@@ -26,3 +26,7 @@ ANALOG = (26, 27, 28, 29)  # ECG, impedance, capacitor, and the Pico's own divid
 MULTIPLEXER = (18, 19)
 MULTIPLEXED_LEADS = (0, 1, 0, 2)  # on its inputs 0 to 3
 MULTIPLEXED_SENSORS = ("impedance_ohm", "force_n", "coil", "switch")
+# On a Pico 2 a MAX30001 can take the pins of the multiplexer, its two inputs and the coil. The
+# first three are outputs whatever the settings, and the others inputs, so no two drivers meet.
+MAX30001_OUTPUTS = (18, 19, 21)  # clock, data to the chip, chip select
+MAX30001_INPUTS = (26, 27)  # data from the chip, its interrupt; PIO needs them in a row

@@ -21,6 +21,7 @@ _COSTS: "tuple[tuple[str, tuple[Any, ...], int], ...]" = (
     ("amsa_late_window", (), 2),
     ("amsa_length_s", (4.1,), 8),
     ("lead_multiplexer", (), 14),
+    ("front_end", (), 30),  # as on a Pico 2: the driver is no part of a Pico's image
 )
 
 

@@ -6,14 +6,17 @@ gathered into frames, and so does the main loop before it reads them.
 """
 
 from array import array
+from time import sleep_ms
 
 import machine
 from machine import ADC, Pin, mem32
 from rp2 import DMA, StateMachine
 from uctypes import addressof
 
-from aed.compat import TYPE_CHECKING, const
+from aed.compat import TYPE_CHECKING, Array, const
 from aed.native import ptr8, ptr16, ptr32, viper
+from aed.settings import Settings
+from boards.common.clock import ticks_ms
 from boards.common.frames import BATTERY, CAPACITOR, ECG, FRAMES, IMPEDANCE, Frames
 from boards.pico import dma, pins
 
@@ -23,6 +26,7 @@ if TYPE_CHECKING:
 _CONVERSIONS_HZ = const(4000)
 _FRAME_WORDS = const(16)  # four turns of four inputs
 _UNUSED = const(255)
+_FIRST_FRAMES_MS = const(12)
 # All but one of 8 chunks of 64 ms outlast the slowest erase, 400 ms.
 _CHUNK_WORDS = const(256)
 _CHUNKS = const(8)
@@ -46,16 +50,19 @@ _WRITE_ADDRESS = const(1)
 _WRITE_ADDRESS_AND_START = const(11)
 
 
-class Sampler:
-    def __init__(
-        self, frames: Frames, multiplexed: tuple[bool, bool], adc_base: int, adc_dreq: int
-    ) -> None:
-        """`multiplexed` says whether the ECG's pin is shared, and whether the impedance's is."""
+class AdcSampler(Frames):
+    identity = ""
+    delay_ms = 0
+
+    def __init__(self, wired: Settings, used: Settings, adc_base: int, adc_dreq: int) -> None:
+        from aed.calibration import RAIL_SHARE, leads, multiplexed, spans
         from boards.pico.programs import select_input
 
-        self._frames, self._adc, self._dreq = frames, adc_base, adc_dreq
-        self._selecting = select_input if any(multiplexed) else None
-        self._columns = _columns(frames, *multiplexed)
+        super().__init__(len(leads(used)), multiplexed(used), spans(wired), RAIL_SHARE)
+        self._adc, self._dreq = adc_base, adc_dreq
+        shared = wired.lead_multiplexer, bool(multiplexed(wired))  # the ECG's pin, the impedance's
+        self._selecting = select_input if any(shared) else None
+        self._columns = _columns(self, *shared)
         # An input that has fewer than four conversions in a frame counts for as much as the others.
         self._weights = bytes(4 // self._columns.count(bytes((each,))) for each in self._columns)
         self._raw = bytearray(2 * _RAW_WORDS)
@@ -97,6 +104,8 @@ class Sampler:
         mem32[adc + _DIV] = (_ADC_CLOCK_HZ // _CONVERSIONS_HZ - 1) << 8
         mem32[adc] = _FREE_RUNNING
         machine.enable_irq(interrupts)
+        self.count_from(ticks_ms())
+        sleep_ms(_FIRST_FRAMES_MS)
 
     def stop(self) -> None:
         """A soft reset alone would leave DMA writing into the next program's heap."""
@@ -116,13 +125,18 @@ class Sampler:
         finally:
             machine.enable_irq(interrupts)
 
+    def line_up(self, samples: Array) -> Array:
+        return samples
+
+    def recover(self) -> None:
+        """That is left to the amplifier in front."""
+
     @viper
     def _sum_frames(self, _channel: object) -> None:
         """The interrupt handler. It allocates nothing, and viper cannot swallow a Ctrl-C."""
-        frames = self._frames
         raw, summed = ptr16(self._raw), ptr32(self._summed)
         columns, weights = ptr8(self._columns), ptr8(self._weights)
-        ring, head, width = ptr16(frames.ring), ptr32(frames.head), int(frames.width)
+        ring, head, width = ptr16(self.ring), ptr32(self.head), int(self.width)
         filled = (ptr32(self._registers)[_WRITE_ADDRESS] - int(raw)) >> 1
         filled &= _RAW_WORDS - _FRAME_WORDS
         at = summed[0]

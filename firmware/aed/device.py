@@ -12,7 +12,7 @@ do without never stopping it.
 import os
 
 from aed.analysis import Analyzer
-from aed.compat import TYPE_CHECKING, const, ticks_diff
+from aed.compat import TYPE_CHECKING, const, ticks_add, ticks_diff
 from aed.ports import Inputs, Outputs
 from aed.record.log import Log
 from aed.settings import Settings
@@ -87,7 +87,7 @@ class Device:
         except Exception as error:
             self.part_failed("log", error)
         self.analyzer = Analyzer(settings, sensors, store)
-        self.rescue = Rescue(settings, power, self._emit)
+        self.rescue = Rescue(settings, power, self._emit, sensors.delay_ms)
         protocol = self.rescue.protocol
         self._machine = Machine(protocol, store, random_bytes or os.urandom)
         self._guide = Guide(protocol, self._machine.link)
@@ -101,6 +101,7 @@ class Device:
         self._screen = Screen() if screen else None
         self._shock, self._select, self._next = Button(), Button(), Button()
         self._has_coil = "coil" in sensors.references
+        self._delay_ms = sensors.delay_ms
 
         self.findings = self.analyzer.findings
         self.view = View()
@@ -110,7 +111,8 @@ class Device:
             self._emit("for_study", {"setting": name, "value": value})
         self._ticks: int | None = None
         self._now_ms = 0  # since the first step; unlike the ticks, it never wraps
-        self._second_ms = self._found_ms = self._blocks = self._shocks = 0
+        self._second_ms = self._found_ms = self._blocks = 0
+        self._shock_ms: int | None = None  # when a pulse that no block has shown yet will arrive
         self._pads_stayed_on = True
         self._drug = ""
         self._frame: bytearray | None = None
@@ -145,6 +147,13 @@ class Device:
         """It is announced and shown as any fault is, and CPR is still coached."""
         self.rescue.gate.trip(fault)
 
+    def first_picture(self) -> bytearray | None:
+        """For the time until the first samples have come."""
+        self.view.prompt, self._draw_due = "call_for_help", True
+        self._run((("screen", Device._draw),))
+        frame, self._frame = self._frame, None
+        return frame
+
     def hold_voice(self, ms: int) -> None:
         """The sound module is still starting, so prompts wait."""
         self._voice.hold(self._now_ms + ms)
@@ -174,6 +183,8 @@ class Device:
         self._events.append((kind, data))
         if kind == "drug":
             self._drug = data["name"]
+        elif kind == "shock":
+            self._shock_ms = self._now_ms + self._delay_ms
 
     # The parts of a step, in order.
 
@@ -186,13 +197,14 @@ class Device:
 
     def _annotate(self, block: Block) -> None:
         """Tell the analysis, and so the log, what the device knew during this block."""
-        gate, protocol = self.rescue.gate, self.rescue.protocol
+        protocol = self.rescue.protocol
         block.pads_on, self._pads_stayed_on = self._pads_stayed_on, True
-        block.shocked, self._shocks = gate.shocks != self._shocks, gate.shocks
+        if self._shock_ms is not None and self._now_ms >= self._shock_ms:
+            block.shocked, self._shock_ms = True, None
         block.drug, self._drug = self._drug, ""
         block.child = protocol.progress.child
         block.pause_requested = protocol.state in PAUSES
-        self._machine.annotate(block, self._ticks or 0)
+        self._machine.annotate(block, ticks_add(self._ticks or 0, -self._delay_ms))
 
     def _log_block(self) -> None:
         """Before the analysis, which then sees the samples rounded just as a replay will."""

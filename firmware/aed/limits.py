@@ -16,6 +16,7 @@ _CHOICES = {
     "amsa_window": ("tukey", "hann", "blackman_harris", "flat_top"),
     "amsa_late_window": ("same", "tukey", "hann", "blackman_harris", "flat_top"),
     "amsa_length_s": (1.02, 2.05, 4.1),
+    "front_end": ("adc", "max30001"),
     "clock_mhz": (125, 200),
     "bench_ecg": ("off", "built_in", "uploaded", "live"),
 }
@@ -57,6 +58,16 @@ _RANGES = {
     "battery_empty_v": (1.8, 3.6),
     "battery_full_v": (3.7, 5.5),
 }
+
+_ON_THE_MULTIPLEXER = ("lead_multiplexer", "force_sensor", "release_switch", "coil_sensor")
+
+
+def clash(settings: "Any") -> str:
+    """Why these settings cannot be had together, or ""."""
+    for name in _ON_THE_MULTIPLEXER:
+        if settings.front_end != "adc" and getattr(settings, name):
+            return f"front_end={settings.front_end} takes the pins that {name} needs"
+    return ""
 
 
 def checked(name: str, value: "Any", default: "Any") -> "Any":

@@ -25,6 +25,7 @@ class Inputs:
     def __init__(self) -> None:
         self.block: Block | None = None  # the oldest one not yet handed over
         self.impedance_ohm = 1000.0
+        self.front_end_fault = ""  # why those two cannot be trusted, if the sampler knows
         self.capacitor_v = 0.0
         self.battery = 1.0  # 0 is flat and 1 is full
         self.patient_relay_closed = False  # from the relays' own sense contact

@@ -68,6 +68,7 @@ class Settings:
     adrenaline_shift = 0.0
     amiodarone_shift = 0.0
 
+    front_end = "adc"
     lead_multiplexer = False
     ecg_leads = 3
     second_lead_deg = 90
@@ -96,7 +97,7 @@ class Settings:
         self, values: "dict[str, Any] | None" = None, refused: "dict[str, Exception] | None" = None
     ) -> None:
         """A bad value raises SettingsError, or is passed over and put in `refused` if given."""
-        from aed.limits import checked
+        from aed.limits import checked, clash
 
         known = names()
         for name, value in (values or {}).items():
@@ -114,6 +115,10 @@ class Settings:
                 if refused is None:
                     raise SettingsError(str(error)) from None
                 refused[name] = SettingsError(str(error))
+        if clash(self):
+            if refused is None:
+                raise SettingsError(clash(self))
+            refused["front_end"], self.front_end = SettingsError(clash(self)), "adc"
 
     def energy_j(self, step: int, child: bool) -> int:
         """After `step` shocks. A child's step that is not set is the same as the one before."""

@@ -22,15 +22,18 @@ class Sensors:
     `leads` holds one direction (x, y, z) for each of one to three ECG leads; the first lead is the
     one analysed, and one with no direction (0, 0, 0) takes no part in AMSA.
     `references` names the members of `REFERENCES` that are fitted.
+    `delay_ms` is how long before a block arrives its last sample may have been at the pads.
     """
 
     def __init__(
         self,
         leads: tuple[tuple[float, float, float], ...] = ((1.0, 0.0, 0.0),),
         references: tuple[str, ...] = (),
+        delay_ms: int = 0,
     ) -> None:
         self.leads = leads
         self.references = references
+        self.delay_ms = delay_ms
 
 
 class Block:

@@ -9,9 +9,9 @@ from aed.storage import Store
 
 # Whether there is any therapy, which pin carries which signal, and what its volts mean.
 _NO_GUESSING = (
-    "version", "bench_ecg", "lead_multiplexer", "force_sensor", "release_switch", "coil_sensor",
-    "ecg_gain", "ecg_zero_v", "impedance_zero_ohm", "impedance_full_ohm", "capacitor_full_v",
-    "force_full_n", "battery_empty_v", "battery_full_v",
+    "version", "bench_ecg", "front_end", "lead_multiplexer", "force_sensor", "release_switch",
+    "coil_sensor", "ecg_gain", "ecg_zero_v", "impedance_zero_ohm", "impedance_full_ohm",
+    "capacitor_full_v", "force_full_n", "battery_empty_v", "battery_full_v",
 )  # fmt: skip
 
 

@@ -32,9 +32,9 @@ def step(device, ticks, samples, readings):
     if samples:
         inputs.block = Block(*samples[:2])
         inputs.block.lost, inputs.block.clipped = samples[2:]
-    (inputs.impedance_ohm, inputs.capacitor_v, inputs.battery, inputs.patient_relay_closed,
-     inputs.over_voltage, inputs.shock_button, inputs.select_button, inputs.next_button,
-     inputs.child_key, inputs.link_rx) = readings
+    (inputs.impedance_ohm, inputs.front_end_fault, inputs.capacitor_v, inputs.battery,
+     inputs.patient_relay_closed, inputs.over_voltage, inputs.shock_button, inputs.select_button,
+     inputs.next_button, inputs.child_key, inputs.link_rx) = readings
     return plain(device.step(ticks, inputs))
 
 def plain(outputs):

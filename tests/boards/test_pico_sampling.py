@@ -31,7 +31,7 @@ drain(2)
 {hindrance}
 drain(11)
 board.stop()
-print(json.dumps([board.frames.lost, [(lost, mv.tolist()) for lost, mv in blocks]]))
+print(json.dumps([board.sampler.lost, [(lost, mv.tolist()) for lost, mv in blocks]]))
 """
 
 

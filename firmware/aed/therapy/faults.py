@@ -53,6 +53,8 @@ class Faults:
         # Written so that a reading that is not a number fails too.
         if inputs.over_voltage or not inputs.capacitor_v <= _OVER_V:
             return "over_voltage"
+        if inputs.front_end_fault:
+            return inputs.front_end_fault
         if now_ms - self._relay_ms > _RELAY_MS:
             return "relay_welded" if inputs.patient_relay_closed else "relay_open"
         if now_ms - self._drain_ms > _DRAIN_MS:

@@ -88,10 +88,14 @@ class Request:
 
 
 class Gate:
-    def __init__(self, power: Power, emit: "Emit", check_balance: bool = True) -> None:
+    def __init__(
+        self, power: Power, emit: "Emit", check_balance: bool = True, delay_ms: int = 0
+    ) -> None:
+        """Samples are `delay_ms` old when they arrive. Every age counts from the pads."""
         self._power = power
         self._emit = emit
         self._check_balance = check_balance
+        self._delay_ms = delay_ms
         self._faults = Faults()
 
         self.state = "dumping"  # a reset may have left a charge
@@ -114,8 +118,8 @@ class Gate:
     # What others may ask.
 
     def advise(self, findings: Findings, sampled_ms: int) -> None:
-        """Take a second's findings, and the time of the last sample behind them."""
-        self._findings, self._advised_ms = findings, sampled_ms
+        """Take a second's findings, and the time at which the last sample behind them arrived."""
+        self._findings, self._advised_ms = findings, sampled_ms - self._delay_ms
         # QRS complexes and a clean signal each double the weight of a second without shock advice:
         # both together cancel at once, and one doubtful second without QRS never does.
         weight = (2 if findings.organised else 1) * (2 if findings.hands_off else 1)
@@ -321,11 +325,12 @@ class Gate:
         )
 
     def _nobody_touches(self, request: Request) -> bool:
-        if self._now_ms - self._faults.sampled_ms > _BLIND_MS:
+        if self._now_ms - self._faults.sampled_ms + self._delay_ms > _BLIND_MS:
             return False
         if request.timed:  # the strokes that we feel are the linked machine's
             return self._findings.reference == "device"
-        return request.still_ms >= _STILL_MS and not self._findings.compressions
+        still_ms = request.still_ms - self._delay_ms  # it must make up for the time unwatched
+        return still_ms >= _STILL_MS and not self._findings.compressions
 
     def _shock_is_advised(self, request: Request) -> bool:
         return (

@@ -61,7 +61,10 @@ class Machine:
         return self.link.speak(ticks)
 
     def annotate(self, block: Block, ticks: int) -> None:
-        """Its rate and phase reach the filters only once it has been felt on this patient."""
+        """Its rate and phase reach the filters only once it has been felt on this patient.
+
+        `ticks` is the time of the block's last sample.
+        """
         if self.link.compresses():
             block.device_kind, block.device_rate_cpm = self.link.kind, self.link.rate_cpm
             block.device_phase = self.link.phase(ticks_add(ticks, -BLOCK_MS))

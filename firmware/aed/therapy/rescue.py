@@ -19,8 +19,8 @@ _PULSE_MIMICS_S = const(5)  # a pulse in the impedance can pass for compressions
 
 
 class Rescue:
-    def __init__(self, settings: Settings, power: Power, emit: "Emit") -> None:
-        self.gate = Gate(power, emit, settings.check_charge_balance)
+    def __init__(self, settings: Settings, power: Power, emit: "Emit", delay_ms: int = 0) -> None:
+        self.gate = Gate(power, emit, settings.check_charge_balance, delay_ms)
         p = self.protocol = Protocol(settings, self.gate, emit)
         self.policy: Advisor | Manual = Manual(p) if p.mode == "manual" else Advisor(p)
         self._pressed_s = 0  # of compressions, in a row

@@ -47,7 +47,7 @@ class Screen:
         findings = view.findings
         # With no patient a flat line would pass for asystole, and what was plotted before the
         # source changed would be under the wrong label.
-        if view.state in _NO_PATIENT or view.trace != self._source:
+        if _has_no_ecg(view) or view.trace != self._source:
             self._source = view.trace
             self._trace.clear()
         if self._changed("gauge", view.gauge):
@@ -57,7 +57,7 @@ class Screen:
             self._prompt(screen_text(view.prompt) if view.prompt else "", manual)
 
         # Even wording a line is too dear to do at every frame.
-        fresh = self._changed("findings", (manual, findings, view.state, view.fault))
+        fresh = self._changed("findings", (manual, findings, view.state, view.fault, view.blind))
         battery = (view.battery > 0.25) + (view.battery > 0.6)
         status = (view.trace, view.child, view.linked, view.seconds_left, view.seconds, battery)
         if self._changed("status", status) or fresh:
@@ -66,7 +66,7 @@ class Screen:
             )
         if fresh:
             if manual:
-                self._line(5, *(("", "") if view.state in _NO_PATIENT else _rhythm(findings)))
+                self._line(5, *(("", "") if _has_no_ecg(view) else _rhythm(findings)))
             if view.fault:
                 self._line(6, view.fault, "")
             else:
@@ -122,8 +122,12 @@ def _add_bar(frame: object, columns: int) -> None:
         pixels[7 * WIDTH + x] = pixels[7 * WIDTH + x] << 1 | (1 if x < columns else 0)
 
 
+def _has_no_ecg(view: "View") -> bool:
+    return view.blind or view.state in _NO_PATIENT
+
+
 def _label(view: "View") -> str:
-    if view.state in _NO_PATIENT:
+    if _has_no_ecg(view):
         return "no ECG"
     if view.trace == "raw":
         return "raw ECG"

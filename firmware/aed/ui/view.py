@@ -55,6 +55,7 @@ class View:
         self.vitals: dict[str, int] = {}  # from the linked device
         self.battery = 1.0
         self.fault = ""
+        self.blind = False  # beside a fault, the pads are off or the front end has failed
         self.bench = False  # the therapy outputs are disabled
         self.study = False  # the analysis is one that is for study only
 
@@ -73,6 +74,7 @@ class View:
         self.seconds = seen.now_ms // 1000
         self.charge = min(1.0, inputs.capacitor_v / gate.target_v) if gate.target_v else 0.0
         self.shocks, self.fault, self.child = progress.shocks, gate.fault, progress.child
+        self.blind = bool(gate.fault) and not seen.pads_on
         self.linked, self.vitals, self.battery = link.connected, link.vitals, inputs.battery
 
 

@@ -84,3 +84,13 @@ def test_samples_that_were_lost_in_a_stall_are_not_waited_for():
     harness.forced["block"] = None
     harness.step(1)
     assert harness.gate.ready
+
+
+def test_a_fault_that_the_front_end_names_dumps_the_charge_at_once_and_is_latched():
+    harness = GateHarness().reach("ready")
+    harness.forced["front_end_fault"] = "max30001_reset"
+    harness.step()
+    assert not harness.lines()
+    harness.forced.clear()
+    harness.run(5000)
+    assert harness.gate.fault == "max30001_reset"

@@ -171,6 +171,30 @@ def test_a_gate_that_cannot_see_a_touch_does_not_shock(request_, gap_ms, is_read
     assert harness.gate.ready == is_ready
 
 
+def ready_behind_a_delay(delay_ms):
+    harness = GateHarness(delay_ms=delay_ms).reach("charged")
+    harness.ask(clear=True, still_ms=5000)
+    harness.until(lambda: harness.gate.ready)
+    return harness
+
+
+@pytest.mark.parametrize("over_ms", [0, 1])
+def test_the_front_ends_delay_counts_toward_the_age_of_advice_and_of_samples(over_ms):
+    unadvised, unsampled = ready_behind_a_delay(140), ready_behind_a_delay(140)
+    unadvised.findings, unsampled.forced["block"] = None, None
+    unadvised.run(3000 - 140 + over_ms)
+    unsampled.run(400 - 140 + over_ms)
+    assert unadvised.gate.ready == unsampled.gate.ready == (not over_ms)
+
+
+@pytest.mark.parametrize(("still_ms", "is_ready"), [(939, False), (940, True)])
+def test_the_stillness_must_be_longer_by_the_front_ends_delay(still_ms, is_ready):
+    harness = ready_behind_a_delay(140)
+    harness.ask(still_ms=still_ms)
+    harness.step()
+    assert harness.gate.ready == is_ready
+
+
 @pytest.mark.parametrize(
     ("ohm", "outcome"),
     [
