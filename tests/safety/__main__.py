@@ -7,6 +7,7 @@ import argparse
 import os
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -15,7 +16,7 @@ from joblib import Parallel, delayed
 from rich.console import Console
 from rich.progress import track
 
-from tests.safety import explore, holter, mutate, rescues, sweep
+from tests.safety import explore, hands_on, holter, mutate, rescues, sweep
 
 ROOT = Path(__file__).parent.parent.parent
 DATA = os.environ.get("AED_DATA") or ROOT.parent / "shared" / "data"
@@ -65,12 +66,21 @@ def mutants(options):
 def random_rescues(options):
     """Random rescues with faults, under the monitor."""
     seeds = range(options.first_seed, options.first_seed + options.rescues)
-    return rescues.report(_on_all_cores(rescues.judge, [(seed,) for seed in seeds], options))
+    cases = [(seed, options.front_end) for seed in seeds]
+    return rescues.report(_on_all_cores(rescues.judge, cases, options))
 
 
 def swept(options):
     """Each mishap at every 100 ms, in each mode."""
-    return sweep.report(_on_all_cores(sweep.judge, sweep.cases(), options))
+    judge = partial(sweep.judge, front_end=options.front_end)
+    cases = [case for case in sweep.cases() if case[1] in (options.mishap or sweep.MISHAPS)]
+    return sweep.report(_on_all_cores(judge, cases, options))
+
+
+def hands(options):
+    """Rescuers who never stop, and rescuers who touch the patient just before the pulse."""
+    cases = [(number, options.front_end) for number in range(hands_on.DRAWS)]
+    return hands_on.report(_on_all_cores(hands_on.judge, cases, options))
 
 
 def mitdb(options):
@@ -85,7 +95,7 @@ def mitdb(options):
 
 PARTS = {
     "coverage": coverage, "storage": storage, "states": states, "mutants": mutants,
-    "sweep": swept, "rescues": random_rescues, "mitdb": mitdb,
+    "sweep": swept, "hands_on": hands, "rescues": random_rescues, "mitdb": mitdb,
 }  # fmt: skip
 
 
@@ -103,6 +113,13 @@ def main():
     parser.add_argument("--part", action="append", choices=PARTS, help="only this; may be repeated")
     parser.add_argument("--rescues", type=_at_least(1), default=2000, help="how many")
     parser.add_argument("--first-seed", type=_at_least(0), default=0)
+    parser.add_argument(
+        "--front-end", choices=("adc", "max30001"), default="adc",
+        help="of the twin, in the parts sweep, hands_on and rescues",
+    )  # fmt: skip
+    parser.add_argument(
+        "--mishap", action="append", choices=sweep.MISHAPS, help="sweep only this; may be repeated"
+    )
     parser.add_argument("--tell", type=_at_least(0), metavar="SEED", help="print that one rescue")
     parser.add_argument(
         "--tell-swept", nargs=3, metavar=("MODE", "MISHAP", "MS"), help="print one of the sweep"
@@ -113,12 +130,12 @@ def main():
     )
     options = parser.parse_args()
     if options.tell is not None:
-        return rescues.tell(options.tell)
+        return rescues.tell(options.tell, options.front_end)
     if options.tell_swept:
         mode, name, at_ms = options.tell_swept
         if (mode, name) not in sweep.cases() or not at_ms.isdigit():
             parser.error(f"give one of {list(sweep.MODES)}, one of {list(sweep.MISHAPS)}, and ms")
-        return sweep.tell(mode, name, int(at_ms))
+        return sweep.tell(mode, name, int(at_ms), options.front_end)
     failed = []
     for name in options.part or PARTS:
         print(f"\n== {name}: {PARTS[name].__doc__}", flush=True)

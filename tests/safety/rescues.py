@@ -115,7 +115,7 @@ def play(seed, mishap=None, **aim):
 
     weights = {name: weight for name, (_, _, weight) in MISHAPS.items()}
     weights["link_loss"] *= 5 * (scenario.cpr in ("piston", "band"))
-    weights["dead_sensor"] *= 2 * (len(scenario.sensors) > 1)
+    weights["dead_sensor"] *= 2 * (len(trial.sensors.references) > 1)
     weights["touch"] *= scenario.cpr == "manual"
     for _ in range(rng.choice(4, p=(0.1, 0.4, 0.35, 0.15))):
         pin, within_ms = _CUES[rng.choice(5, p=(0.2, 0.3, 0.3, 0.1, 0.1)) * shockable]
@@ -133,17 +133,17 @@ def play(seed, mishap=None, **aim):
     return trial
 
 
-def judge(seed):
-    trial = play(seed)
+def judge(seed, front_end="adc"):
+    trial = play(seed, settings={"front_end": front_end})
     for rule, t_s in trial.monitor.violations.items():
         print(f"seed {seed} broke the rule '{rule}' at {t_s} s", flush=True)
     figures = trial.monitor.figures | {"length_s": [trial.scene.now_ms / 1000]}
     return seed, trial.monitor.violations, trial.injected, figures
 
 
-def tell(seed):
+def tell(seed, front_end):
     """One rescue in full, to see why it was judged as it was."""
-    trial = play(seed)
+    trial = play(seed, settings={"front_end": front_end})
     scenario = vars(trial.scene.scenario)
     print(scenario | {"settings": vars(scenario["settings"])})
     for ms, kind, data in trial.timeline:

@@ -100,9 +100,9 @@ def cases():
     ]
 
 
-def start(mode):
+def start(mode, front_end="adc"):
     settings, keys = MODES[mode]
-    settings = Settings({"cpr_period_s": 20} | settings)
+    settings = Settings({"cpr_period_s": 20, "front_end": front_end} | settings)
     scenario = Scenario(settings=settings, after_shocks=["vf"], pico_delays=True, **keys)
     return Trial(scenario, np.random.default_rng(0))
 
@@ -147,11 +147,11 @@ def _in_a_copy(function):
         os._exit(0)
 
 
-def judge(mode, name, step_ms=STEP_MS, first_ms=0):
+def judge(mode, name, step_ms=STEP_MS, first_ms=0, front_end="adc"):
     """For each moment, its time, the time lost, and the rules that were broken."""
-    usual = start(mode)
+    usual = start(mode, front_end)
     _play_to_shock(usual, 2)
-    usual_ms, trial, results = usual.monitor.discharges_ms, start(mode), []
+    usual_ms, trial, results = usual.monitor.discharges_ms, start(mode, front_end), []
     for at_ms in range(first_ms, usual_ms[1], step_ms):
         is_new = trial.scene.now_ms < at_ms or not results  # or no step lies between the two
         while trial.scene.now_ms < at_ms:
@@ -171,17 +171,17 @@ def failures(mode, name, results):
     ]
 
 
-def play(mode, name, at_ms):
+def play(mode, name, at_ms, front_end="adc"):
     """One rescue of the sweep, to its next shock."""
-    trial = start(mode)
+    trial = start(mode, front_end)
     while trial.scene.now_ms < at_ms:
         trial.step()
     _outcome(trial, name, [0] * (len(trial.monitor.discharges_ms) + 1))
     return trial
 
 
-def tell(mode, name, at_ms):
-    trial = play(mode, name, at_ms)
+def tell(mode, name, at_ms, front_end):
+    trial = play(mode, name, at_ms, front_end)
     for ms, kind, data in trial.timeline:
         print(f"{ms / 1000:7.2f}  {kind}", *data.values())
 

@@ -32,7 +32,9 @@ class Shock:
 
 
 def settings_for(scenario: Scenario) -> Settings:
-    """A board must be told of the sensors that a scenario has."""
+    """A board must be told of the sensors that a scenario has, unless a MAX30001 has their pins."""
+    if scenario.settings.front_end != "adc":
+        return scenario.settings
     fitted = {setting: name in scenario.sensors for name, setting in SENSOR_SETTINGS.items()}
     return Settings(scenario.settings.as_dict() | fitted)
 

@@ -22,6 +22,7 @@ _RHYTHM = set(RHYTHMS)
 _CPR = {"none", "manual", "piston", "band"}
 _TIME_S = (0, 86_400)
 _HEART_RATE_BPM = (20, 600)
+_IMPEDANCE_OHM = (5, 1000)
 # What the pads pick up besides the heart. Events may change each.
 PICKED_UP = {"tremor_mv": (0, 5), "tremor_hz": (2, 15), "tone_mv": (0, 8), "tone_hz": (1, 120)}
 _KEYS: dict[str, Any] = {
@@ -38,7 +39,7 @@ _KEYS: dict[str, Any] = {
     "record": str,
     "vf_amplitude_mv": (0.05, 5),
     "after_shocks": [_RHYTHM | {"recording"}],
-    "impedance_ohm": (5, 1000),
+    "impedance_ohm": _IMPEDANCE_OHM,
     "pads_at_s": _TIME_S,
     "cpr": _CPR,
     "cpr_at_start": bool,
@@ -70,6 +71,7 @@ _ACTIONS: dict[str, Any] = {
     "cpr": _CPR,
     "change_rescuer": bool,
     "pads": bool,
+    "impedance_ohm": _IMPEDANCE_OHM,
     "noise_mv": (0, 5),
     "press": set(BUTTONS),
     "hold": set(BUTTONS),

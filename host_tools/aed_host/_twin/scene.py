@@ -26,7 +26,7 @@ from aed_host._twin.scenario import BUTTONS, PICKED_UP, Scenario
 from aed_host._twin.surroundings import Surroundings
 from aed_host._twin.tally import Tally
 
-_OPEN_OHM = 2000.0
+OPEN_OHM = 2000.0
 _MAINS_MV = 0.02
 _LOOSE_PAD_MV = 3.0
 # The heart's vector turns, so another lead sees the same waves smaller and later: the share, the
@@ -63,10 +63,12 @@ class Scene:
         self.tally = Tally()
         self.buttons = dict.fromkeys(BUTTONS, False)
         self.pads = not scenario.pads_at_s
+        self._load_ohm: float | None = None  # once an event has changed the scenario's
         self.cable = scenario.linked
         self.child_key = False
         self.battery = 0.95
         self.noise_mv = 0.0
+        self.pulse_ms = -np.inf  # the latest
         # For the board to act on.
         self.reset_due = False
         self.stall_ms = 0
@@ -92,7 +94,7 @@ class Scene:
 
     @property
     def impedance_ohm(self) -> float:
-        return self.scenario.impedance_ohm if self.pads else _OPEN_OHM
+        return (self._load_ohm or self.scenario.impedance_ohm) if self.pads else OPEN_OHM
 
     def advance(self, ms: int) -> None:
         self.stage.advance(ms)
@@ -116,7 +118,7 @@ class Scene:
         mains = np.sin(2 * np.pi * self.scenario.settings.mains_hz * t_s)
         if not self.pads:
             loose_mv = _LOOSE_PAD_MV * mains
-            open_ohm = np.full(count, _OPEN_OHM)
+            open_ohm = np.full(count, OPEN_OHM)
             return Signals(loose_mv, open_ohm, motion, [loose_mv] * len(self._further))
         artifact_mv = artifact_mv + self._around.picked_up_mv(t_s)
         ecg_mv = heart_mv + artifact_mv + _MAINS_MV * mains
@@ -142,6 +144,7 @@ class Scene:
         return energy_j
 
     def deliver(self, energy_j: float, at_ms: int) -> None:
+        self.pulse_ms = at_ms
         if energy_j and self.pads:
             self.tally.shock(at_ms / 1000, energy_j)
             self.patient.shock(energy_j)
@@ -192,6 +195,8 @@ class Scene:
                 self.rescuer.machine.press_pair()
             elif key in VITALS and self.rescuer.machine:
                 self.rescuer.machine.device.vitals[key] = value
+            elif key == "impedance_ohm":
+                self._load_ohm = value
             elif key == "reset":
                 self.reset_due = value
             elif key == "stall_ms":

@@ -5,20 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from aed import calibration
 from aed.compat import ticks_add
 from aed.device import Device
 from aed.ports import Inputs, Outputs, Power
-from aed.signals import BLOCK_INPUT_SAMPLES, BLOCK_MS, Block, Sensors
+from aed.signals import BLOCK_INPUT_SAMPLES, BLOCK_MS, Block
 from aed.storage import Store
 from aed_host._base.store import MemoryStore
-from aed_host._twin.converter import CODES, RP2040
+from aed_host._twin import front_ends
 from aed_host._twin.scenario import Scenario
 from aed_host._twin.scene import Scene
 
 Event = tuple[float, str, dict[str, Any]]  # seconds, kind, data
 
-_CONVERSIONS = 4  # for each sample of an input that has a pin to itself
 # As in boards/common/frames.py, dfplayer.py and run.py.
 _RING_MS = 1700
 _VOICE_GAP_MS = 100
@@ -43,20 +41,12 @@ class Twin:
         """With `boot_ms` it takes that long to start, and then waits for its sound module."""
         self.store = store or MemoryStore()
         self.scene = Scene(scenario, self.store)
-        self.sensors = Sensors(calibration.leads(scenario.settings), tuple(scenario.sensors))
-        self._spans = calibration.spans(scenario.settings)
-        # Behind the multiplexer, as boards/pico/pins.py has it.
-        shared = not {"force_n", "switch", "coil"}.isdisjoint(scenario.sensors)
-        self._conversions = {
-            "ecg_mv": 2 if scenario.settings.lead_multiplexer else _CONVERSIONS,
-            "impedance_ohm": 1 if shared else _CONVERSIONS,
-            "capacitor_v": _CONVERSIONS,
-        }
         self._rng = np.random.default_rng(int(scenario.seed))
+        self._front_end = front_ends.fitted(self.scene, self._rng)
+        self.sensors = self._front_end.sensors
         self._screen, self._first_tick, self._starts_in_ms = screen, first_tick, boot_ms
         self._inputs = Inputs()
         self._block_due_ms = BLOCK_MS
-        self._held_mv = 0.0
         self.outputs = Outputs()
         self.power_on()
 
@@ -133,8 +123,9 @@ class Twin:
             self._block_due_ms += BLOCK_MS
             inputs.block = self._sample()
             inputs.block.lost = BLOCK_INPUT_SAMPLES if overrun else inputs.block.lost
-        inputs.impedance_ohm = self._reading(scene.impedance_ohm, "impedance_ohm")
-        inputs.capacitor_v = self._reading(scene.stage.volts, "capacitor_v")
+        inputs.impedance_ohm = self._front_end.impedance_ohm()
+        inputs.front_end_fault = self._front_end.fault
+        inputs.capacitor_v = self._front_end.capacitor_v()
         inputs.battery, inputs.child_key = scene.battery, scene.child_key
         inputs.patient_relay_closed = scene.stage.patient_relay.closed
         inputs.over_voltage = scene.stage.over_voltage
@@ -154,41 +145,7 @@ class Twin:
         return events
 
     def _sample(self) -> Block:
-        signals = self.scene.signals(BLOCK_INPUT_SAMPLES)
-        lost = np.isnan(signals.ecg_mv)
-        ecg_mv = self._convert(np.where(lost, self._held_mv, signals.ecg_mv), "ecg_mv")
-        if self.scene.converter_stuck:
-            ecg_mv[:] = self._held_mv
-        self._held_mv = ecg_mv[-1]
-        references = {}
-        for name in self.sensors.references:
-            if name == "impedance_ohm":
-                samples = self._convert(signals.impedance_ohm, name)
-            elif name in ("force_n", "coil"):
-                samples = self._convert(getattr(signals.motion, name), name)
-            else:
-                samples = getattr(signals.motion, name)
-            references[name] = (
-                samples[::2] if name == "switch" else (samples[::2] + samples[1::2]) / 2
-            )
-        if "coil" in references and not self.outputs.coil_carrier:
-            references["coil"] = 0 * references["coil"]
-        further_mv = [self._convert(lead, "ecg_mv", 1) for lead in signals.further_mv]
-        block = Block([ecg_mv, *further_mv], references)
-        block.lost = int(lost.sum())
-        low_mv, high_mv = self._spans["ecg_mv"]
-        margin_mv = calibration.RAIL_SHARE * (high_mv - low_mv)
-        block.clipped = int(((ecg_mv < low_mv + margin_mv) | (ecg_mv > high_mv - margin_mv)).sum())
+        block = self._front_end.block()
+        if "coil" in block.references and not self.outputs.coil_carrier:
+            block.references["coil"] = 0 * block.references["coil"]
         return block
-
-    def _convert(self, samples: np.ndarray, name: str, conversions: int = 0) -> np.ndarray:
-        low, high = self._spans[name]
-        step, conversions = (high - low) / CODES, conversions or self._conversions.get(name, 1)
-        return RP2040.mean_of(conversions, (samples - low) / step, self._rng) * step + low
-
-    def _reading(self, value: float, name: str) -> float:
-        low, high = self._spans[name]
-        step = (high - low) / CODES
-        return (
-            RP2040.one_mean(self._conversions[name], (value - low) / step, self._rng) * step + low
-        )

@@ -21,7 +21,11 @@ def command(
         ),
     ] = None,
     case: Annotated[
-        str, typer.Option(metavar="NAME", help="heaviest, hands_off, or a scenario's name or file.")
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="heaviest, large_artifact, hands_off, or a scenario's name or file.",
+        ),
     ] = "heaviest",
     seconds: Annotated[
         int,
@@ -36,6 +40,12 @@ def command(
             metavar="DATA", help="Instead, compare chip and twin on this folder's segments."
         ),
     ] = None,
+    impedance: Annotated[
+        bool,
+        typer.Option(
+            "--impedance", help="Instead, calibrate an emulated MAX30001 and read 25 to 200 ohms."
+        ),
+    ] = False,
     overrides: options.Overrides = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
@@ -51,31 +61,38 @@ def command(
 
     if port and (uf2 or agreement):
         raise InputError("--port measures a real board: --uf2 and --agreement are for the emulator")
+    if impedance and (port or agreement or overrides):
+        raise InputError("--impedance sets up its own emulated Pico 2: give only --uf2 and --json")
     if overrides and port:
         raise InputError("--port measures a board as it is set: change that with aed flash --set")
     if overrides and agreement:
         raise InputError("--agreement compares the default settings: leave out --set")
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
-        total = None if port else _AGREEMENT_SEGMENTS if agreement else seconds
+        total = None if port or impedance else _AGREEMENT_SEGMENTS if agreement else seconds
         task = progress.add_task("Measuring", total=total)
 
         def advance() -> None:
             progress.advance(task)
 
+        describe = report.describe
         if port:
             from aed_host._hardware.benchmark import connected
 
             result = connected.measure(port, case, seconds)
+        elif impedance:
+            from aed_host._hardware.benchmark.impedance import measure
+
+            result, describe = measure(find_image(uf2), advance), report.describe_impedance
         elif agreement:
             from aed_host._hardware.benchmark.agreement import compare
 
             result = compare(find_image(uf2), agreement, _AGREEMENT_SEGMENTS, advance)
+            describe = report.describe_agreement
         else:
             from aed_host._hardware.benchmark import emulated
 
             result = emulated.measure(
                 find_image(uf2), case, overrides or (), seconds, erase_ms, advance
             )
-    describe = report.describe_agreement if agreement else report.describe
     print(json.dumps(result) if as_json else describe(result))

@@ -6,12 +6,29 @@ import typer
 
 from aed_host._cli.options import Port
 
+_SHOW_S, _WAIT_S = 10, 60
+
 
 def command(
     port: Port = None,
     seconds: Annotated[
-        int, typer.Option(metavar="S", min=1, max=3600, help="Show the inputs for this long.")
-    ] = 10,
+        int | None,
+        typer.Option(
+            metavar="S",
+            min=1,
+            max=3600,
+            help=f"How long to show the inputs ({_SHOW_S}), or to await a resistor ({_WAIT_S}).",
+        ),
+    ] = None,
+    resistors: Annotated[
+        list[float] | None,
+        typer.Option(
+            "--resistor",
+            metavar="OHM",
+            help="Instead, calibrate a MAX30001 on this resistor. It needs one of 20 to 60 ohms "
+            "and one of 150 to 250, in one run or in two.",
+        ),
+    ] = None,
     as_json: Annotated[
         bool, typer.Option("--json", help="Print only the last second, as one JSON object.")
     ] = False,
@@ -21,9 +38,14 @@ def command(
     It lists the parts, exercises the screen, lights, buzzer and voice, and shows each input live.
     The exit status is 1 if anything looks miswired at the end.
 
-    Example: aed check --seconds 60
+    \b
+    Examples:
+      aed check --seconds 60
+      aed check --resistor 47 --resistor 200
     """
-    from aed_host._hardware.check import check
+    from aed_host._hardware.check import calibrate, check
 
-    if not check(port, seconds, as_json):
+    if resistors:
+        calibrate(port, resistors, max(2, seconds or _WAIT_S), as_json)  # two seconds must agree
+    elif not check(port, seconds or _SHOW_S, as_json):
         raise typer.Exit(1)

@@ -11,7 +11,9 @@ from aed_host._base.errors import InputError
 def command(
     name: Annotated[
         str,
-        typer.Argument(metavar="SET-UP", help="pair, ad8232, stage, multiplexer or compressor."),
+        typer.Argument(
+            metavar="SET-UP", help="pair, ad8232, max30001, stage, multiplexer or compressor."
+        ),
     ] = "pair",
     output: Annotated[
         Path | None,

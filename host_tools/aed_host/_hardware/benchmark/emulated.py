@@ -41,7 +41,7 @@ def measure(
     """`overrides` are those of `--set`. `advance` is called after each second."""
     cases.choose(case)  # a wrong name is the likelier mistake
     board = read_uf2(uf2).model.board
-    scenario = cases.choose(case, board)
+    scenario = cases.choose(case, board, load_settings(None, overrides).front_end)
     scenario = set_up_for(scenario, load_settings(None, overrides, settings_for(scenario)))
     room.check(board, scenario.settings)
     options: dict[str, Any] = {"idle_machine": case == cases.HEAVIEST, "erase_ms": erase_ms}

@@ -80,3 +80,20 @@ def describe_agreement(result: dict[str, Any]) -> str:
         "{same_advice} and the same decision on {same_decision}.\n"
         "The shock index differs by at most {largest_index_difference:.5f}."
     ).format(**result)
+
+
+def describe_impedance(result: dict[str, Any]) -> str:
+    lines = []
+    for chip in result["chips"]:
+        name = "MAX30001G" if chip["is_g"] else "MAX30001"
+        lines += [
+            f"{name}, with its current {chip['current_error']:+.0%} out",
+            f"{'load, Ω':>10}{'uncalibrated':>14}{'calibrated':>12}{'worst sample':>14}",
+        ]
+        lines += [
+            "{ohm:10}{uncalibrated_ohm:14.2f}{calibrated_ohm:12.2f}{worst_error:14.2%}".format(
+                **row
+            )
+            for row in chip["loads"]
+        ]
+    return "\n".join([*lines, "The limit is 5%."])

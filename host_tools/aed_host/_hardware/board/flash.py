@@ -9,12 +9,14 @@ from typing import Any
 
 import numpy as np
 
+from aed import max30001
 from aed.outcome.likelihood import STORE_NAME
 from aed.settings import VERSION, Settings
 from aed.signals import BLOCKS_PER_SECOND
 from aed_host._base.errors import InputError
 from aed_host._base.files import changed, load_settings, reject_unknown
 from aed_host._base.model import INSTALLED, Model
+from aed_host._hardware import calibration
 from aed_host._hardware.board import descriptor, image, interpreter, room
 from aed_host._hardware.board.connection import connect
 from aed_host._hardware.board.files import Files
@@ -65,6 +67,7 @@ def flash(
             extras = extras | {_SETTINGS_FILE: as_file(own_values(settings))}
 
         news = _model_news(files, model) if chosen.is_aed else ""
+        is_uncalibrated = settings.front_end == "max30001" and not _is_calibrated(files)
         with tempfile.TemporaryDirectory(prefix="aed-image-") as folder:
             built = image.build(kind, Path(folder), model=model or INSTALLED)
             tally = upload(files, {path: file.read_bytes() for path, file in built.items()}, extras)
@@ -78,8 +81,19 @@ def flash(
         print(news)
     if any("ecg_leads" in each for each in overrides) and not settings.lead_multiplexer:
         print("One ECG lead is read: more need the multiplexer, and --set lead_multiplexer=true.")
+    if is_uncalibrated:
+        print("Therapy is off until the MAX30001 is calibrated: run aed check --resistor OHM.")
     if settings.bench_ecg != "off":
         print("Bench mode: therapy is disabled until --set bench_ecg=off. Watch with aed monitor.")
+
+
+def _is_calibrated(files: Files) -> bool:
+    return bool(max30001.calibration(stored_calibration(files)))
+
+
+def stored_calibration(files: Files) -> calibration.Document:
+    content = files.read(calibration.FILE) if calibration.FILE in files.sizes else None
+    return calibration.parse(content)
 
 
 def _model_news(files: Files, model: Model | None) -> str:

@@ -15,6 +15,11 @@ def check(board: str | None, settings: Settings) -> None:
     table = runpy.run_path(str(kind.room_table))
     if not (beyond := table["beyond"](settings)):
         return
+    if "front_end" in beyond:
+        raise InputError(
+            f"a {kind.title} has no room for the driver that front_end={settings.front_end} needs: "
+            "use a Pico 2, or --set front_end=adc"
+        )
     others = [name for name, _ in table["costs"](settings) if name not in beyond]
     beside = f" beside {', '.join(others)}" if others else ""
     larger = [each.title for each in descriptor.every() if each.is_aed and not each.room_table]

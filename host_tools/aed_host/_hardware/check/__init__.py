@@ -1,7 +1,8 @@
 """`aed check`: what a board senses, beside what it should."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import Any
 
 from rich.console import Console
@@ -9,13 +10,16 @@ from rich.live import Live
 
 from aed.settings import Settings
 from aed_host._base.errors import InputError
-from aed_host._hardware.board import descriptor, interpreter
-from aed_host._hardware.board.connection import connect
+from aed_host._hardware import calibration
+from aed_host._hardware.board import descriptor, interpreter, room
+from aed_host._hardware.board.connection import Connection, connect
 from aed_host._hardware.board.files import Files
-from aed_host._hardware.board.flash import stored_settings
+from aed_host._hardware.board.flash import as_file, stored_calibration, stored_settings
 from aed_host._hardware.check import display
-from aed_host._hardware.check.diagnosis import diagnose
-from aed_host._hardware.check.readings import read_second
+from aed_host._hardware.check.diagnosis import diagnose, front_end_fault
+from aed_host._hardware.check.readings import read_second, uncalibrated_ohm
+
+WATCH = "from boards.pico2.max30001_check import watch\nwatch({seconds})"
 
 
 def check(port: str | None, seconds: int, as_json: bool) -> bool:
@@ -23,9 +27,7 @@ def check(port: str | None, seconds: int, as_json: bool) -> bool:
     console = Console(highlight=False, markup=False, quiet=as_json)
     result: dict[str, Any] = {}
     with connect(port) as board, Live(console=console, auto_refresh=False) as live:
-        files = Files(board)
-        if "lib/boards/measure/check.mpy" not in files.sizes:
-            raise InputError("the board lacks this release's firmware: run aed flash first")
+        files = _flashed(board)
         pins = descriptor.load(interpreter.check(board, None)[0]).pin_map()
         settings = stored_settings(files) or Settings()
         script = f"from boards.measure.check import check\ncheck({seconds})"
@@ -45,6 +47,47 @@ def check(port: str | None, seconds: int, as_json: bool) -> bool:
     if as_json:
         print(json.dumps(result))
     return result.get("problems") == []
+
+
+def calibrate(port: str | None, resistors: Sequence[float], seconds: int, as_json: bool) -> None:
+    """Each resistor is waited for so many seconds."""
+    calibration.check_resistors(resistors)
+    console = Console(highlight=False, markup=False, soft_wrap=True, quiet=as_json)
+    with connect(port) as board:
+        settings = stored_settings(_flashed(board)) or Settings()
+        room.check(interpreter.check(board, None)[0], Settings({"front_end": "max30001"}))
+        if settings.front_end != "max30001":
+            raise InputError(
+                "--resistor calibrates a MAX30001: run aed flash --set front_end=max30001 first"
+            )
+        readings = _impedances(board, seconds * len(resistors))
+        points: list[calibration.Point] = []
+        for ohms in resistors:
+            console.print(f"Clip the leads to the resistor of {ohms:g} Ω.")
+            before = points[-1] if points else None
+            points.append(calibration.measure(ohms, islice(readings, seconds), before))
+            console.print(f"  Before calibration it reads {points[-1].read_ohm:.2f} Ω.")
+        board.interrupt()
+        files = Files(board)
+        document = calibration.updated(stored_calibration(files), points)
+        files.write(calibration.FILE, as_file(document), lambda _: None)
+    console.print(calibration.describe(document))
+    if as_json:
+        print(json.dumps(document))
+
+
+def _flashed(board: Connection) -> Files:
+    files = Files(board)
+    if "lib/boards/measure/check.mpy" not in files.sizes:
+        raise InputError("the board lacks this release's firmware: run aed flash first")
+    return files
+
+
+def _impedances(board: Connection, seconds: int) -> Iterator[list[float]]:
+    for front_end in map(json.loads, board.follow(WATCH.format(seconds=seconds))):
+        if problem := front_end_fault(front_end):
+            raise InputError(problem)
+        yield uncalibrated_ohm(front_end)
 
 
 def _messages(lines: Iterator[str]) -> Iterator[tuple[str, Any]]:

@@ -24,18 +24,52 @@ _OTHER_ADDRESSES = {
     0x3D: "the screen answers at 0x3D: move its address jumper to 0x3C",
     0x69: "the accelerometer answers at 0x69: tie its AD0 to ground",
 }
+_FRONT_END_FAULTS = {
+    "max30001_absent": "does not answer: check its supply, and the wires of SCK, MOSI, MISO and CS",
+    "max30001_reset": "has lost its settings: its supply or its ground is loose",
+    "max30001_no_clock": "has no clock: it needs 32.768 kHz at FCLK, which the breakout makes",
+    "max30001_overflow": "has samples that nobody fetches: check the wire of INT1",
+    "max30001_nonsense": "gives what no sound chip would: shorten its wires, and check its ground",
+}
 
 
 def diagnose(result: Result, settings: Settings, pins: SimpleNamespace) -> list[str]:
-    """In bench mode there is no power stage and no impedance, and a recording needs no ECG."""
+    """In bench mode there is no power stage, and only a MAX30001 has an impedance.
+
+    A recording needs no ECG.
+    """
     problems = [*_parts(result), *_controls(result)]
-    if settings.bench_ecg in ("off", "live"):
-        problems += _floating(result, 0, pins) or _ecg(result["inputs"], settings)
-        problems += _sensors(result["inputs"], pins)
+    if result["front_end"]:
+        problems += _front_end(result, settings)
+    else:
+        problems += _analogue(result, settings, pins)
     if settings.bench_ecg == "off":
-        problems += _floating(result, 1, pins) or _impedance(result["inputs"]["impedance_ohm"])
         problems += [*_floating(result, 2, pins), *_power(result, pins)]
     return problems
+
+
+def front_end_fault(front_end: Result) -> str:
+    fault = front_end["fault"]
+    return fault and f"the MAX30001 {_FRONT_END_FAULTS[fault]} ({fault})"
+
+
+def _front_end(result: Result, settings: Settings) -> Iterator[str]:
+    if problem := front_end_fault(result["front_end"]):
+        yield problem
+        return
+    if not result["front_end"]["calibration"]:
+        yield "the MAX30001 is not calibrated, so therapy is off: run aed check --resistor OHM"
+    elif not is_open(result["inputs"]["impedance_ohm"]["mean"]):  # open inputs hold no ECG
+        yield from _impedance(result["inputs"]["impedance_ohm"])
+        yield from _ecg(result["inputs"], settings)
+
+
+def _analogue(result: Result, settings: Settings, pins: SimpleNamespace) -> Iterator[str]:
+    if settings.bench_ecg in ("off", "live"):
+        yield from _floating(result, 0, pins) or _ecg(result["inputs"], settings)
+        yield from _sensors(result["inputs"], pins)
+    if settings.bench_ecg == "off":
+        yield from _floating(result, 1, pins) or _impedance(result["inputs"]["impedance_ohm"])
 
 
 def _parts(result: Result) -> Iterator[str]:
@@ -71,13 +105,14 @@ def _lead(lead: Result, settings: Settings, is_first: bool) -> Iterator[str]:
     if lead["at_rail"] > 0.05:
         yield "is at its limit: an electrode is off, or the gain is too high"
         return
-    if abs(lead["pin_v"] - settings.ecg_zero_v) > _OFF_CENTRE_V:
+    if "pin_v" in lead and abs(lead["pin_v"] - settings.ecg_zero_v) > _OFF_CENTRE_V:
         yield f"rests at {lead['pin_v']:.2f} V, but ecg_zero_v is {settings.ecg_zero_v}"
     hz, mains_mv = max(lead["mains_mv"].items(), key=lambda item: item[1])
     if mains_mv > _MAINS_MV and int(hz) != settings.mains_hz:
         yield f"has {mains_mv:.2f} mV of hum at {hz} Hz: set mains_hz to {hz}"
     elif lead["noise"] > _ECG_NOISE_MV + mains_mv:
-        yield f"has {lead['noise']:.2f} mV of noise: check its ground and ecg_gain"
+        gain = " and ecg_gain" * (settings.front_end == "adc")
+        yield f"has {lead['noise']:.2f} mV of noise: check its ground{gain}"
     if not is_first and lead["apart_mv"] < _SAME_LEAD * lead["peak_to_peak"]:
         yield "repeats the first: check the multiplexer's select lines"
 
@@ -92,7 +127,7 @@ def _sensors(inputs: Result, pins: SimpleNamespace) -> Iterator[str]:
 
 
 def _impedance(reading: Result) -> Iterator[str]:
-    ohm, code = reading["mean"], reading["pin_v"] / 3.3 * CODES
+    ohm, code = reading["mean"], reading.get("pin_v", 0) / 3.3 * CODES
     if not (is_open(ohm) or load_in_range(ohm)):
         yield f"the impedance reads {ohm:.0f} Ω, which is neither a patient nor an open circuit"
     elif reading["noise"] > _IMPEDANCE_NOISE_OHM:

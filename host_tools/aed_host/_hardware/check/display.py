@@ -27,16 +27,20 @@ _INPUTS = {
 def parts(found: dict[str, Any]) -> str:
     identity = found["accelerometer"]
     addresses = ", ".join(f"0x{address:02X}" for address in found["i2c"])
+    front_end = f"Front end: {found['front_end']}.\n" if found.get("front_end") else ""
     return (
-        f"Screen: {'found' if found['screen'] else 'none'}. "
+        f"{front_end}Screen: {'found' if found['screen'] else 'none'}. "
         f"Accelerometer: {f'found, identity {identity}' if identity else 'none'}. "
         f"I2C answers at: {addresses or 'no address'}.\nWatch and listen:"
     )
 
 
 def output(name: str, settings: Settings) -> str:
-    if name in ("charge_led", "shock_led") and (settings.lead_multiplexer or multiplexed(settings)):
-        return f"  (the multiplexer has the pin of the {name.removesuffix('_led')} light)"
+    has_chip = settings.front_end != "adc"
+    is_taken = has_chip or settings.lead_multiplexer or multiplexed(settings)
+    if name in ("charge_led", "shock_led") and is_taken:
+        taker = "MAX30001" if has_chip else "multiplexer"
+        return f"  (the {taker} has the pin of the {name.removesuffix('_led')} light)"
     if name.endswith("_led"):
         return f"  the {name.removesuffix('_led')} light is on"
     if name in ("screen", "buzzer"):
@@ -55,7 +59,8 @@ def second(result: dict[str, Any]) -> Group:
         if reading := result["inputs"].get(name):
             values = (reading[key] * factor for key in ("mean", "peak_to_peak", "noise"))
             cells = (f"{value:.{decimals}f}" for value in values)
-            table.add_row(label, *cells, unit, f"{reading['pin_v']:.3f} V")
+            pin = f"{reading['pin_v']:.3f} V" if "pin_v" in reading else ""
+            table.add_row(label, *cells, unit, pin)
     if result["accel_noise_g"] is not None:
         gravity, noise = result["gravity_g"], result["accel_noise_g"]
         table.add_row("acceleration", f"{gravity:.3f}", "", f"{noise:.3f}", "g", "")

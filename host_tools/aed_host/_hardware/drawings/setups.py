@@ -53,6 +53,7 @@ class SetUp(NamedTuple):
     title: str
     parts: list[Part]
     bought: tuple[str, ...] = ()
+    board: str = _PICO
 
 
 def numbered(pin: str) -> str:
@@ -95,6 +96,27 @@ def _first_hour() -> SetUp:
     rows = [_to(PINS.ANALOG[0], "ECG", "OUTPUT", inward=True), *_supply("3V3", "3.3V", "AGND")]
     front_end = Part("AD8232 board", rows, ("AD8232 board", "ECG simulator"), leads)
     return SetUp("An AD8232 and an ECG simulator", [front_end, _I2C, Part("", [_BUZZER])])
+
+
+def _real_pads() -> SetUp:
+    (clock, to_chip, select), (from_chip, interrupt) = PINS.MAX30001_OUTPUTS, PINS.MAX30001_INPUTS
+    rows = [
+        _to(clock, "SPI clock", "SCK"),
+        _to(to_chip, "SPI data, to the chip", "MOSI"),
+        _to(select, "chip select", "CS0"),
+        _to(from_chip, "SPI data, from the chip", "MISO", inward=True),
+        _to(interrupt, "samples are ready", "INT1", inward=True),
+        *_supply(),
+    ]
+    bought = (
+        "ProtoCentral MAX30001 breakout, with its two-lead cable",
+        "resistor, 47 Ω, 1%",
+        "resistor, 200 Ω, 1%",
+        "defibrillator analyser with a rhythm output (optional)",
+    )
+    leads = tuple(Row(f"lead {n}", "", "analyser or resistor") for n in (1, 2))
+    parts = [Part("MAX30001 breakout", rows, bought, leads), _I2C, Part("", [_BUZZER])]
+    return SetUp("A MAX30001 on a Pico 2", parts, board="Pico 2, with headers and a USB cable")
 
 
 def _pair() -> SetUp:
@@ -172,14 +194,14 @@ def _compressor() -> SetUp:
 
 
 SETUPS = {
-    "pair": _pair, "ad8232": _first_hour, "stage": _stage, "multiplexer": _multiplexer,
-    "compressor": _compressor,
+    "pair": _pair, "ad8232": _first_hour, "max30001": _real_pads, "stage": _stage,
+    "multiplexer": _multiplexer, "compressor": _compressor,
 }  # fmt: skip
 
 
 def parts_list(setup: SetUp) -> str:
     """As a Markdown table."""
-    bought = Counter([_PICO, *setup.bought])
+    bought = Counter([setup.board, *setup.bought])
     for part in setup.parts:
         bought.update(part.bought)
         for row in (*part.rows, *part.beyond):

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, Protocol, Self
 from aed_host._base.errors import InputError
 from aed_host._hardware import node
 from aed_host._hardware.emulator import flash
+from aed_host._hardware.emulator.max30001 import Breakout
 from aed_host._twin.converter import TABLE_STEPS, Converter
 
 # A sector of the Pico's W25Q16JV, by its data sheet.
@@ -48,6 +49,7 @@ class Chip:
         erase_ms: float = TYPICAL_ERASE_MS,
         translate: bool = True,
         converter: Converter | None = None,
+        breakout: Breakout | None = None,
     ) -> None:
         """The image decides which chip it is, and so its converter unless one is given."""
         from rp2040py.device.bootrom import BOOTROM_B1
@@ -57,6 +59,7 @@ class Chip:
         self.analog: list[Any] = [0] * 5
         self.levels: dict[int, bool] = {}  # pins driven from outside
         self.i2c: dict[int, I2cPart] = {}
+        self.breakout = breakout
         self._held_bus: dict[str, int] | None = None
         self._held = False  # in reset
         self.to_usb = bytearray()
@@ -65,6 +68,7 @@ class Chip:
         self.now_us = 0
         self.asleep_us = 0.0  # in all, waiting for an interrupt
         self.resets = self.erases = 0
+        self.empty_reads = 0  # of the breakout's FIFOs, which its data sheet warns against
         self.high: set[int] = set()
         self.pwm: dict[int, tuple[float, float]] = {}  # hertz and duty of each running output
         self.drives = DRIVES.down * 30  # by pin, after `run_beside`
@@ -86,7 +90,7 @@ class Chip:
             "chip": model.chip, "modules": str(modules), "flash": str(self._flash), "rom": str(rom),
             "image_bytes": len(image.content), "usb": usb, "erase_ms": erase_ms,
             "translate": translate, "codes": str(codes), "steps_per_code": TABLE_STEPS,
-            "noise_codes": converter.noise_codes,
+            "noise_codes": converter.noise_codes, "breakout": breakout and vars(breakout),
         }  # fmt: skip
         script = Path(__file__).parent / "js" / "main.mjs"
         self._process = subprocess.Popen(
@@ -143,6 +147,7 @@ class Chip:
             "until_us": self.now_us, "analog": self.analog, "levels": self.levels,
             "i2c": list(self.i2c), "held_bus": self._held_bus, "usb": take(self.to_usb).hex(),
             "uart": [take(queue).hex() for queue in self.to_uart],
+            "breakout": self.breakout and vars(self.breakout),
         }  # fmt: skip
         self._held_bus = None
         reply = self._exchange(order | extras, edges)
@@ -151,6 +156,7 @@ class Chip:
         self.asleep_us += reply["asleep_us"]
         self.pwm = {pin: (hertz, duty) for pin, hertz, duty in reply["pwm"]}
         self.drives = reply.get("drives", self.drives)
+        self.empty_reads = reply.get("empty_reads", 0)
         return edges
 
     def _exchange(self, message: object, edges: list[Edge]) -> dict[str, Any]:

@@ -20,13 +20,14 @@ from aed_host._base.store import MemoryStore
 from aed_host._hardware.board import image
 from aed_host._hardware.emulator.chip import Chip, Edge, take
 from aed_host._hardware.emulator.flash import read_uf2
+from aed_host._hardware.emulator.max30001 import Breakout
 from aed_host._hardware.emulator.parts import Accelerometer, Screen
 from aed_host._hardware.pins import PINS
 from aed_host._hardware.player import SENSOR_SETTINGS, Player, Shock, settings_for
 from aed_host._twin.converter import CODES
 from aed_host._twin.machine import Machine, pair_stores
 from aed_host._twin.scenario import BUTTONS, Scenario
-from aed_host._twin.scene import Scene
+from aed_host._twin.scene import OPEN_OHM, Scene
 
 _SAMPLE_MS = 1000 // INPUT_HZ
 _BATCH = 10  # samples drawn from the scene at a time
@@ -52,7 +53,8 @@ def wired(
 ) -> Iterator["Rig"]:
     """A Pico with the firmware, the scenario's settings and any further files, just powered.
 
-    An idle machine keeps the link busy while the compressions are manual.
+    An idle machine keeps the link busy while the compressions are manual. A MAX30001 that the
+    settings name has been calibrated.
     """
     store = MemoryStore()
     scene = Scene(scenario, store)
@@ -61,6 +63,8 @@ def wired(
         scene.rescuer.machine = Machine("piston", np.random.default_rng(0), machine_store)
     settings = {"settings.json": json.dumps(settings_for(scenario).as_dict()).encode()}
     stored = {name: bytes(content) for name, content in store.contents.items()}
+    if scenario.settings.front_end == "max30001":
+        stored |= options.setdefault("breakout", Breakout()).calibration()
     flashed = firmware(read_uf2(uf2).model.board)
     with Chip(uf2, {**flashed, **stored, **settings, **(files or {})}, **options) as chip:
         yield Rig(chip, scene)
@@ -116,6 +120,9 @@ class Rig:
             chip.analog[pin] = (
                 {"select": PINS.MULTIPLEXER, "codes": codes} if shared[pin] else codes[0]
             )
+        if chip.breakout:
+            chip.breakout.ecg_mv = now[0]
+            chip.breakout.ohms = now["impedance_ohm"] if now["impedance_ohm"] < OPEN_OHM else None
         chip.analog[2] = self._code("capacitor_v", stage.volts)
         chip.analog[3] = self._code("battery", scene.battery)
         if scene.now_ms % (2 * _SAMPLE_MS) == 0:

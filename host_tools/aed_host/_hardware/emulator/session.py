@@ -21,6 +21,8 @@ from aed_host._hardware.board.flash import own_values
 from aed_host._hardware.emulator import kept
 from aed_host._hardware.emulator.chip import Chip
 from aed_host._hardware.emulator.flash import read_uf2
+from aed_host._hardware.emulator.max30001 import Breakout
+from aed_host._hardware.emulator.models import PICO2
 from aed_host._hardware.emulator.pair import Pair
 from aed_host._hardware.emulator.port import Port, relay
 from aed_host._hardware.emulator.rig import Rig, firmware
@@ -45,6 +47,7 @@ class Emulated:
         """What it holds at the start. Its own settings stay, but for those that are wanted."""
         model = read_uf2(self.uf2).model
         files = kept.load(self.kept_in, model) if self.kept_in else None
+        is_ready_made = files is None and not self.blank
         if files is None:
             files = {} if self.blank else dict(firmware(model.board))
         store = MemoryStore()
@@ -55,11 +58,15 @@ class Emulated:
         room.check(model.board, settings)
         if settings.as_dict() != stored.as_dict():
             store.contents["settings.json"] = bytearray(json.dumps(own_values(settings)).encode())
+        if is_ready_made and settings.front_end == "max30001":
+            for name, content in Breakout().calibration().items():
+                store.contents[name] = bytearray(content)
         return store, settings
 
-    def power_on(self, store: MemoryStore) -> Chip:
+    def power_on(self, store: MemoryStore, breakout: Breakout | None = None) -> Chip:
+        files = {name: bytes(data) for name, data in store.contents.items()}
         try:
-            return Chip(self.uf2, {name: bytes(data) for name, data in store.contents.items()})
+            return Chip(self.uf2, files, breakout=breakout)
         except LittleFSError as error:
             raise InputError(f"{self.kept_in}: its files do not fit a board's flash") from error
 
@@ -68,7 +75,9 @@ def run(board: Emulated, given: Scenario, seconds: float | None, stopping: threa
     scenario, left_out = player.beyond_pins(given)
     store, settings = board.flash(player.settings_for(scenario))
     scene = Scene(player.set_up_for(scenario, settings), store)
-    with board.power_on(store) as chip:
+    # A Pico 2 has both front ends, for its settings may change while it runs.
+    breakout = Breakout() if read_uf2(board.uf2).model is PICO2 else None
+    with board.power_on(store, breakout) as chip:
         rig = Rig(chip, scene)
 
         def turn(ms: int) -> None:
@@ -82,7 +91,9 @@ def run(board: Emulated, given: Scenario, seconds: float | None, stopping: threa
 
 
 def run_pair(board: Emulated, seconds: float | None, stopping: threading.Event) -> None:
-    store, _ = board.flash(Settings())
+    store, settings = board.flash(Settings())
+    if settings.front_end != "adc":
+        raise InputError("the patient board plays analogue signals, so --pair needs front_end=adc")
     second = {} if board.blank else {**firmware("patient"), **built_in.files()}
     with board.power_on(store) as device, Chip(board.uf2, second) as patient:
         _serve(board, [device, patient], Pair(device, patient).run, seconds, stopping, [])

@@ -17,7 +17,7 @@ from aed_host._twin.twin import Twin
 
 # What the device must be set to, for there is one wire to each of its inputs and no sound module.
 _AS_WIRED = dict.fromkeys(("lead_multiplexer", *SENSOR_SETTINGS.values()), False) | {
-    "bench_ecg": "off", "voice_start_ms": 3000, "voice_checksum": True,
+    "front_end": "adc", "bench_ecg": "off", "voice_start_ms": 3000, "voice_checksum": True,
 }  # fmt: skip
 
 

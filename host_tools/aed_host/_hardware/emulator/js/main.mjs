@@ -5,6 +5,7 @@ import { createHash } from "node:crypto";
 import { readFileSync, readSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 
+import { Breakout } from "./breakout.mjs";
 import { BareBus, wireI2c } from "./i2c.mjs";
 import { averagePwm, converter, filtered, flashRoutines, mendAdc, mendPio, pacedReceiver } from "./peripherals.mjs";
 
@@ -38,6 +39,7 @@ let toUsb = [];
 let wakePio = () => {};
 const answers = (address) => !bareBus.stuckClocks && order.i2c.includes(address);
 const bareBus = new BareBus(answers);
+const breakout = options.breakout && new Breakout(options.breakout);
 
 function ask(message) {
   send({ ...message, events });
@@ -82,6 +84,7 @@ function powerUp(flash, resetReason) {
   }
   for (const pin of chip.gpio) {
     pin.addListener((value, before) => {
+      if (breakout?.carries(pin)) return;
       const high = value === GPIOPinState.High;
       if (high || before === GPIOPinState.High) events.push(["pin", pin.index, high, now()]);
       settle(pin);
@@ -91,6 +94,8 @@ function powerUp(flash, resetReason) {
       }
     });
   }
+  const is = (state) => (index) => chip.gpio[index].value === state;
+  breakout?.connect(chip, now, is(GPIOPinState.High), is(GPIOPinState.Low), settle);
   const board = { chip, processor, watchdog, pwm: averagePwm(chip, model.PORTS.pwm), usb: null };
   board.receivers = chip.uart.map((uart) => pacedReceiver(chip, uart));
   if (options.usb) {
@@ -104,7 +109,7 @@ function powerUp(flash, resetReason) {
 // A pin that nothing outside drives follows its own pull or output.
 function settle(pin) {
   const own = pin.value === GPIOPinState.InputPullUp || pin.value === GPIOPinState.High;
-  const level = !bareBus.pullsDown(pin.index) && (order.levels[pin.index] ?? own);
+  const level = !bareBus.pullsDown(pin.index) && (order.levels[pin.index] ?? breakout?.levels[pin.index] ?? own);
   if (level === pin.rawInputValue) return;
   pin.setInputValue(level);
   wakePio();
@@ -143,6 +148,7 @@ for (order = receive(); ; ) {
   if (order.reset) board = reset(board);
   const { chip, processor, usb, receivers } = board;
   if (order.held_bus) bareBus.stick(order.held_bus);
+  breakout?.follow(order.breakout, (startNanos + chip.clock.nanos) / 1000);
   chip.gpio.forEach(settle);
   order.uart.forEach((text, index) => receivers[index](Buffer.from(text, "hex")));
   if (order.usb) toUsb = toUsb.concat([...Buffer.from(order.usb, "hex")]);
@@ -157,5 +163,10 @@ for (order = receive(); ; ) {
   else processor.runUntil(order.until_us * 1000 - startNanos);
   if (processor.halted) board = reset(board);
   if (order.save) writeFileSync(options.flash, chip.flash.subarray(0, firstFlash.length));
-  order = ask({ asleep_us: processor.asleepNanos / 1000, pwm: board.pwm(), drives: order.edges && drives(board.chip) });
+  order = ask({
+    asleep_us: processor.asleepNanos / 1000,
+    pwm: board.pwm(),
+    drives: order.edges && drives(board.chip),
+    empty_reads: breakout?.model.emptyReads,
+  });
 }

@@ -27,13 +27,17 @@ export function flashRoutines(chip, eraseNanos, onErase, flushCache) {
   };
 }
 
-// Gaussian noise by Box and Muller, seeded so that a run can be repeated; then the table of codes.
-export function converter(table, stepsPerCode, noiseCodes) {
-  let seed = 1;
+// Noise by Box and Muller, seeded so that a run can be repeated.
+export function gaussian(seed) {
   const uniform = () => ((seed = (Math.imul(seed, 1664525) + 1013904223) | 0) >>> 0) / 2 ** 32;
+  return () => Math.sqrt(-2 * Math.log(1 - uniform())) * Math.cos(2 * Math.PI * uniform());
+}
+
+// Noise, and then the table of codes.
+export function converter(table, stepsPerCode, noiseCodes) {
+  const noise = gaussian(1);
   return (input) => {
-    const noise = Math.sqrt(-2 * Math.log(1 - uniform())) * Math.cos(2 * Math.PI * uniform());
-    const step = Math.floor((input + noiseCodes * noise) * stepsPerCode);
+    const step = Math.floor((input + noiseCodes * noise()) * stepsPerCode);
     return table[Math.min(Math.max(step, 0), table.length - 1)];
   };
 }
