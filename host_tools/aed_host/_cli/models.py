@@ -20,7 +20,7 @@ def use_model(path: Path | None) -> Model:
 def require_bench_test(model: Model, path: Path, doing: str) -> None:
     """Refuse a model that fails `aed verify`. Only the sweeps are run: the rest test the pulse."""
     from aed.settings import Settings
-    from aed_host._cli.parallel import in_parallel
+    from aed_host._base.parallel import in_parallel
     from aed_host._verify import advice
     from aed_host._verify.catalogue import SWEEPS
 

@@ -15,8 +15,8 @@ from aed.rhythm import weights
 from aed.rhythm.network import Network
 from aed_host._base.errors import InputError
 from aed_host._base.model import INSTALLED, features, file, in_force, install, using
+from aed_host._base.parallel import in_parallel
 from aed_host._cli.commands import train
-from aed_host._cli.parallel import in_parallel
 from aed_host._twin.ecg import synthesise
 from tests import models
 

@@ -2,10 +2,8 @@
 
 import re
 
-import numpy as np
 import pytest
 
-from aed_host._recordings.channel import Channel
 from aed_host._research.figures import circulation, outlook, source
 from aed_host._research.figures import resuscitations as known
 
@@ -34,13 +32,6 @@ def test_a_collapse_that_was_seen_is_timed_and_its_likelihood_is_steady(data):
     assert len(timed) > len(seconds) / 2
     assert all(abs(60 * each.collapse_min - (each.t_s - known.PIG_VF[0])) < 20 for each in timed)
     assert float(re.search(r"([\d.]+) points", outlook._steps("", seconds))[1]) <= 4
-
-
-def test_a_capnogram_gives_one_breath_for_each_fall_and_none_for_a_notch():
-    t_s = np.arange(60 * 125) / 125
-    co2_mmhg = np.where((t_s % 6 > 4) | (abs(t_s % 6 - 2) < 0.1), 0.0, 35.0)
-    channel = Channel.of("CO2", 125, co2_mmhg)
-    assert circulation.breaths_in(channel) == pytest.approx(np.arange(4, 60, 6), abs=0.05)
 
 
 @pytest.mark.parametrize("topic", ["source", "circulation", "outlook"])

@@ -130,6 +130,7 @@ def test_a_shock_is_suggested_where_a_recorder_would_show_one(rhythm, kind, sugg
 def test_breaths_are_found_in_a_capnogram_through_the_ripple_of_compressions():
     t_s = np.arange(60 * 125) / 125
     co2_mmhg = np.where(t_s % 6 < 4, 30 + 12 * np.sin(2 * np.pi * 1.8 * t_s), 0)
+    co2_mmhg[abs(t_s % 6 - 2) < 0.1] = 0
     assert breaths_s(co2_mmhg, 125) == pytest.approx(np.arange(4, 60, 6), abs=0.05)
 
 

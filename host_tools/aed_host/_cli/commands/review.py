@@ -125,7 +125,7 @@ class _Asked:
 
 def _review_all(asked: _Asked, cases: "list[tuple[str, list[Row] | None]]", index: Path) -> None:
     from aed_host._base.files import writing
-    from aed_host._cli.parallel import in_parallel
+    from aed_host._base.parallel import in_parallel
     from aed_host._pages.review import cases as listing
     from aed_host._review import tables
 

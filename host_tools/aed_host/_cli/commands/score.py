@@ -55,8 +55,8 @@ def command(
     from functools import partial
 
     from aed_host._base.files import load_settings, writing
+    from aed_host._base.parallel import in_parallel
     from aed_host._cli.models import use_model
-    from aed_host._cli.parallel import in_parallel
     from aed_host._recordings.contents import Hints
     from aed_host._scoring import reading, report
     from aed_host._scoring.figures import figures

@@ -42,8 +42,8 @@ def command(
       aed verify --only torsades --signals signals
     """
     from aed_host._base.files import load_settings, reject_unknown, writing
+    from aed_host._base.parallel import in_parallel
     from aed_host._cli.models import use_model
-    from aed_host._cli.parallel import in_parallel
     from aed_host._verify import advice, files, report, shocks
     from aed_host._verify.catalogue import SWEEPS
 

@@ -5,16 +5,15 @@ from copy import copy
 from pathlib import Path
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
 
 from aed.cpr.circulation import Circulation
 from aed.findings import Findings
 from aed.signals import Second
 from aed_host._recordings import read
-from aed_host._recordings.channel import Channel
 from aed_host._recordings.replay import replay
 from aed_host._research.figures import resuscitations as known
 from aed_host._research.figures.resuscitations import share, within
+from aed_host._review import breathing
 
 Played = list[tuple[Findings, Second]]
 
@@ -80,7 +79,8 @@ def _ventilations(data: Path) -> Iterator[str]:
     recording = read(data / _CAPNOGRAM)
     if recording.co2_mmhg is None:
         return
-    breaths_s = breaths_in(recording.co2_mmhg)
+    co2 = recording.co2_mmhg
+    breaths_s = breathing.breaths_s(co2.read(0, co2.length), co2.rate_hz)
     seconds = within([findings for findings, _ in replay(recording)], _INTUBATED)
     for name, pressing in (("hands off", False), ("under compressions", True)):
         these = [findings for findings in seconds if findings.compressions == pressing]
@@ -94,15 +94,6 @@ def _ventilations(data: Path) -> Iterator[str]:
             f"{len(errors) / len(these):.0%} of {len(these)} s, off by {np.mean(errors):.1f} "
             f"a minute (mean), within 2 in {np.mean(np.array(errors) <= 2):.0%}"
         )
-
-
-def breaths_in(co2_mmhg: Channel) -> np.ndarray:
-    """When each inspiration began: CO2 under a quarter of its peak within 6 s, for 0.35 s."""
-    co2, rate_hz = np.nan_to_num(co2_mmhg.read(0, co2_mmhg.length)), co2_mmhg.rate_hz
-    peak = maximum_filter1d(co2, round(12 * rate_hz))
-    edges = np.flatnonzero(np.diff(co2 < peak / 4, prepend=False, append=False)) / rate_hz
-    starts_s, ends_s = edges[::2], edges[1::2]
-    return np.asarray(starts_s[ends_s - starts_s > 0.35])
 
 
 def _rate(breaths_s: np.ndarray, t_s: int) -> float:

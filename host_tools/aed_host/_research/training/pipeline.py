@@ -4,16 +4,13 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
-from joblib import Parallel, delayed
-from rich.console import Console
-from rich.progress import track
-
 from aed.analysis import Analyzer
 from aed.compat import Array
 from aed.findings import Findings
 from aed.rhythm.network import Network
 from aed.rhythm.reader import RhythmReader
 from aed.settings import Settings
+from aed_host._base import parallel
 from aed_host._base.model import VARIANTS, Networks
 from aed_host._recordings.library import Clip
 from aed_host._recordings.recording import Recording
@@ -66,9 +63,7 @@ def install(analyzer: Analyzer, networks: Networks | None) -> RhythmReader:
 def in_parallel(
     title: str, work: Callable[..., _Result], jobs: Sequence[tuple[Any, ...]]
 ) -> list[_Result]:
-    """`work(*job)` for each job, in order, with progress on standard error."""
-    results = Parallel(n_jobs=-1, return_as="generator")(delayed(work)(*job) for job in jobs)
+    """These take many minutes, so each is announced where there is no progress bar."""
     if not sys.stderr.isatty():
         print(f"{title} ({len(jobs)})", file=sys.stderr, flush=True)
-        return list(results)
-    return list(track(results, title, total=len(jobs), console=Console(stderr=True)))
+    return list(parallel.in_parallel(title, work, jobs))
