@@ -9,7 +9,8 @@ from aed.compat import TYPE_CHECKING, const, np
 from aed.ports import Outputs
 from aed.settings import Settings
 from aed.storage import Store
-from aed.ui.prompts import speech_ms, track
+from aed.ui.language import Language
+from aed.ui.prompts import track
 from aed.ui.screen import Screen
 from aed.ui.view import View
 from boards.common.start import open_board
@@ -64,10 +65,10 @@ def _pulled_v(number: int) -> float:
 
 
 def _exercise(board: "Any", settings: Settings) -> None:
-    outputs, view = Outputs(), View()
+    outputs, view, language = Outputs(), View(), Language(settings.language)
     outputs.coil_carrier = settings.coil_sensor
     view.prompt, view.bench = "attach_pads", True
-    outputs.frame = Screen().draw(view)
+    outputs.frame = Screen(language).draw(view)
     _hold(board, outputs, "screen", 100)
     outputs.frame = None
     for light in ("status_led", "charge_led", "shock_led"):
@@ -80,7 +81,9 @@ def _exercise(board: "Any", settings: Settings) -> None:
     _hold(board, outputs, "", board.voice.wait_ms())
     for prompt in ("call_for_help", "attach_pads"):
         outputs.track = track(prompt)
-        _hold(board, outputs, prompt, settings.voice_delay_ms + speech_ms(prompt) + _GAP_MS)
+        _hold(
+            board, outputs, prompt, settings.voice_delay_ms + language.speech_ms(prompt) + _GAP_MS
+        )
 
 
 def _hold(board: "Any", outputs: Outputs, name: str, ms: int) -> None:

@@ -26,6 +26,7 @@ from aed.therapy.resume import Resume
 from aed.therapy.table import PAUSES
 from aed.ui.annunciator import Annunciator
 from aed.ui.buttons import Button
+from aed.ui.language import Language
 from aed.ui.prompts import URGENT, priority
 from aed.ui.screen import Screen
 from aed.ui.view import View
@@ -96,9 +97,10 @@ class Device:
             protocol.progress.first_log = self._log.spared_from
         elif self._log:
             self._log.spared_from = 0  # with no therapy there is no rescue to make room for
-        self._voice = Voice(protocol.speech, self._emit, settings.voice_delay_ms)
+        self.language = Language(settings.language)
+        self._voice = Voice(protocol.speech, self._emit, self.language, settings.voice_delay_ms)
         self._annunciator = Annunciator(settings)
-        self._screen = Screen() if screen else None
+        self._screen = Screen(self.language) if screen else None
         self._shock, self._select, self._next = Button(), Button(), Button()
         self._has_coil = "coil" in sensors.references
         self._delay_ms = sensors.delay_ms

@@ -12,6 +12,7 @@ _CHOICES = {
     "analysis_filter": ("auto", "harmonic", "velocity", "highpass", "comb", "none"),
     "compression_source": ("auto", "manual", "piston", "band"),
     "rescuer": ("lay", "trained"),
+    "language": ("en", "de", "es", "fr", "own"),
     "metronome": ("auto", "continuous", "30:2", "15:2", "off"),
     "amsa_window": ("tukey", "hann", "blackman_harris", "flat_top"),
     "amsa_late_window": ("same", "tukey", "hann", "blackman_harris", "flat_top"),

@@ -34,6 +34,7 @@ class Settings:
     second_child_energy_j = 0
     later_child_energy_j = 0
     rescuer = "lay"
+    language = "en"
     cpr_period_s = 120
     countdown_s = 3
     shock_refibrillation_at_once = False

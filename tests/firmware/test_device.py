@@ -169,7 +169,7 @@ def test_holding_next_changes_the_mode_and_taps_work_the_menu():
     events = list(twin.run())
     assert details(events, "mode") == [{"mode": "manual"}]
     assert details(events, "drug") == [{"name": "adrenaline"}]
-    assert (twin.device.view.mode, twin.device.view.menu) == ("manual", "Adrenaline")
+    assert (twin.device.view.mode, twin.device.view.menu) == ("manual", "adrenaline")
 
 
 @pytest.mark.parametrize(("rhythm", "pairs"), [("sinus", True), ("vf", False)])

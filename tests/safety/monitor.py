@@ -172,7 +172,7 @@ class Monitor(Judge):
 
     def _follow_menu(self, before, seen):
         """An energy that the user picks is the one that the screen shows just after."""
-        if before.select_button and before.menu == "Energy":
+        if before.select_button and before.menu == "energy":
             self._picking_ms = self.now_ms
         if self.now_ms - self._picking_ms <= _SCREEN_MS and not seen.hold_charge:
             self._picked_j = seen.shown_j

@@ -166,16 +166,16 @@ class Trial(Twin):
     def _work_menu(self, menu):
         """A user who charges when advised, and when asked knows the rhythm unless reckless."""
         sure = self.reckless or self.scene.patient.rhythm in SHOCKABLE
-        wanted = "Charge" if self.device.view.energy_j >= 30 else "Energy"
-        if menu == "Confirm shock":
+        wanted = "charge" if self.device.view.energy_j >= 30 else "energy"
+        if menu == "confirm_not_shockable":
             self.scene.press("select" if sure else "next")
-        elif menu == "Disarm":
+        elif menu in ("disarm", "offer_disarm"):
             if self._offered_disarm:
                 self.scene.press("next" if sure else "select")
         elif menu == wanted and self._wants_charge:
             self.scene.press("select")
-            self._wants_charge = wanted != "Charge"
-        elif self._wants_charge or menu == "Confirm no shock":
+            self._wants_charge = wanted != "charge"
+        elif self._wants_charge or menu == "confirm_shockable":
             self.scene.press("next")
         self._offered_disarm = False
 

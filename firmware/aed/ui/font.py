@@ -14,6 +14,7 @@ LINK = "@"
 _FIRST = const(33)
 _CAPITAL_A = const(65)
 _SMALL_A = const(97)
+_LEADING_BYTE = const(0xC0)  # and above: the first of a letter's bytes in UTF-8
 _COLUMNS = const(5)
 _GLYPHS = (
     b"\x5f\x00\x00\x00\x00\x02\x51\x09\x06\x00\x7e\x43\x43\x43\x7e"  # ! " #
@@ -39,26 +40,41 @@ _GLYPHS = (
 )
 
 
-def render(text: str) -> bytearray:
-    """The text's columns. A space, or any character with no glyph, is a gap."""
+def render(text: str, accented: bytes = b"") -> bytearray:
+    """The text's columns. A space, or any character with no glyph, is a gap.
+
+    `accented` has the glyphs of further letters, each after its two bytes of UTF-8.
+    """
     codes = text.encode()
     columns = bytearray((_COLUMNS + 1) * len(codes))
-    return columns[: _copy_glyphs(codes, len(codes), _GLYPHS, columns)]
+    width = _copy_glyphs(codes, len(codes), accented, len(accented), columns)
+    return columns[:width]
 
 
 @viper
-def _copy_glyphs(text: object, count: int, glyphs: object, into: object) -> int:
+def _copy_glyphs(text: object, count: int, accented: object, size: int, into: object) -> int:
     """Returns the width."""
-    codes, source, columns = ptr8(text), ptr8(glyphs), ptr8(into)
+    codes, columns = ptr8(text), ptr8(into)
+    plain, further = ptr8(_GLYPHS), ptr8(accented)
     end = -1
-    for index in range(count):
+    index = 0
+    while index < count:
         code, start = codes[index], end + 1
+        source, glyph = plain, -1
         if code >= _SMALL_A and code <= _SMALL_A + 25:
             code -= _SMALL_A - _CAPITAL_A
-        end = start + 2
         if code >= _FIRST and code <= _CAPITAL_A + 25:
+            glyph = (code - _FIRST) * _COLUMNS
+        elif code >= _LEADING_BYTE:
+            index += 1
+            for at in range(0, size, 2 + _COLUMNS):
+                if further[at] == code and further[at + 1] == codes[index]:
+                    source, glyph = further, at + 2
+        index += 1
+        end = start + 2
+        if glyph >= 0:
             for column in range(_COLUMNS):
-                bits = source[(code - _FIRST) * _COLUMNS + column]
+                bits = source[glyph + column]
                 columns[start + column] = bits
                 if bits:
                     end = start + column + 1

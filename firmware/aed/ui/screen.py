@@ -15,14 +15,17 @@ Everything lies on whole pages, so drawing is copying bytes, and only pages that
 from aed.compat import TYPE_CHECKING, const
 from aed.native import ptr8, viper
 from aed.ui import font
-from aed.ui.prompts import screen_text
 from aed.ui.trace import Trace, draw_column
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
     from aed.findings import Findings
+    from aed.ui.language import Language
     from aed.ui.view import View
+
+    Text = Callable[[str], str]  # gives the language's words for a key
 
 WIDTH = const(128)
 _GAUGE_X = const(124)
@@ -30,12 +33,11 @@ _GAUGE_ROWS = const(22)
 # Each of the four bits of a number, twice over.
 _DOUBLED = b"\x00\x03\x0c\x0f\x30\x33\x3c\x3f\xc0\xc3\xcc\xcf\xf0\xf3\xfc\xff"
 _NO_PATIENT = ("self_test", "pads_off")
-_ADVICE = {"shock": "shockable", "no_shock": "not shockable"}
-_SHORT_ADVICE = {"shock": "shock", "no_shock": "no shock"}
 
 
 class Screen:
-    def __init__(self) -> None:
+    def __init__(self, language: "Language") -> None:
+        self._language = language
         self._frame = bytearray(8 * WIDTH)
         self._trace = Trace(self._frame)
         self._source = "raw"
@@ -44,7 +46,7 @@ class Screen:
 
     def draw(self, view: "View") -> bytearray:
         """Bring the picture up to date. It is the same bytearray every time."""
-        findings = view.findings
+        findings, text = view.findings, self._language.text
         # With no patient a flat line would pass for asystole, and what was plotted before the
         # source changed would be under the wrong label.
         if _has_no_ecg(view) or view.trace != self._source:
@@ -54,28 +56,30 @@ class Screen:
             self._gauge(view.gauge)
         manual = view.mode == "manual"
         if self._changed("prompt", (manual, view.prompt)):
-            self._prompt(screen_text(view.prompt) if view.prompt else "", manual)
+            self._prompt(text(view.prompt) if view.prompt else "", manual)
 
         # Even wording a line is too dear to do at every frame.
         fresh = self._changed("findings", (manual, findings, view.state, view.fault, view.blind))
         battery = (view.battery > 0.25) + (view.battery > 0.6)
         status = (view.trace, view.child, view.linked, view.seconds_left, view.seconds, battery)
         if self._changed("status", status) or fresh:
-            self._line(
-                0, f"{_label(view)} +{_clock(view.seconds)}", _status(view) + font.BATTERY[battery]
-            )
+            left = f"{text(_label(view))} +{_clock(view.seconds)}"
+            self._line(0, left, _status(view) + font.BATTERY[battery])
         if fresh:
             if manual:
-                self._line(5, *(("", "") if _has_no_ecg(view) else _rhythm(findings)))
+                self._line(5, *(("", "") if _has_no_ecg(view) else _rhythm(findings, text)))
             if view.fault:
-                self._line(6, view.fault, "")
+                self._line(6, text("fault_" + view.fault), "")
             else:
-                self._line(6, *(_outlook(view) if manual else _advice(view)))
+                self._line(6, *(_outlook(view, text) if manual else _advice(view, text)))
         percent = 100 if view.state == "ready" else int(min(view.charge, 1) * 20) * 5
         therapy = (view.menu, view.shocks, view.energy_j, view.bench, percent)
         if self._changed("therapy", therapy) or fresh:
-            left = "> " + view.menu if manual else _in_turn(view) or f"shocks {view.shocks}"
-            self._line(7, left, _charge(view, percent), percent * WIDTH // 100)
+            if manual:
+                left = "> " + text("menu_" + view.menu)
+            else:
+                left = _in_turn(view, text) or text("shocks").format(view.shocks)
+            self._line(7, left, _charge(view, percent, text), percent * WIDTH // 100)
         return self._frame
 
     def _changed(self, part: int | str, content: "Any") -> bool:
@@ -86,7 +90,8 @@ class Screen:
     def _line(self, page: int, left: str, right: str, bar: int = 0) -> None:
         """Text at both margins, underlined from the left for `bar` columns."""
         if self._changed(page, (left, right, bar)):
-            row, start, end = bytearray(WIDTH), font.render(left), font.render(right)
+            row, accented = bytearray(WIDTH), self._language.accented
+            start, end = font.render(left, accented), font.render(right, accented)
             start = start[: WIDTH - len(end) - 2]
             row[: len(start)], row[WIDTH - len(end) :] = start, end
             self._frame[page * WIDTH : (page + 1) * WIDTH] = row
@@ -94,7 +99,7 @@ class Screen:
                 _add_bar(self._frame, bar)
 
     def _prompt(self, text: str, manual: bool) -> None:
-        row = bytes(font.render(text))
+        row = bytes(font.render(text, self._language.accented))
         row = (bytes(max(0, WIDTH - len(row)) // 2) + row + bytes(WIDTH))[:WIDTH]
         if not manual:
             upper = bytes([_DOUBLED[bits & 15] for bits in row])
@@ -128,10 +133,10 @@ def _has_no_ecg(view: "View") -> bool:
 
 def _label(view: "View") -> str:
     if _has_no_ecg(view):
-        return "no ECG"
+        return "no_ecg"
     if view.trace == "raw":
-        return "raw ECG"
-    return "filtered" if view.findings.comb_trusted else "filt. poor"
+        return "raw_ecg"
+    return "filtered" if view.findings.comb_trusted else "poor_filter"
 
 
 def _status(view: "View") -> str:
@@ -145,78 +150,83 @@ def _clock(seconds: int) -> str:
     return f"{seconds // 60}:{seconds % 60:02d}"
 
 
-def _in_turn(view: "View") -> str:
+def _in_turn(view: "View", text: "Text") -> str:
     """Two seconds in four: the next of the readings that there are."""
     findings, vitals = view.findings, view.vitals
     if findings.t_s % 4 < 2 or (view.state != "cpr" and view.mode != "manual"):
         return ""
-    pressure = "systolic_mmhg" in vitals and "BP {}/" + str(vitals.get("diastolic_mmhg", "--"))
-    readings: list[tuple[str, Any]] = [
-        ("push {:.0f} mm/s", findings.velocity_mm_s),
-        ("breaths {:.0f}/min", findings.ventilations_per_min),
-        ("EtCO2 {} mmHg", vitals.get("etco2_mmhg")),
-        ("SpO2 {}%", vitals.get("spo2_percent")),
-        (pressure or "", vitals.get("systolic_mmhg")),
-        ("machine {}%", vitals.get("machine_battery_percent")),
-        ("AMSA {:+.1f}/min", findings.amsa_trend),
-        ("down {:.0f} min", findings.collapse_min),
+    readings: list[tuple[Any, ...]] = [
+        ("velocity", findings.velocity_mm_s),
+        ("breaths", findings.ventilations_per_min),
+        ("etco2", vitals.get("etco2_mmhg")),
+        ("spo2", vitals.get("spo2_percent")),
+        ("pressure", vitals.get("systolic_mmhg"), vitals.get("diastolic_mmhg", "--")),
+        ("machine", vitals.get("machine_battery_percent")),
+        ("trend", findings.amsa_trend),
+        ("down", findings.collapse_min),
     ]
     if view.mode == "manual":
         span = findings.collapse_range_min
         if span and findings.collapse_min is None:
-            readings.append((f"down {span[0]} to " + "{} min", span[1]))
-        readings.append(((findings.arrest_phase or "outlook") + ": {}", findings.outlook or None))
+            readings.append(("down_range",) + span)
+        readings.append(("outlook", findings.outlook or None))
     known = [each for each in readings if each[1] is not None]
     if not known:
         return ""
-    text, value = known[findings.t_s // 4 % len(known)]
-    return text.format(value)
+    reading = known[findings.t_s // 4 % len(known)]
+    if reading[0] == "outlook":
+        heading = "phase_" + findings.arrest_phase if findings.arrest_phase else "outlook"
+        return text(heading) + ": " + text("outlook_" + findings.outlook)
+    return text(reading[0]).format(*reading[1:])
 
 
-def _charge(view: "View", percent: int) -> str:
+def _charge(view: "View", percent: int, text: "Text") -> str:
     energy = f"{view.energy_j}J"
     if not percent:
-        return ("bench " if view.bench else "study " * view.study) + energy
-    return ("bench" if view.bench else energy) + (
-        " rdy" if view.state == "ready" else f" {percent}%"
-    )
+        caveat = "bench" if view.bench else "study" * view.study
+        return text(caveat) + " " + energy if caveat else energy
+    progress = text("ready") if view.state == "ready" else f"{percent}%"
+    return (text("bench") if view.bench else energy) + " " + progress
 
 
-def _index(findings: "Findings") -> str:
+def _index(findings: "Findings", text: "Text") -> str:
     """A score, and so never worded as a percentage or a certainty."""
-    return f"idx {findings.shock_index:.2f}"
+    return text("index").format(findings.shock_index)
 
 
-def _signal(findings: "Findings") -> str:
+def _signal(findings: "Findings", text: "Text") -> str:
     """Pads that are off have their own prompt. Here they only were, within the last window."""
-    return "signal: " + ("settling" if findings.quality == "pads_off" else findings.quality)
+    return text("signal_" + ("settling" if findings.quality == "pads_off" else findings.quality))
 
 
-def _advice(view: "View") -> tuple[str, str]:
+def _advice(view: "View", text: "Text") -> tuple[str, str]:
     findings = view.findings
     if view.state in _NO_PATIENT:
         return "", ""
     if findings.quality != "good":
-        return _signal(findings), ""
+        return _signal(findings, text), ""
     if findings.advice == "inconclusive":
-        return "unclear", "> analyse now" * (view.state == "cpr")
-    return _ADVICE[findings.advice], _index(findings)
+        return text("unclear"), "> " + text("analyse_now") if view.state == "cpr" else ""
+    advice = "shockable" if findings.advice == "shock" else "not_shockable"
+    return text(advice), _index(findings, text)
 
 
-def _rhythm(findings: "Findings") -> tuple[str, str]:
+def _rhythm(findings: "Findings", text: "Text") -> tuple[str, str]:
     if findings.quality != "good":
-        return _signal(findings), ""
-    text = _index(findings) + ", " + _SHORT_ADVICE.get(findings.advice, "unclear")
+        return _signal(findings, text), ""
+    advice = "unclear" if findings.advice == "inconclusive" else "advice_" + findings.advice
     rate_bpm = findings.heart_rate_bpm
-    return text, "HR " + (str(round(rate_bpm)) if rate_bpm else "--")
+    rate = text("heart_rate").format(round(rate_bpm) if rate_bpm else "--")
+    return _index(findings, text) + ", " + text(advice), rate
 
 
-def _outlook(view: "View") -> tuple[str, str]:
-    findings, reading = view.findings, _in_turn(view)
+def _outlook(view: "View", text: "Text") -> tuple[str, str]:
+    findings, reading = view.findings, _in_turn(view, text)
     if reading or findings.quality != "good":
         return reading, ""
-    text = ""
+    likelihood = ""
     if findings.likelihood_percent is not None:
-        text = "fit" if findings.likelihood_fitted else "est."
-        text += f" {round(findings.likelihood_percent)}% {findings.likelihood_band}"
-    return f"AMSA {findings.amsa:.1f}", text
+        likelihood = text("fitted" if findings.likelihood_fitted else "estimated").format(
+            round(findings.likelihood_percent), text("band_" + findings.likelihood_band)
+        )
+    return text("amsa").format(findings.amsa), likelihood

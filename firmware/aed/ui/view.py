@@ -25,12 +25,6 @@ _BESIDE_PADS = (
     "resume_cpr",
     "cpr_if_needed",
 )
-_MENU = {
-    "charge": "Charge", "disarm": "Disarm", "energy": "Energy",
-    "mark_shock": "Mark shockable", "mark_no_shock": "Mark no shock", "filter": "Filter",
-    "adrenaline": "Adrenaline", "amiodarone": "Amiodarone", "offer_disarm": "Disarm",
-    "confirm_not_shockable": "Confirm shock", "confirm_shockable": "Confirm no shock",
-}  # fmt: skip
 
 
 class View:
@@ -48,7 +42,7 @@ class View:
         self.seconds_left: int | None = None  # of the CPR period, or of the countdown to a shock
         self.seconds = 0  # since power-on
         self.gauge: float | None = None  # 0 to 1, during manual compressions
-        self.menu = ""  # in manual mode, what the select button would do
+        self.menu = ""  # in manual mode, the item that the select button would choose
 
         self.child = False
         self.linked = False
@@ -65,7 +59,7 @@ class View:
         self.prompt = _headline(protocol)
         self.trace = "filtered" if policy.filtered else "raw"
         self.mode, self.findings = protocol.mode, seen.findings
-        self.menu = _MENU[policy.menu()] if isinstance(policy, Manual) else ""
+        self.menu = policy.menu() if isinstance(policy, Manual) else ""
         self.energy_j = gate.energy_j if gate.holds_charge() else policy.energy_j()
         left_ms = (
             progress.period.left_ms() if protocol.phase == "cpr" else protocol.offer.countdown_ms

@@ -5,11 +5,12 @@ and for reporting each as started, and then as finished or failed.
 """
 
 from aed.compat import TYPE_CHECKING, const
-from aed.ui.prompts import COACHING, NOTICE, STEP, priority, speech_ms, track
+from aed.ui.prompts import COACHING, NOTICE, STEP, priority, track
 
 if TYPE_CHECKING:
     from aed.ports import Emit, Outputs
     from aed.therapy.speech import Speech
+    from aed.ui.language import Language
 
 # The sound module takes a moment to find a file, and sentences need a breath between them.
 _GAP_MS = const(250)
@@ -20,8 +21,8 @@ _TRIES = const(3)
 
 
 class Voice:
-    def __init__(self, speech: "Speech", emit: "Emit", delay_ms: int) -> None:
-        self._speech, self._emit, self._delay_ms = speech, emit, delay_ms
+    def __init__(self, speech: "Speech", emit: "Emit", language: "Language", delay_ms: int) -> None:
+        self._speech, self._emit, self._language, self._delay_ms = speech, emit, language, delay_ms
         self._speaking = ""
         self._stale = False  # it has ceased to be true
         self._began_ms = self._free_ms = self._misses = 0
@@ -69,7 +70,7 @@ class Voice:
         return prompt
 
     def _length_ms(self, prompt: str) -> int:
-        return self._delay_ms + speech_ms(prompt)
+        return self._delay_ms + self._language.speech_ms(prompt)
 
     def _choose(self, now_ms: int) -> str:
         speech, speaking = self._speech, self._speaking
@@ -80,7 +81,8 @@ class Voice:
             return (instructions or speech.waiting)[0]
         if not (instructions and speaking):
             return ""
-        if priority(speaking) >= STEP and not (self._stale and speech_ms(speaking) > _SHORT_MS):
+        may_be_cut = self._stale and self._language.speech_ms(speaking) > _SHORT_MS
+        if priority(speaking) >= STEP and not may_be_cut:
             return ""
         self._emit("prompt_cut", {"id": speaking, "after_ms": now_ms - self._began_ms})
         if priority(speaking) == NOTICE:

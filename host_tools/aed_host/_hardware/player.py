@@ -108,10 +108,10 @@ class Player:
         self.scene.notice(kind, data, self.scene.now_ms - at_ms)
 
 
-def describe(kind: str, data: dict[str, Any]) -> str:
+def describe(kind: str, data: dict[str, Any], settings: Settings | None = None) -> str:
     """One of a player's events, in words."""
     if kind == "prompt":
-        return narration.describe(kind, data)
+        return narration.describe(kind, data, settings)
     if kind != "shock":
         return (
             "    " + {"charge": "charger on", "ready": "charge held", "dump": "charge dumped"}[kind]

@@ -6,6 +6,7 @@ import tempfile
 import wave
 from pathlib import Path
 
+from aed.ui.language import Language
 from aed.ui.prompts import PROMPTS
 from aed_host._base.errors import InputError
 from aed_host._base.files import writing
@@ -22,8 +23,14 @@ def write_tracks(card: Path, voice: str) -> Path:
         raise InputError("espeak-ng is not installed; get it from your system's package manager")
     with tempfile.TemporaryDirectory() as scratch:
         tracks = {
-            f"{track:03d}.wav": _speak(espeak, voice, spoken_text(prompt_id), ms, Path(scratch))
-            for prompt_id, (track, _, ms, _, _) in PROMPTS.items()
+            f"{track:03d}.wav": _speak(
+                espeak,
+                voice,
+                spoken_text(prompt_id),
+                Language("en").speech_ms(prompt_id),
+                Path(scratch),
+            )
+            for prompt_id, (track, _) in PROMPTS.items()
         }
     folder = card / "01"
     folder.mkdir(parents=True, exist_ok=True)

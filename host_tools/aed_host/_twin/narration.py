@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
-from aed.ui.prompts import PROMPTS
+from aed.settings import Settings
+from aed_host._base import language
 
 if TYPE_CHECKING:
     from aed_host._twin.rescue import Outcome
@@ -32,27 +33,32 @@ _WORDING = {
 }
 
 
-def spoken_text(prompt_id: str) -> str:
-    """Under `python -O` the table has only the screen's words."""
-    *_, screen, spoken = PROMPTS[prompt_id]
-    return str(spoken or screen)
+def spoken_text(prompt_id: str, settings: Settings | None = None) -> str:
+    """In the language of those settings, or else in English."""
+    return language.of(settings)["prompts"][prompt_id]["spoken"]
 
 
-def describe(kind: str, data: dict[str, Any]) -> str:
+def language_tag(settings: Settings) -> str:
+    """Such as "de" or "pt-BR", as a browser's speech takes it."""
+    return language.of(settings)["language"]
+
+
+def describe(kind: str, data: dict[str, Any], settings: Settings | None = None) -> str:
     """An empty string for events that only the log needs."""
     if kind == "prompt":
-        return f'"{PROMPTS[data["id"]][4]}"'
+        return f'"{spoken_text(data["id"], settings)}"'
     if kind == "prompt_cut":
-        return f'    (cut short after {data["after_ms"] / 1000:.1f} s: "{PROMPTS[data["id"]][4]}")'
+        spoken = spoken_text(data["id"], settings)
+        return f'    (cut short after {data["after_ms"] / 1000:.1f} s: "{spoken}")'
     if kind == "vitals":
         readings = ", ".join(f"{name} {value}" for name, value in data.items())
         return "    machine reports: " + (readings or "nothing").replace("_", " ")
     return "    " + _WORDING[kind].format(**data).replace("_", " ") if kind in _WORDING else ""
 
 
-def tell(event: "Event") -> None:
+def tell(settings: Settings, event: "Event") -> None:
     t_s, kind, data = event
-    if words := describe(kind, data):
+    if words := describe(kind, data, settings):
         print(timed(t_s, words))
 
 

@@ -15,7 +15,7 @@ function copy(from, to) {
   for (const entry of readdirSync(from, { withFileTypes: true })) {
     const [source, target] = [join(from, entry.name), `${to}/${entry.name}`];
     if (entry.isDirectory()) copy(source, target);
-    else if (entry.name.endsWith(".py")) python.FS.writeFile(target, readFileSync(source));
+    else if (/\.(py|json)$/.test(entry.name)) python.FS.writeFile(target, readFileSync(source));
   }
 }
 

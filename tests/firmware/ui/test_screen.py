@@ -5,10 +5,12 @@ import pytest
 
 from aed.findings import Findings
 from aed.ui import font
+from aed.ui.language import Language
 from aed.ui.prompts import PROMPTS
 from aed.ui.screen import Screen
 from aed.ui.view import View
 
+ENGLISH = Language("en")
 VF = {
     "quality": "good", "advice": "shock", "shock_index": 0.97, "amsa": 12.34,
     "likelihood_percent": 62.0, "likelihood_band": "medium", "outlook": "gradual_cpr",
@@ -36,7 +38,7 @@ def shows(frame, text):
 
 
 def traced(signal_mv, view=None):
-    screen = Screen()
+    screen = Screen(ENGLISH)
     for block in np.reshape(signal_mv, (-1, 25)):
         screen.plot(block)
     return pixels(screen.draw(view or view_of()))[8:32]
@@ -50,7 +52,7 @@ def test_a_letter_stands_upright_in_the_display_s_bit_order():
 
 
 def test_aed_mode_shows_advice_index_timer_and_charge_but_no_estimate():
-    frame = Screen().draw(view_of(seconds_left=65, state="charging", charge=0.5, shocks=2))
+    frame = Screen(ENGLISH).draw(view_of(seconds_left=65, state="charging", charge=0.5, shocks=2))
     for text in ("raw ECG", "1:05", "shockable", "idx 0.97", "150J 50%", "shocks 2"):
         assert shows(frame, text), text
     assert not shows(frame, "AMSA")
@@ -58,14 +60,14 @@ def test_aed_mode_shows_advice_index_timer_and_charge_but_no_estimate():
 
 
 def test_manual_mode_shows_the_measurements_and_marks_the_likelihood_as_an_estimate():
-    fields = {"mode": "manual", "menu": "mark shockable", "state": "ready", "charge": 1.0}
-    frame = Screen().draw(view_of(prompt="stand_clear", **fields))
+    fields = {"mode": "manual", "menu": "mark_shock", "state": "ready", "charge": 1.0}
+    frame = Screen(ENGLISH).draw(view_of(prompt="stand_clear", **fields))
     for text in (
         "stand clear", "idx 0.97, shock", "HR 180", "AMSA 12.3", "est. 62% medium",
         "mark shockable", "150J rdy",
     ):  # fmt: skip
         assert shows(frame, text), text
-    later = Screen().draw(view_of(t_s=10, **fields))
+    later = Screen(ENGLISH).draw(view_of(t_s=10, **fields))
     assert shows(later, "circulatory: gradual CPR")
 
 
@@ -76,7 +78,7 @@ def test_every_reading_that_there_is_comes_in_its_turn(mode):
     vitals = {"etco2_mmhg": 32, "spo2_percent": 94, "systolic_mmhg": 120, "diastolic_mmhg": 100}
     vitals["machine_battery_percent"] = 80
     views = [view_of(VF | measured, t_s, mode=mode, vitals=vitals, charge=0.5) for t_s in range(40)]
-    frames = [Screen().draw(view) for view in views]
+    frames = [Screen(ENGLISH).draw(view) for view in views]
     for text in (
         "push 412 mm/s", "breaths 10/min", "AMSA -0.3/min", "down 7 min", "EtCO2 32 mmHg",
         "SpO2 94%", "BP 120/100", "machine 80%",
@@ -87,30 +89,30 @@ def test_every_reading_that_there_is_comes_in_its_turn(mode):
 @pytest.mark.parametrize("mode", ["semi_automatic", "automatic", "manual"])
 def test_the_range_of_an_unseen_collapse_is_for_manual_mode_alone(mode):
     views = [view_of(VF | {"collapse_range_min": (2, 14)}, t_s, mode=mode) for t_s in range(40)]
-    shown = any(shows(Screen().draw(view), "down 2 to 14 min") for view in views)
+    shown = any(shows(Screen(ENGLISH).draw(view), "down 2 to 14 min") for view in views)
     assert shown == (mode == "manual")
 
 
 def test_an_analysis_that_is_for_study_is_named_beside_the_energy():
-    assert shows(Screen().draw(view_of(study=True, energy_j=150)), "study 150J")
-    assert not shows(Screen().draw(view_of(energy_j=150)), "study")
+    assert shows(Screen(ENGLISH).draw(view_of(study=True, energy_j=150)), "study 150J")
+    assert not shows(Screen(ENGLISH).draw(view_of(energy_j=150)), "study")
 
 
 def test_doubt_offers_an_analysis_now():
-    assert shows(Screen().draw(view_of(VF | {"advice": "inconclusive"})), "analyse now")
-    assert not shows(Screen().draw(view_of()), "analyse now")
+    assert shows(Screen(ENGLISH).draw(view_of(VF | {"advice": "inconclusive"})), "analyse now")
+    assert not shows(Screen(ENGLISH).draw(view_of()), "analyse now")
 
 
 @pytest.mark.parametrize("bench", [False, True])
 def test_the_longest_menu_line_fits_beside_the_charge(bench):
-    view = view_of(mode="manual", menu="Confirm no shock", state="ready", charge=1.0, bench=bench)
+    view = view_of(mode="manual", menu="confirm_shockable", state="ready", charge=1.0, bench=bench)
     view.energy_j = 200
-    assert shows(Screen().draw(view), "Confirm no shock")
-    assert shows(Screen().draw(view), "bench rdy" if bench else "200J rdy")
+    assert shows(Screen(ENGLISH).draw(view), "Confirm no shock")
+    assert shows(Screen(ENGLISH).draw(view), "bench rdy" if bench else "200J rdy")
 
 
 def test_a_likelihood_refitted_on_outcomes_is_no_longer_called_an_estimate():
-    frame = Screen().draw(view_of(VF | {"likelihood_fitted": True}, mode="manual"))
+    frame = Screen(ENGLISH).draw(view_of(VF | {"likelihood_fitted": True}, mode="manual"))
     assert shows(frame, "fit 62% medium")
 
 
@@ -118,12 +120,12 @@ def test_a_likelihood_refitted_on_outcomes_is_no_longer_called_an_estimate():
 def test_the_filtered_trace_is_labelled_even_on_the_most_crowded_line(trusted, label):
     crowd = {"child": True, "linked": True, "seconds_left": 180, "seconds": 3540}
     view = view_of(VF | {"comb_trusted": trusted}, trace="filtered", **crowd)
-    assert shows(Screen().draw(view), label + " +59:00")
+    assert shows(Screen(ENGLISH).draw(view), label + " +59:00")
 
 
 @pytest.mark.parametrize("mode", ["semi_automatic", "manual"])
 def test_a_bad_signal_shows_its_cause_and_no_figures(mode):
-    frame = Screen().draw(view_of(VF | {"quality": "saturated"}, mode=mode))
+    frame = Screen(ENGLISH).draw(view_of(VF | {"quality": "saturated"}, mode=mode))
     assert shows(frame, "saturated")
     assert not shows(frame, "idx")
     assert not shows(frame, "AMSA")
@@ -167,9 +169,9 @@ def test_redrawing_only_what_changed_gives_the_same_picture_as_drawing_it_all():
         "child": [True, False], "linked": [True, False], "shocks": [0, 1], "energy_j": [50, 200],
         "findings": [view_of().findings, view_of(t_s=4).findings, Findings(0)],
     }  # fmt: skip
-    screen, view = Screen(), view_of()
+    screen, view = Screen(ENGLISH), view_of()
     for _ in range(500):
         name = choose(list(choices))
         setattr(view, name, choose(choices[name]))
-        assert screen.draw(view) == Screen().draw(view)
+        assert screen.draw(view) == Screen(ENGLISH).draw(view)
         assert len(screen.draw(view)) == 1024

@@ -6,7 +6,7 @@ from aed.ports import Outputs, Power
 from aed.settings import Settings
 from aed.therapy.gate import Gate
 from aed.therapy.protocol import Protocol
-from aed.ui.prompts import PROMPTS
+from aed.ui.language import Language
 from aed.ui.voice import Voice
 
 
@@ -17,7 +17,7 @@ class Booth:
         self.speech, self.seen = self.protocol.speech, self.protocol.seen
         self.speech.waiting.clear()
         self.protocol.state, self.seen.pads_on = state, True
-        self.voice = Voice(self.speech, self.emit, 0)
+        self.voice = Voice(self.speech, self.emit, Language("en"), 0)
 
     def emit(self, kind, data):
         self.events.append((self.seen.now_ms, "cut " * (kind == "prompt_cut") + data["id"]))
@@ -47,7 +47,7 @@ def words(script):
 def test_instructions_are_spoken_whole_and_in_order():
     told = spoken({0: "shock_delivered start_cpr", 100: "firm_cpr"})
     assert [word for _, word in told] == ["shock_delivered", "start_cpr", "firm_cpr"]
-    assert 0 < told[1][0] - PROMPTS["shock_delivered"][2] < 500
+    assert 0 < told[1][0] - Language("en").speech_ms("shock_delivered") < 500
 
 
 def test_a_call_for_cpr_that_waits_is_dropped_when_a_pause_begins():

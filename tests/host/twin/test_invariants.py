@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from aed.ui.prompts import PROMPTS
+from aed.ui.language import Language
 from aed_host._base.store import MemoryStore
 from aed_host._recordings.log import parse_log
 from aed_host._twin import scenario as scenarios
@@ -268,7 +268,7 @@ def test_no_notice_replaces_the_call_to_press_or_the_call_for_pads(notice):
 def test_the_screen_drops_a_question_once_it_is_answered(answer):
     taps = {"at_s": 8, "press": "select"}, {"at_s": 14, "press": answer}
     views = shown(*taps, rhythm="asystole", cpr_at_start=True, settings={"mode": "manual"})
-    asking = [view.seconds for view in views if PROMPTS[view.prompt][3].endswith("?")]
+    asking = [view.seconds for view in views if Language("en").text(view.prompt).endswith("?")]
     assert (asking[0], asking[-1]) in ((8, 13), (8, 14))
     assert asking.count(14) <= 2
 

@@ -106,7 +106,7 @@ def test_a_dead_chip_is_named_and_neither_drawn_nor_read_as_a_flat_line():
 def test_the_first_picture_needs_no_samples():
     device = twin_of(screen=True).device
     assert any(device.first_picture()[512:768])
-    assert device.first_picture() == Screen().draw(device.view)
+    assert device.first_picture() == Screen(device.language).draw(device.view)
 
 
 def test_some_rescuers_who_never_stop_get_no_shock():

@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 
 import aed_host
+from aed.ui.language import Language
 from aed.ui.prompts import PROMPTS, STEP
 from aed_host._base.store import MemoryStore
 from aed_host._cli.commands import export, review
 from aed_host._twin import scenario as scenarios
+from aed_host._twin.narration import spoken_text
 from aed_host._twin.rescue import play
 from aed_host._twin.twin import Twin
 from tests.host.twin.test_scenarios import details, played, said, times
@@ -38,7 +40,7 @@ def test_a_prompt_is_told_when_its_track_starts_and_a_cut_one_is_marked():
         told += [(t_s, PROMPTS[data["id"]][0]) for t_s, kind, data in events if kind == "prompt"]
         tracks += [twin.outputs.track] * bool(twin.outputs.track)
     assert [track for _, track in told] == tracks
-    lengths_s = {track: speech_ms / 1000 for track, _, speech_ms, _, _ in PROMPTS.values()}
+    lengths_s = {PROMPTS[each][0]: Language("en").speech_ms(each) / 1000 for each in PROMPTS}
     short = [end for (start, track), (end, _) in pairwise(told) if end - start < lengths_s[track]]
     assert short == times(played("vf_under_cpr"), "prompt_cut")[: len(short)] != []
 
@@ -227,7 +229,7 @@ def test_a_double_tap_confirms_nothing():
         rhythm="sinus", cpr="none", duration_s=20, settings={"mode": "manual"}, events=taps
     )
     assert times(outcome, "confirmed") == times(outcome, "charge") == []
-    assert "synchronised" in PROMPTS[details(outcome, "prompt")[3]["id"]][4]
+    assert "synchronised" in spoken_text(details(outcome, "prompt")[3]["id"])
 
 
 def test_a_stray_hold_does_not_leave_vf_unshocked():

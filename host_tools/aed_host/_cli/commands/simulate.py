@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -66,7 +67,8 @@ def command(
 
     if not as_json:
         print(chosen.description or scenario)
-    outcomes = {"during CPR": play(chosen, documents, None if as_json else narration.tell)}
+    listener = None if as_json else partial(narration.tell, chosen.settings)
+    outcomes = {"during CPR": play(chosen, documents, listener)}
     if log:
         inputs = (*inputs, *filter(None, (settings, likelihood, model)))
         outcomes["during CPR"].save_log(log, inputs)

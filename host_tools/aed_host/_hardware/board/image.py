@@ -17,6 +17,7 @@ from aed_host._hardware.board import (
     lookups,
     loops,
     marking,
+    packed_languages,
     packed_prompts,
 )
 from aed_host._hardware.board.descriptor import Descriptor
@@ -53,8 +54,7 @@ def build(board: str, folder: Path, script: str = "", model: Model = INSTALLED) 
         data["lib/boards/built_in.ecg"] = _built_in_ecg()
         data[_WEIGHTS_FILE] = _packed_networks(model)
         data[MODEL_FILE] = model.hash.encode()
-    if kind.linked:
-        data |= linked_data(model)
+        data |= packed_languages.shipped()
     for name, content in data.items():
         files[name] = folder / name
         files[name].write_bytes(content)
@@ -63,7 +63,7 @@ def build(board: str, folder: Path, script: str = "", model: Model = INSTALLED) 
 
 def linked_data(model: Model = INSTALLED) -> dict[str, bytes]:
     """The files that the linked source reads its tables from."""
-    return {_WEIGHTS_FILE: _packed_networks(model), packed_prompts.FILE: packed_prompts.texts()}
+    return {_WEIGHTS_FILE: _packed_networks(model)} | packed_languages.shipped()
 
 
 def check_size(model: Model) -> None:
@@ -108,6 +108,9 @@ def sources(board: str, script: str = "", model: Model = INSTALLED) -> dict[str,
     texts["boards.built_for"] = _filled(
         texts["boards.built_for"], NAME=kind.name, MACHINES=tuple(kind.machines)
     )
+    if kind.is_aed:
+        texts["aed.ui.language"] = packed_languages.STAND_IN
+        del texts["aed.ui.accents"]
     if script:
         texts["boards.script"] = script
     if kind.linked:

@@ -10,7 +10,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from aed.ui.prompts import screen_text
+from aed.ui.language import Language
 from aed_host._pages.plots import svg
 from aed_host._pages.templates import template
 
@@ -24,7 +24,7 @@ def write(results: dict[str, Any], path: Path) -> None:
         for each in results["rescues"]
     ]
     logs = {name: b64encode(content).decode() for name, content in results["logs"].items()}
-    values = results | {"rescues": rescues, "logs": logs, "words": screen_text}
+    values = results | {"rescues": rescues, "logs": logs, "words": Language("en").text}
     page = template(_FOLDER / "rig.html").render(values, release=version("open-aed"), host=system())
     path.write_text(page, encoding="utf-8")
 
