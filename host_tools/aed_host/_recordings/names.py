@@ -87,6 +87,9 @@ def is_time(label: Label) -> bool:
 
 def treatment(name: str) -> set[str]:
     """What a lead's name says besides which lead it is, such as "raw" or "filtered"."""
+    if _LEAD.fullmatch(letters(name)):
+        return set()
+    name = name.rstrip("0123456789") if name.isalnum() else name
     words = (_ECG.sub("", word) for word in re.findall(r"[^\W_]+", name.casefold()))
     return {word for word in words if not (_LEAD.fullmatch(word) or _WHICH_LEAD.fullmatch(word))}
 

@@ -103,7 +103,7 @@ def _leads(contents: Contents, first: int, hints: Hints, notes: list[str]) -> di
     still_s = [(start / ecg.rate_hz, stop / ecg.rate_hz) for start, stop in spans]
     if spans:
         level = f"{ecg.read(spans[0][0], spans[0][0] + 1)[0]:g} {ecg.unit}".strip()
-        more = f", and is as still {len(spans) - 1} more times" if spans[1:] else ""
+        more = f", and is still in {len(spans)} stretches in all" if spans[1:] else ""
         notes.append(
             f"the ECG stands at {level} from {still_s[0][0]:.0f} s to {still_s[0][1]:.0f} s{more}; "
             "that is counted as lost signal, and not as asystole"

@@ -197,19 +197,29 @@ def _is_comment(texts: list[str]) -> bool:
     return "".join(texts[:1]).lstrip().startswith("#")
 
 
+def _is_units(texts: list[str]) -> bool:
+    """As under the headings: some cell is a unit of time, and none has a digit."""
+    words = [plain(text).strip("()[]") for text in texts]
+    return any(word in SECONDS for word in words) and not re.search(r"\d", "".join(words))
+
+
 def _rows(path: Path, headings: _Headings, lines: Lines) -> list[Row]:
-    width, values = len(headings.texts), {}
+    columns = {name: at for name, (at,) in headings.columns.items()}
+    values: dict[int, dict[str, str]] = {}
+    width = len(headings.texts)
+    units = [cells.label(text).unit for text in headings.texts]
     for line, texts in lines:
         if _is_comment(texts) or not letters("".join(texts)) or texts == headings.texts:
             continue
         if headings.separator in (",", " ") and any(map(str.isdigit, texts[width:])):
             raise InputError(f"line {line} has more cells than there are headings")
         padded = texts + [""] * width
-        values[line] = {name: cells.typed(padded[at]) for name, (at,) in headings.columns.items()}
+        if not values and _is_units(texts):
+            units = [text.strip("()[] ") or unit for text, unit in zip(padded, units, strict=False)]
+        else:
+            values[line] = {name: cells.typed(padded[at]) for name, at in columns.items()}
     units_s = {
-        name: SECONDS.get(plain(cells.label(headings.texts[at]).unit), 1)
-        for name, (at,) in headings.columns.items()
-        if name.endswith("_s")
+        name: SECONDS.get(plain(units[at]), 1) for name, at in columns.items() if name[-2:] == "_s"
     }
     marks = (cells.decimal_mark([text]) for row in values.values() for text in row.values())
     shown = set(filter(None, marks))

@@ -62,6 +62,11 @@ SHAPES = {
     "a header each": {"resp": LONG, "resp_info": {"fs": 500}, "ecg": ECG, "ecg_info": STATED},
     "a time each": {"t": T_S, "ecg_mv": ECG, "t2": np.arange(3000) / 500, "emg": LONG},
     "times in a structure": {"ECG": {"time_s": T_S, "values": ECG, "unit": "mV"}},
+    "a title beside times": {
+        "Ch1": {"title": "Resp", "values": SLOW, "times": T_S} | STATED,
+        "Ch2": {"title": "ECG", "values": ECG, "times": T_S} | STATED,
+    },
+    "short names": {"II": ECG, "ABP": LONG, "fs_II": 250, "fs_ABP": 500, "units": "mV"},
     "one unit for all": {"data": np.c_[ECG, SLOW], "labels": ["II", "Resp"]} | STATED,
     "a gain": {"signal": COUNTS, "header": {"desc": "II", "gain": 40} | STATED},
     "a gain each": {
@@ -87,6 +92,7 @@ def test_the_ecg_is_found_with_its_own_rate_and_scale(opened, shape):
     ("variables", "hints", "words"),
     [
         ({"val": ECG[None], "units": "mV"}, {"rate": 250}, "--rate"),
+        ({"ecg": ECG, "samplerate": 500} | STATED, {"rate": 250}, "several.*--rate"),
         ({"x": np.c_[T_S, 200 * ECG]}, {"gain": 200}, "--gain"),
         ({"ecg": COUNTS, "scale": 0.025} | STATED, {"gain": 40}, "scale of 0.025.*--gain"),
         ({"a": LONG, "b": ECG} | STATED, {"lead": "b"}, "--lead"),
@@ -95,7 +101,7 @@ def test_the_ecg_is_found_with_its_own_rate_and_scale(opened, shape):
         ({"ecg": cell(LONG, ECG)} | STATED, {"lead": "2"}, "--lead"),
         (labchart([LONG, SLOW], [LONG, ECG]), {"lead": "ECG block2"}, "--lead"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_what_the_file_leaves_open_is_asked_for(opened, variables, hints, words):
     with pytest.raises(InputError, match=words):

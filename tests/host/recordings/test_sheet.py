@@ -22,6 +22,7 @@ def marks(rows):
     "text",
     [
         "kind,start_s,end_s\nshock,754.5,\npause,1200,3723",
+        "kind,start,end\n,(ms),s\nshock,754500,\npause,1200000,3723",
         "sep=;\nKind;Start (s);End [s]\nshock;754,5\n;;\npause;1.200;3.723,0\n",
         'Case 7, "as seen\n\n# kind, start_s\nwho,End s,KIND,start\nme,NA,shock,754.5\n'
         '# a "comment\nme,"3,723",pause,1200\n',

@@ -87,6 +87,7 @@ SAVED = {
     + rows("{ms},{mv}", np.arange(500) % 16 / 1e3),
     "a second clock": "time_s,ecg_mv,unix_timestamp\n" + rows("{s},{mv},17000000{ms:05}"),
     "a plotter's labels": "Starting\n" + rows("time_ms:{ms},ECG_mV:{mv}, LO:0"),
+    "a plotter's limits": "fs = 250 Hz\n" + rows("Min:-2 Max:2 ecg_mv:{mv}"),
     "labels on lines of their own": "fs = 250 Hz\n" + rows(">resp:{n}.5\n>ecg_uv: {uv}"),
     "the serial monitor's times": rows("10:00:{s:06.3f} -> ecg_mv = {mv}"),
     "a flag beside the ECG": "time_s,ECG Lead Off,ECG (mV)\n" + rows("{s},0,{mv}"),
@@ -177,11 +178,12 @@ def test_with_no_times_a_line_without_a_sample_is_lost_signal(table, filler, at)
     assert ecg(recording)[300:] == pytest.approx(ECG_MV[300:], abs=1e-6)
 
 
-@pytest.mark.parametrize("remark", ["BPM: 74", "74 bpm", "Beat!", "[INFO] battery 3.9\nHR=74"])
+@pytest.mark.parametrize("remark", ["BPM: 74", "74 bpm", "Beat!\n", "[INFO] battery 3.9\nHR=74"])
 @pytest.mark.parametrize("line", ["{uv}", "{uv};1", "A0:{uv}"])
 def test_a_remark_among_the_samples_is_passed_over(table, remark, line):
     lines = rows(line).splitlines()
-    lines[9::90] = [f"{remark}\n{each}" for each in lines[9::90]]
+    often = slice(1, None) if remark == "BPM: 74" else slice(9, None, 90)
+    lines[often] = [f"{remark}\n{each}" for each in lines[often]]
     recording = table("\n".join(lines) + "\n", rate=250, units="uV", lead="1")
     assert ecg(recording) == pytest.approx(ECG_MV, abs=1e-6)
 
@@ -195,15 +197,16 @@ def listed(form, separator, size):
     "text",
     [
         "time_ms,ecg_mv\n" + listed('{},"[{}]"', ", ", 20),
-        "time_ms,ecg_mv\n" + listed("{},[{}]", ",", 10),
+        "time_ms,ecg_mv\n" + listed("{},[{}]", ",", 2),
         "time_ms;ecg_mv\n" + listed("{};{}", " ", 10),
         "time_ms\tecg_mv\n" + listed("{}\t{}", ",", 250),
         "ecg_mv\n" + listed('"[{1}]"', ", ", 20),
+        "time_ms,ecg_mv\n" + listed("{},{}", ";", 10),
         "id,signal,note\n" + listed('{},"{}",none', ",", 500),
         "id,signal\n" + listed("{},{}", " ", 500),
         "time_ms," + ",".join(f"ecg{n}_mv" for n in range(5)) + "\n" + listed("{},{}", ",", 5),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_many_samples_to_a_cell_or_row_are_refused_for_what_they_are(table, text):
     with pytest.raises(InputError, match="one sample to a row"):
@@ -323,6 +326,8 @@ def test_what_is_inferred_or_left_out_is_told(table, text, words):
         (CLEAN.replace("1.996,", "172800,"), {}, "line 501: the time jumps by 48 hours"),
         (CLEAN.replace("0.200,", "0.100,"), {}, "line 52: the time goes backwards"),
         (CLEAN, {"gain": 200, "units": "mV"}, "leave one out"),
+        (rows("{ms},ECG:{uv}"), {"rate": 250, "units": "uV"}, '"ECG:719" under column 2 is not'),
+        ("t,ecg\n" + rows('{ms},"{uv} 0"'), {"rate": 250, "units": "uV"}, "under ecg is not"),
         (CLEAN + "2.00", {}, "cut short in line 502"),
         ("time_s,ecg_mv\n" + rows("{s},{mv}").replace(".", ","), {}, "more columns"),
         ("time_s,ecg_mv\n", {}, "no rows of samples"),
@@ -330,7 +335,7 @@ def test_what_is_inferred_or_left_out_is_told(table, text, words):
         (b"PK\3\4\0\0", {}, "spreadsheet"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", {}, "not a text file"),
     ],
-    ids=range(19),
+    ids=range(21),
 )
 def test_a_table_that_cannot_be_trusted_is_refused_with_its_cause(table, text, options, words):
     with pytest.raises(InputError, match=words):

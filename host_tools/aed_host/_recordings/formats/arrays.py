@@ -9,6 +9,7 @@ import struct
 import zlib
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -26,9 +27,10 @@ from aed_host._recordings.timing import Timing
 _FEWEST_SAMPLES = 100
 _MOST_CHANNELS = 256
 _ANY_NAME = re.compile(r"|data|val(ues?)?|x|y|sig(nals?)?|samples")
+_ENDING = re.compile(r"(data|sig|signal|raw)$", re.IGNORECASE)
 _NAMING_KEY = re.compile(r"(channel|lead|sig(nal)?)?(desc(ription)?|name|title|type)s?|leads?")
-_GAIN_KEY = re.compile(r"(ad[cu])?gains?")
-_SCALE_KEY = re.compile(r".*(scal(e|ing)|lsb|per(bit|count|unit)|sensitivity|factor).*")
+_GAIN_KEY = re.compile(r"(ad[cu]_?)?gains?|counts_?per_?mv")
+_SCALE_KEY = re.compile(r".*(scal(e|ing)|lsb|per_?(bit|count|unit)|sensitivity|factor).*")
 
 Small = dict[str, list[str]]  # the values of the small variables
 
@@ -37,7 +39,7 @@ class _Column(NamedTuple):
     place: str  # the structure that it lies in
     label: Label
     samples: np.ndarray
-    stated: list[heading.Statement]  # of this column alone, the nearest last
+    stated: list[Small]  # of this column alone, the nearest last
     fault: str = ""
 
 
@@ -90,29 +92,35 @@ def _numpy(path: Path) -> dict[str, Any]:
 
 
 def _columns(variables: dict[str, Any], place: str, outer: list[Small]) -> Iterator[_Column]:
-    variables = _labchart(variables) if {"datastart", "dataend"} <= set(variables) else variables
+    variables = (
+        _labchart(variables) if {"datastart", "dataend", "titles"} <= set(variables) else variables
+    )
     variables = {name: each for name, each in variables.items() if not name.startswith("__")}
     long = {name: each for name, each in variables.items() if _is_long(each)}
     small = _small({name: each for name, each in variables.items() if name not in long})
     tables = {name: _rows(each) for name, each in long.items() if _is_numbers(each)}
     width, before = sum(map(len, tables.values())), 0
+    # A single name could be any channel's, unless there is only one beside the times.
+    signals = sum(name not in tables for name in long) + sum(
+        not _rises(row) for rows in tables.values() for row in rows
+    )
+    general, own = _sorted_out(small, list(long))
+    listed = max((len(small[key]) for key in small if _names(key) or key == "datastart"), default=0)
+    shared = [
+        {key: each for key, each in scope.items() if signals < 2 or each[1:] or not _names(key)}
+        for scope in (*outer, general)
+    ]
     for name, value in long.items():
-        scopes = [*outer, *_about(name, small, list(long))]
-        if len(long) > 1 or width > 1:  # a single name could be any channel's
-            scopes = [
-                {key: each for key, each in scope.items() if each[1:] or not _names(key)}
-                for scope in scopes
-            ]
+        scopes = [*shared, own[name]]
         if isinstance(value, dict):
             yield from _columns(value, f"{place}.{name}".strip("."), scopes)
         elif name not in tables:  # a cell array, or an array of structures
             for at, each in enumerate(value):
-                picked = [dict(_picked([scope], {len(value): at})) for scope in scopes]
+                picked = _picked(scopes, {len(value): at})
                 yield from _columns({"": each}, f"{place}.{name}{at + 1}".strip("."), picked)
         for at, row in enumerate(rows := tables.get(name, [])):
             stated = _picked(scopes, {width: before + at, len(rows): at})
             label = _label(name, place, at + 1 if len(rows) > 1 else 0)
-            listed = max((len(small[key]) for key in small if heading.is_naming(key)), default=0)
             fault = ""
             if row.ndim > 1:
                 fault = f"an array of shape {row.shape} is many recordings; save one of them"
@@ -181,38 +189,41 @@ def _small(variables: dict[str, Any]) -> Small:
     return small
 
 
-def _about(name: str, small: Small, arrays: list[str]) -> list[Small]:
-    """What is stated of every array, and then what is stated of this one, as by "fs_ecg"."""
-    general, own = {}, {}
+def _sorted_out(small: Small, arrays: list[str]) -> tuple[Small, dict[str, Small]]:
+    """What is stated of every array, and what of each one alone, as by "fs_ecg" or "ecgRate"."""
+    stems = {
+        name: stem
+        for name in arrays
+        if not _ANY_NAME.fullmatch(stem := letters(_ENDING.sub("", cells.label(name).name)))
+    }
+    general: Small = {}
+    own: dict[str, Small] = {name: {} for name in arrays}
     for key, values in small.items():
-        named = [each for each in arrays if _stem(each) and _stem(each) in letters(key)]
-        if not named:
-            general[key] = values
-        elif name in named:
-            own[letters(key.rpartition(" ")[2]).replace(_stem(name), "")] = values
-    return [general, own]
-
-
-def _stem(name: str) -> str:
-    """What other variables' names would call this one by, if that is long enough to tell."""
-    stem = re.sub(r"_?(data|sig|signal|raw)$", "", letters(cells.label(name).name))
-    return stem if len(stem) > 2 and not _ANY_NAME.fullmatch(stem) else ""
+        whole, words = letters(key), re.split(r"[\W_]", key.casefold())
+        named = [n for n, stem in stems.items() if stem in words or (stem[2:] and stem in whole)]
+        for name in named:
+            own[name][letters(key.rpartition(" ")[2]).replace(stems[name], "")] = values
+        general |= {} if named else {key: values}
+    return general, own
 
 
 def _is_named(name: str) -> bool:
     return names.kind(cells.label(name)) != "unknown"
 
 
-def _picked(scopes: list[Small], places: dict[int, int]) -> list[heading.Statement]:
+def _picked(scopes: list[Small], places: dict[int, int]) -> list[Small]:
     """One value is for every channel. Of a list, `places` says by its length which is ours."""
     return [
-        (key, [values[places.get(len(values), 0)]])
+        {
+            key: [values[places.get(len(values), 0)]]
+            for key, values in scope.items()
+            if len(values) in (1, *places)
+        }
         for scope in scopes
-        for key, values in scope.items()
-        if len(values) in (1, *places)
     ]
 
 
+@cache
 def _names(key: str) -> bool:
     return heading.is_naming(key) or bool(_NAMING_KEY.fullmatch(letters(key)))
 
@@ -228,10 +239,19 @@ def _label(variable: str, place: str, number: int) -> Label:
     return Label(f"{name} {number}" if name and number else name, unit)
 
 
+def _rises(samples: np.ndarray) -> bool:
+    return samples.ndim == 1 and bool(np.all(samples[1:] > samples[:-1]))
+
+
 def _is_time(column: _Column) -> bool:
-    later, earlier = column.samples[1:], column.samples[:-1]
     named = names.is_time(Label(column.label.name.rpartition(".")[2], column.label.unit))
-    return not column.fault and bool(np.all(later >= earlier if named else later > earlier))
+    samples = column.samples
+    return _rises(samples) or (named and bool(np.all(samples[1:] >= samples[:-1])))
+
+
+@cache
+def _said(key: str, value: str) -> heading.Heading:
+    return heading.stated([(key, [value])], 1)
 
 
 def _channel(
@@ -239,14 +259,16 @@ def _channel(
 ) -> Channel:
     (name, unit), samples = column.label, column.samples
     stated_hz, stated_unit, scales = None, "", {}
-    for key, (value,) in column.stated:
-        said = heading.stated([(key, [value])], 1)
-        stated_hz, stated_unit = said.rate_hz or stated_hz, said.units.get(0, stated_unit)
-        untold = heading.is_naming(key) and not _is_named(name)
-        if value and (untold or (_names(key) and _is_named(value))):
-            name = value
-        if _GAIN_KEY.fullmatch(letters(key)) or _SCALE_KEY.fullmatch(letters(key)):
-            scales[key] = value
+    for scope in column.stated:
+        if rates := {_said(key, value).rate_hz for key, (value,) in scope.items()} - {None}:
+            stated_hz = rates.pop() if len(rates) == 1 else None
+        for key, (value,) in scope.items():
+            stated_unit = _said(key, value).units.get(0, stated_unit)
+            untold = heading.is_naming(key) and not _is_named(name)
+            if value and (untold or (_names(key) and _is_named(value))):
+                name = value
+            if _GAIN_KEY.fullmatch(key.lower()) or _SCALE_KEY.fullmatch(key.lower()):
+                scales[key] = value
     channel = Channel(
         name,
         stated_hz or rate or 0,
@@ -268,7 +290,9 @@ def _channel(
             warnings += timing.warnings
             return timing.placed(channel)
         if not channel.rate_hz:
-            raise InputError("it does not tell its sample rate; give it with --rate")
+            raise InputError(
+                "it does not tell its sample rate, or tells several; give it with --rate"
+            )
     except InputError as error:
         return replace(channel, fault=column.fault or str(error))
     return channel
@@ -280,7 +304,8 @@ def _of_counts(channel: Channel, scales: dict[str, str]) -> Channel:
     gain = heading.amount(value)
     if gain == 1 and not scales:
         return channel
-    if scales or gain < 1 or not _GAIN_KEY.fullmatch(letters(key)):
+    if scales or gain < 1 or not _GAIN_KEY.fullmatch(key.lower()):
         return replace(channel, unit=f"counts, with a {key} of {value[:20]}")
-    doubt = f"its {key} is read as {gain:g} counts per {channel.unit or 'unit'}"
-    return replace(channel.scaled(1 / gain, channel.unit), counts=gain, doubt=doubt)
+    unit = "mV" if key.lower().endswith("mv") else channel.unit
+    doubt = f"its {key} is read as {gain:g} counts per {unit or 'unit'}"
+    return replace(channel.scaled(1 / gain, unit), counts=gain, doubt=doubt)

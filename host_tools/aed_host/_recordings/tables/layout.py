@@ -17,6 +17,7 @@ from aed_host._recordings.tables import cells, heading
 _SPACES = " "
 # Tried in this order, since a table that uses one of the first may have commas in its numbers.
 _SEPARATORS = ("\t", ";", "|", ",", _SPACES)
+_OFTEN = 20  # times in the first lines; no heading comes so often
 _ONE_NUMBER = re.compile(r'\s*"?-?\d+(,\d+([eE][-+]?\d+)?)?"?\s*')
 _STATED_INTERVAL = re.compile(r"(\d*\.\d+) ?sec")  # PhysioNet's, over a column of sample numbers
 
@@ -56,6 +57,7 @@ def split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
 def survey(lines: list[str]) -> Layout:
     repeats = _repeats(lines)
     filled = [at for at, line in enumerate(lines) if re.search(r"\w", line) and at not in repeats]
+    filled = _without_remarks(filled, lines)
     if not filled:
         raise InputError("it has no samples" if repeats else "it is empty")
     numbered = [at for at in filled[len(filled) // 2 :] if re.search(r"\d", lines[at])]
@@ -72,7 +74,10 @@ def survey(lines: list[str]) -> Layout:
     if start is None:
         raise InputError("its rows do not all have the same columns")
 
-    said = heading.read(dict(enumerate(lines[:start])), separator, width)
+    titles = dict(enumerate(lines[:start]))
+    if "text" in kinds[width:] and start and len(rows.get(start - 1, [])) == len(kinds):
+        del titles[start - 1]  # the header: "time,ecg" does not say that the time is an ECG
+    said = heading.read(titles, separator, width)
     above = [number for number in filled if number < start and number not in said.used]
     damaged_at = above.pop() if above and _is_damaged_sample(rows[above[-1]], width) else None
     units_at = next((number for number in above[:0:-1] if _is_units(rows[number])), None)
@@ -84,7 +89,7 @@ def survey(lines: list[str]) -> Layout:
     if header_at is not None:
         start = max(header_at, units_at or 0, *said.used) + 1
         start += bool(said.names) and _counts_samples(rows.get(start, []))
-    elif above and len(kinds) > 2 and any(cells.label(cell).unit for cell in rows[above[-1]][1:]):
+    elif above and len(kinds) > 2 and any(map(_heads_an_ecg, rows[above[-1]][1:])):
         raise InputError(f"line {start + 1} has more columns than the header")
     if damaged_at is not None and damaged_at < start:
         warnings.append(f"line {damaged_at + 1} is no header and no sample, and is passed over")
@@ -107,6 +112,16 @@ def _repeats(lines: list[str]) -> set[int]:
     runs = (list(run) for _, run in groupby(range(len(lines)), lines.__getitem__))
     wordless = (run for run in runs if len(run) > 2 and not re.search(r"\d", lines[run[0]]))
     return {at for run in wordless if lines[run[0]].strip(',;|\t\n #"') for at in run}
+
+
+def _without_remarks(filled: list[int], lines: list[str]) -> list[int]:
+    """Lines such as "BPM: 74" may come as often as the bare numbers that they lie among."""
+    bare = [at for at in filled if not re.search(r"[^\W\d_]", lines[at])]
+    if 3 * len(bare) < len(filled):
+        return filled
+    words = {at: re.sub(r"[\d.]", "", lines[at]) for at in filled if lines[at][0].isalpha()}
+    counts = Counter(words.values())
+    return [at for at in filled if at not in words or counts[words[at]] < _OFTEN]
 
 
 def _is_damaged_sample(row: list[str], width: int) -> bool:

@@ -22,9 +22,12 @@ _MOST_ROWS = 64
 _MOST_ROW_LETTERS = 20_000_000
 _NUMBER = re.compile(r"(?<![^\s,;|\"\[])[-+]?\.?\d")
 _ENCLOSED = re.compile(r'"[^"]*"?|\[[^]]*]?|\{[^}]*}?')
-_LIST = re.compile(r"[\s\"'\[{(]*(?:[-+]?[\d.]+(?:e[-+]?\d+)?'?[,;| ]+'?){5}")
+_ITEM = r"(?:[-+]?[\d.]+(?:e[-+]?\d+)?'?[,;| ]+'?)"
+_LIST = re.compile(rf"[\s\"'\[{{(]*{_ITEM}{{5}}|\"?\[{_ITEM}[-+\d]")
 # As a sketch prints for a plotter: "ECG:513", perhaps after the serial monitor's time.
-_LABELLED = re.compile(r"([^\W\d][\w ()\[\]]*?) ?[:=]\s*([-+]?[\d.]+(?:e[-+]?\d+)?|nan)(?![\d:])")
+_LABELLED = re.compile(
+    r"([^\W\d][\w ()\[\]]{0,40}?) ?[:=]\s*([-+]?[\d.]+(?:e[-+]?\d+)?|nan)(?![\d:])"
+)
 _MONITOR_TIME = re.compile(r"([\d:.]+) -> ")
 ONE_TO_A_ROW = "save it with one sample to a row"
 
@@ -34,7 +37,11 @@ def lines_of(file: TextIO) -> tuple[Iterator[str], int]:
     lines = iter(partial(file.readline, _LONGEST_LINE), "")
     start = list(islice(lines, _MOST_ROWS))
     long = [at for at, line in enumerate(start) if len(_NUMBER.findall(line)) >= _FEWEST_IN_A_ROW]
-    listing = [at for at, line in enumerate(start) if _has_list(line, alone=at not in long)]
+    heading = next((line for line in start[::-1] if not re.search(r"\d", line) and "," in line), "")
+    separators = "\t;," if re.search("[\t;]", heading) or not heading else ","
+    listing = [
+        at for at, line in enumerate(start) if _has_list(line, separators, alone=at not in long)
+    ]
     if 2 * len(listing) >= len(start) > 2 or {*listing} & {*long}:
         raise InputError(f"line {listing[0] + 1} has many samples in one cell; {ONE_TO_A_ROW}")
     if not long:
@@ -64,10 +71,10 @@ def head_of(lines: Iterator[str]) -> list[str]:
     return head
 
 
-def _has_list(line: str, *, alone: bool) -> bool:
+def _has_list(line: str, separators: str, *, alone: bool) -> bool:
     """Whether a cell holds a list of numbers; with `alone`, even if it is the line's only cell."""
     bare = _ENCLOSED.sub("", line).strip().strip(",")
-    separator = next((each for each in "\t;," if each in bare), None)
+    separator = next((each for each in separators if each in bare), None)
     cells = _ENCLOSED.findall(line) + (bare.split(separator) if separator else [])
     return bool(bare or alone) and any(map(_LIST.match, cells))
 
@@ -132,7 +139,7 @@ def _turned(rows: list[str]) -> Iterator[str]:
 
 
 def _cells(row: str) -> list[str]:
-    row = row.strip().removesuffix(",").strip("[]")
+    row = re.sub(r'^"([^"]*)"$', r"\1", row.strip()).removesuffix(",").strip("[]")
     separator = next((each for each in "\t;|" if each in row), None)
     spaced = len(re.findall(r"\d +[-+.\d]", row)) >= _FEWEST_IN_A_ROW // 2
     if separator is None and spaced:

@@ -155,8 +155,9 @@ def _time_column(columns: list[Column]) -> int | None:
         and (np.all(_steps(filled[at]) > 0) or _counts(filled[at]))
     ]
     rising.sort(key=lambda at: _counts(filled[at]))
-    # "RR (ms)" has the unit of a time, but not the name.
+    # "RR (ms)" has the unit of a time, but not the name; and a plotter's "Min" never moves.
     timed.sort(key=lambda at: at not in named)
+    timed = [at for at in timed if at in named or np.any(_steps(filled[at]))]
     return next(iter(timed + clocks + named + rising), None)
 
 
@@ -171,7 +172,11 @@ def _signals(columns: list[Column], time_at: int | None) -> list[int]:
         if column.kind == "number" or plain(column.label.unit) in UNITS
     ]
     if not any(kind(columns[at].label) == "lead" for at in signals):
-        signals += [at for at, each in others.items() if _is_mistyped_lead(each)]
+        mistyped = [at for at, each in others.items() if _is_mistyped(each)]
+        # Beside cells such as "ECG:513" or "[1, 2]", a column that always rises is their time.
+        if mistyped and all(np.all(_steps(columns[at]) > 0) for at in signals):
+            return mistyped
+        signals += [at for at in mistyped if kind(columns[at].label) == "lead"]
     return signals or [at for at, each in others.items() if each.kind == "missing"]
 
 
@@ -180,9 +185,9 @@ def _keeps_time(column: Column) -> bool:
     return clock or plain(column.label.unit) in SECONDS or _counts(column)
 
 
-def _is_mistyped_lead(column: Column) -> bool:
+def _is_mistyped(column: Column) -> bool:
     digits = sum(any(map(str.isdigit, cell)) for cell in column.head)
-    return column.kind == "text" and kind(column.label) == "lead" and 2 * digits > len(column.head)
+    return column.kind == "text" and 2 * digits > len(column.head)
 
 
 def _timing(
@@ -225,8 +230,8 @@ def _batches(
                     raise InputError(f"it is cut short in line {number}")
                 if layout.header and any(cells.kind(cell) == "number" for cell in row[width:]):
                     raise InputError(f"line {number} has more columns than the header")
+            lost = time_at is None and bool(waiting) and not _are_remarks(list(waiting.values()))
             for line, text in waiting.items():
-                lost = time_at is None and not _is_remark(text, len(waiting))
                 fate = "counted as lost signal" if lost else "passed over"
                 counts[fate] += 1
                 examples.setdefault(fate, f'line {line}, "{text}"')
@@ -248,9 +253,11 @@ def _batches(
             layout.warnings.append(note)
 
 
-def _is_remark(text: str, run: int) -> bool:
-    """As "BPM: 74" is, but not a run of "leads off"."""
-    return bool(re.search(r"[^\W\d_]{2}", text)) and run < _FEWEST_LOST_LINES
+def _are_remarks(texts: list[str]) -> bool:
+    """As "BPM: 74" is, but not "!" or a run of "leads off"."""
+    filled = [text for text in texts if text]
+    words = all(re.search(r"[^\W\d_]{2}", text) for text in filled)
+    return words and 0 < len(filled) < _FEWEST_LOST_LINES
 
 
 def _is_comment(text: str, row: list[str], layout: Layout) -> bool:
