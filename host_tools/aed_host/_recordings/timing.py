@@ -20,6 +20,7 @@ _MOST_GAP_HOURS = 6
 _RATE_TOLERANCE = 0.01
 # A rate fitted to times of arrival is good to about this share.
 _ARRIVAL_DOUBT = 0.004
+_ROUGHLY = 0.1  # rates further apart than this do not describe the same sampling
 _UNIT_NAMES = {1.0: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds"}
 
 
@@ -102,7 +103,7 @@ class Timing:
     def add(self, times: np.ndarray, lines: Sequence[int], *counts: np.ndarray) -> None:
         """With the rows' sample numbers, if the table has them too."""
         steps = self._steps(times)
-        if (backwards := steps < -self._longest_step * self.of_arrival).any():
+        if (backwards := steps < (-self._longest_step if self.of_arrival else 0)).any():
             raise InputError(f"line {lines[int(np.argmax(backwards))]}: the time goes backwards")
         if self.of_arrival:
             self._held.append((steps * self._unit_s, np.array(lines), *counts))
@@ -130,6 +131,10 @@ class Timing:
                 f"line {line}: the time jumps by {samples / self.found_hz / 3600:.3g} hours, and "
                 f"gaps may come to {_MOST_GAP_HOURS}; split the file there"
             )
+        if (
+            self.found_hz > (1 + _ROUGHLY) * self.rate_hz
+        ):  # as for a stored signal that is sent at speed
+            samples = int(samples * self.rate_hz / self.found_hz)
         place, start = self._starts[-1]
         self._starts.append((place + row - start + samples, row))
 
@@ -141,13 +146,14 @@ class Timing:
             self.found_hz, self._held = _whole(found_hz, _ARRIVAL_DOUBT), []
             for row in np.flatnonzero(lost).tolist():
                 self._lose(int(lost[row]), row, lines[row])
-        found = f"its times {'of arrival ' * self.of_arrival}give {self.found_hz:.6g} Hz"
+        found = f"its times {'of arrival ' if self.of_arrival else ''}give {self.found_hz:.6g} Hz"
         if self._stated_hz is None:
-            self.warnings += [f"{found}; --rate overrides that"] * self.of_arrival
+            self.warnings += [f"{found}; --rate overrides that"] if self.of_arrival else []
         elif not agree(self.found_hz, self._stated_hz):
             found += f", not the stated {self._stated_hz:g} Hz"
             # Times of arrival hide a lost sample here and there.
-            if not (self._given or (self.of_arrival and 0.9 < self.found_hz / self.rate_hz < 1.1)):
+            near = self.of_arrival and abs(self.found_hz / self.rate_hz - 1) < _ROUGHLY
+            if not (self._given or near):
                 raise InputError(f"{found}; give --rate")
             self.warnings.append(f"{found} at which it is read")
         check_rate(self.rate_hz)

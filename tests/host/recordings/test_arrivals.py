@@ -52,6 +52,14 @@ def test_samples_that_never_arrive_are_lost(tmp_path, how):
     assert (recording.duration_s, lost_s(recording)) == pytest.approx((16, 2), abs=0.05)
 
 
+def test_a_signal_that_is_sent_faster_than_it_was_sampled_is_read_at_the_given_rate(tmp_path):
+    numbers = np.arange(4000)
+    table = np.column_stack((numbers * 1e-5 + 0.002 * (numbers > 900), np.sin(numbers / 8)))
+    np.savetxt(tmp_path / "a.csv", table, "%.5f", ",", header="time_s,ecg_mv")
+    recording = read(tmp_path / "a.csv", 250)
+    assert (recording.duration_s, lost_s(recording)) == (16, 0)
+
+
 def test_a_counter_shows_a_loss_that_the_times_hide(tmp_path):
     recording = opened(tmp_path, "in long bursts", 250, slice(1020, 1030), counter=True, rate=250)
     assert (recording.duration_s, lost_s(recording)) == (16, 0.04)

@@ -9,7 +9,7 @@ import struct
 import zlib
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -92,9 +92,9 @@ def _numpy(path: Path) -> dict[str, Any]:
 
 
 def _columns(variables: dict[str, Any], place: str, outer: list[Small]) -> Iterator[_Column]:
-    variables = (
-        _labchart(variables) if {"datastart", "dataend", "titles"} <= set(variables) else variables
-    )
+    """Of one structure and those within it. `outer` is what the structures around it state."""
+    if {"datastart", "dataend", "titles"} <= set(variables):
+        variables = _labchart(variables)
     variables = {name: each for name, each in variables.items() if not name.startswith("__")}
     long = {name: each for name, each in variables.items() if _is_long(each)}
     small = _small({name: each for name, each in variables.items() if name not in long})
@@ -223,7 +223,7 @@ def _picked(scopes: list[Small], places: dict[int, int]) -> list[Small]:
     ]
 
 
-@cache
+@lru_cache(maxsize=4096)
 def _names(key: str) -> bool:
     return heading.is_naming(key) or bool(_NAMING_KEY.fullmatch(letters(key)))
 
@@ -249,7 +249,7 @@ def _is_time(column: _Column) -> bool:
     return _rises(samples) or (named and bool(np.all(samples[1:] >= samples[:-1])))
 
 
-@cache
+@lru_cache(maxsize=4096)
 def _said(key: str, value: str) -> heading.Heading:
     return heading.stated([(key, [value])], 1)
 
