@@ -13,8 +13,9 @@ Note = tuple[float, str]
 
 # An export names its defibrillator only if its annotations hold every shock.
 _DEVICE = "recorded_by"
+PADS_OFF = "pads_were_off"
 _EVENT = re.compile(r"[a-z][a-z_\d]*( \w+=.*)?")
-_MEASURED = ("shock", "compression", "vitals")  # their values are numbers
+_MEASURED = ("shock", "compression", "vitals", PADS_OFF)  # their values are numbers
 # Earlier releases named no device, but wrote these only for one that lists its shocks.
 _EARLIER_DEVICES = {
     "state state=": THIS_FIRMWARE, "analysis advice=": THIS_FIRMWARE,
@@ -42,7 +43,7 @@ def describe(kind: str, data: dict) -> str:
 
 
 def events_of(origin: Origin) -> list[Event]:
-    """All that `origin_of` needs to make it again."""
+    """What `origin_of` makes it again from."""
     device: list[Event] = [(0, _DEVICE, {"name": origin.device})] if origin.device else []
     return [*device, *origin.events(), *map(compression, origin.strokes)]
 
@@ -63,19 +64,23 @@ def origin_of(notes: Iterable[Note]) -> Origin:
     ]
     device = next(iter(named + earlier), "")
     told = [(t_s, *_event(text, ours=bool(device))) for t_s, text in notes]
-    events = [event for event in told if event[1] not in (_DEVICE, "compression")]
+    events = [event for event in told if event[1] not in (_DEVICE, PADS_OFF, "compression")]
     strokes = [_stroke(t_s, data) for t_s, kind, data in told if kind == "compression"]
-    # Earlier releases also wrote the ECG on while the pads were off.
-    states = [(t_s, data.get("state")) for t_s, kind, data in events if kind == "state"]
-    spans = pairwise([*states, (math.inf, None)])
-    pads_off_s = [(t_s, end_s) for (t_s, state), (end_s, _) in spans if state == "pads_off"]
+    off = [(t_s, t_s + data.get("for_s", 0)) for t_s, kind, data in told if kind == PADS_OFF]
     return Origin(
         device,
         events.copy,
         shocks_s=tuple(t_s for t_s, kind, _ in events if kind == "shock"),
         strokes=strokes,
-        pads_off_s=() if named else pads_off_s,
+        pads_off_s=off if named else _in_state("pads_off", events),
     )
+
+
+def _in_state(wanted: str, events: list[Event]) -> list[tuple[float, float]]:
+    """Earlier releases told of the pads only by the device's states."""
+    states = [(t_s, data.get("state")) for t_s, kind, data in events if kind == "state"]
+    spans = pairwise([*states, (math.inf, None)])
+    return [(t_s, end_s) for (t_s, state), (end_s, _) in spans if state == wanted]
 
 
 def _event(text: str, *, ours: bool) -> tuple[str, dict[str, Any]]:

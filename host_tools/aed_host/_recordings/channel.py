@@ -56,12 +56,11 @@ class Channel:
             unit=unit,
         )
 
-    def without(self, spans_s: Sequence[tuple[float, float]]) -> "Channel":
-        """With these spans lost."""
-        spans = np.round(np.reshape(sorted(spans_s), (-1, 2)) * self.rate_hz).clip(0, self.length)
-        edges = np.r_[0, spans.ravel(), self.length].reshape(-1, 2)
+    def without(self, spans: Sequence[tuple[int, int]]) -> "Channel":
+        """With these spans of samples lost."""
+        edges = np.r_[0, np.ravel(spans), self.length].reshape(-1, 2)
         runs = [(start, start, stop - start) for start, stop in edges]
-        return self.placed(runs, self.length) if spans_s else self
+        return self.placed(runs, self.length) if spans else self
 
     def placed(self, runs: ArrayLike, length: int) -> "Channel":
         """With gaps. Each run is (its place in time, its place in this channel, its samples)."""

@@ -10,7 +10,7 @@ from aed.signals import BLOCK_INPUT_SAMPLES, BLOCKS_PER_SECOND, INPUT_HZ, Block
 from aed_host._recordings import annotations
 from aed_host._recordings.channel import Channel, resampled
 from aed_host._recordings.names import ESTIMATED_G, kind
-from aed_host._recordings.recording import Event, Recording
+from aed_host._recordings.recording import THIS_FIRMWARE, Event, Recording
 from aed_host._recordings.writers import LARGEST_VALUE, Signal, write
 
 _REFERENCES = {
@@ -41,6 +41,7 @@ def export(recording: Recording, path: Path) -> tuple[list[Path], list[str]]:
     streams = [rows(recording), *(resampled(each, INPUT_HZ, blocks) for each in others)]
     table = (np.column_stack(parts) for parts in zip(*streams, strict=False))
     events = [*annotations.events_of(recording.origin), *_findings(recording)]
+    events += _pads_off(recording) if recording.origin.device == THIS_FIRMWARE else []
     left_out = [f"{each.name} is left out: {cause}" for each, cause in causes if cause]
     return write(path, signals, table, INPUT_HZ, recording.files, events), left_out
 
@@ -52,6 +53,13 @@ def _why_left_out(channel: Channel) -> str:
     parts = (channel.read(start, min(start + _READ_SAMPLES, channel.length)) for start in starts)
     large = any(np.any(np.abs(part[np.isfinite(part)]) > LARGEST_VALUE) for part in parts)
     return "its numbers are too large to store" if large else ""
+
+
+def _pads_off(recording: Recording) -> list[Event]:
+    off = [not block.pads_on for block in recording.blocks()]
+    edges = np.flatnonzero(np.diff(off, prepend=False, append=False)) / BLOCKS_PER_SECOND
+    spans_s = edges.reshape(-1, 2).tolist()
+    return [(t_s, annotations.PADS_OFF, {"for_s": end_s - t_s}) for t_s, end_s in spans_s]
 
 
 def _findings(recording: Recording) -> Iterator[Event]:

@@ -34,7 +34,7 @@ class Origin:
     comments: tuple[str, ...] = ()  # the file's own words, less any that may name the patient
     shocks_s: tuple[float, ...] = ()
     strokes: Sequence[Stroke] = ()  # the compressions as that device measured them
-    pads_off_s: Sequence[tuple[float, float]] = ()  # spans in which the ECG is not the patient's
+    pads_off_s: Sequence[tuple[float, float]] = ()  # where an export's annotations tell
 
 
 @dataclass
@@ -75,6 +75,15 @@ class Recording:
                 yield block
 
         return replace(self, blocks=blocks)
+
+    def with_pads_off(self, spans_s: Sequence[tuple[float, float]]) -> "Recording":
+        def blocks() -> Iterator[Block]:
+            for number, block in enumerate(self.blocks()):
+                middle_s = (number + 0.5) / BLOCKS_PER_SECOND
+                block.pads_on = not any(start_s <= middle_s < end_s for start_s, end_s in spans_s)
+                yield block
+
+        return replace(self, blocks=blocks) if spans_s else self
 
     @classmethod
     def from_arrays(cls, ecg_mv: ArrayLike, rate_hz: float, **references: ArrayLike) -> "Recording":

@@ -40,8 +40,8 @@ def recording(contents: Contents, hints: Hints) -> Recording:
     scaled = {role: channels[at].scaled(by) for role, (at, by) in roles.items()}
     co2_mmhg = scaled.pop("co2_mmhg", None)
 
-    analysed = [lead.without(origin.pads_off_s) for lead in mixed]
-    result = Recording.from_channels(analysed, scaled, directions).with_shocks(origin.shocks_s)
+    result = Recording.from_channels(mixed, scaled, directions)
+    result = result.with_shocks(origin.shocks_s).with_pads_off(origin.pads_off_s)
     result.origin, result.files, result.co2_mmhg = origin, contents.files, co2_mmhg
     if "accel_g" in roles and plain(channels[roles["accel_g"][0]].unit) == names.ESTIMATED_G:
         result.measures_depth = False
@@ -100,15 +100,15 @@ def _leads(contents: Contents, first: int, hints: Hints, notes: list[str]) -> di
     notes += [ecg.doubt] if ecg.doubt and hints.gain is None else []
     notes += size_notes(ecg.scaled(factor))
     spans = still_spans(ecg, factor)
-    still_s = [(start / ecg.rate_hz, stop / ecg.rate_hz) for start, stop in spans]
     if spans:
+        from_s, to_s = np.divide(spans[0], ecg.rate_hz)
         level = f"{ecg.read(spans[0][0], spans[0][0] + 1)[0]:g} {ecg.unit}".strip()
         more = f", and is still in {len(spans)} stretches in all" if spans[1:] else ""
         notes.append(
-            f"the ECG stands at {level} from {still_s[0][0]:.0f} s to {still_s[0][1]:.0f} s{more}; "
+            f"the ECG stands at {level} from {from_s:.0f} s to {to_s:.0f} s{more}; "
             "that is counted as lost signal, and not as asystole"
         )
-    leads = {first: ecg.scaled(factor, "mV").without(still_s)}
+    leads = {first: ecg.scaled(factor, "mV").without(spans)}
     for at, channel in enumerate(contents.channels):
         if at == first or not _may_be_lead(channel, ecg, contents):
             continue

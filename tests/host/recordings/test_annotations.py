@@ -27,6 +27,10 @@ def shocked_s(recording):
     return [number / 5 for number, block in enumerate(recording.blocks()) if block.shocked]
 
 
+def pads_off_s(recording):
+    return [number / 5 for number, block in enumerate(recording.blocks()) if not block.pads_on]
+
+
 def lost_s(recording):
     return [number / 5 for number, block in enumerate(recording.blocks()) if block.lost]
 
@@ -62,7 +66,9 @@ def test_the_time_with_the_pads_off_is_lost_signal(tmp_path, name):
         block.pads_on = False
     recording.blocks = lambda: iter(blocks)
     export(recording, tmp_path / name)
-    assert lost_s(read(tmp_path / name)) == [number / 5 for number in range(15)]
+    written = read(tmp_path / name)
+    assert lost_s(written) == pads_off_s(written) == [number / 5 for number in range(15)]
+    assert written.events() == []
 
 
 def annotated(path, notes):
@@ -76,7 +82,7 @@ def test_an_export_of_an_earlier_release_is_read_back(tmp_path):
     notes = [(1, "state state=pads_off"), (1.4, "state state=cpr"), (8, "shock number=1 volts=9")]
     recording = annotated(tmp_path / "a.edf", notes)
     assert (recording.origin.device, recording.origin.shocks_s) == ("this firmware", (8,))
-    assert lost_s(recording) == [1, 1.2]
+    assert pads_off_s(recording) == [1, 1.2]
 
 
 def test_only_a_shock_that_was_given_counts_among_other_peoples_annotations(tmp_path):
