@@ -41,6 +41,15 @@ Model = Annotated[
     Path | None,
     typer.Option("--model", metavar="FILE", help="A rhythm model from aed train -o FILE."),
 ]
+# A command passes it to `aed_host._cli.languages.use_language`, which gives the overrides to use.
+Language = Annotated[
+    str | None,
+    typer.Option(
+        "--language",
+        metavar="CODE",
+        help="en, de, es or fr; or your language file, card or folder of recordings.",
+    ),
+]
 Force = Annotated[
     bool, typer.Option("--force", help="Take the model without asking that it pass aed verify.")
 ]

@@ -1,53 +1,34 @@
-"""The sound module's files, spoken by espeak-ng."""
+"""The sound module's card."""
 
-import shutil
-import subprocess
-import tempfile
-import wave
+from collections.abc import Iterable
 from pathlib import Path
 
-from aed.ui.language import Language
-from aed.ui.prompts import PROMPTS
+from aed.ui.prompts import track
 from aed_host._base.errors import InputError
 from aed_host._base.files import writing
-from aed_host._twin.narration import spoken_text
-
-# The device cannot hear a file end: it allows each the time in the table, so slow voices hurry.
-_WORDS_PER_MINUTE = range(165, 300, 10)
+from aed_host._base.language import Document, file
+from aed_host._base.language.sound import TRACKS_FOLDER, Sound, speak
 
 
-def write_tracks(card: Path, voice: str) -> Path:
-    """Write 01/001.wav and so on, which a DFPlayer finds by name, and return their folder."""
-    espeak = shutil.which("espeak-ng")
-    if espeak is None:
-        raise InputError("espeak-ng is not installed; get it from your system's package manager")
-    with tempfile.TemporaryDirectory() as scratch:
-        tracks = {
-            f"{track:03d}.wav": _speak(
-                espeak,
-                voice,
-                spoken_text(prompt_id),
-                Language("en").speech_ms(prompt_id),
-                Path(scratch),
-            )
-            for prompt_id, (track, _) in PROMPTS.items()
-        }
-    folder = card / "01"
+def spoken(document: Document, voice: str | None) -> dict[str, Sound]:
+    """The device cannot hear a track end: it allows each its duration, so a slow voice hurries."""
+    voice, prompts = voice or document["voice"], document["prompts"]
+    return {each: speak(voice, entry["spoken"], entry["ms"]) for each, entry in prompts.items()}
+
+
+def write_card(
+    card: Path, document: Document, sounds: dict[str, Sound], inputs: Iterable[Path]
+) -> Path:
+    """Write 01/001.wav and so on, which a DFPlayer finds by name, and return their folder.
+
+    The language goes beside that folder, so that a board can be given the card's own words.
+    """
+    if card.exists() and not card.is_dir():
+        raise InputError(f"{card} is a file; give the card's folder")
+    folder, kept = card / TRACKS_FOLDER, list(inputs)
     folder.mkdir(parents=True, exist_ok=True)
-    with writing(folder / "001.wav") as first:
-        for name, sound in tracks.items():
-            first.with_name(name).write_bytes(sound)
+    with writing(card / file.NAME, kept) as words, writing(folder / "001.wav", kept) as first:
+        words.write_bytes(file.as_file(document))
+        for prompt, sound in sounds.items():
+            first.with_name(f"{track(prompt):03d}.wav").write_bytes(sound.as_wav())
     return folder
-
-
-def _speak(espeak: str, voice: str, text: str, longest_ms: int, scratch: Path) -> bytes:
-    file = scratch / "speech.wav"
-    for speed in _WORDS_PER_MINUTE:
-        command = [espeak, "-z", "-v", voice, "-s", str(speed), "-w", str(file), text]
-        done = subprocess.run(command, capture_output=True, text=True, check=False)
-        if done.returncode:
-            raise InputError(f"espeak-ng cannot speak as {voice}: {done.stderr.strip()}")
-        with wave.open(str(file)) as sound:
-            if 1000 * sound.getnframes() <= longest_ms * sound.getframerate():
-                return file.read_bytes()
-    raise InputError(f'the voice {voice} cannot say "{text}" within {longest_ms} ms')

@@ -35,6 +35,7 @@ def command(
     ] = None,
     settings: options.SettingsFile = None,
     overrides: options.Overrides = None,
+    language: options.Language = None,
 ) -> None:
     """Run an emulated Pico or Pico 2, wired into a scenario, until Ctrl-C.
 
@@ -47,6 +48,7 @@ def command(
       aed pull --port socket://127.0.0.1:PORT
     """
     from aed_host._base.files import load_settings
+    from aed_host._cli.languages import use_language
     from aed_host._hardware.emulator import session
     from aed_host._hardware.emulator.flash import find_image
     from aed_host._twin.scenario import choose
@@ -54,8 +56,9 @@ def command(
     if pair and scenario:
         raise InputError("with --pair the patient board plays the scenario: give it to aed rig")
     chosen, _ = choose(scenario or "vf_under_cpr")
+    overrides = use_language(language, settings, overrides)
     load_settings(settings, overrides)  # a mistake is told before the wait
-    board = session.Emulated(find_image(uf2), flash, blank, settings, overrides or ())
+    board = session.Emulated(find_image(uf2), flash, blank, settings, overrides)
     stopping = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stopping.set())

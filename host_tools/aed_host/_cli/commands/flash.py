@@ -34,12 +34,13 @@ def command(
     gain: options.Gain = None,
     model: options.Model = None,
     force: options.Force = False,
+    language: options.Language = None,
 ) -> None:
     """Put the firmware on a board over USB, and start it.
 
-    Only what has changed is copied, and each file is verified. Settings, the pairing key and logs
-    stay: --set changes single settings, and --settings replaces them all. If the upload is
-    interrupted the board stays safe; run the command again.
+    Only what has changed is copied, and each file is verified. Settings, the language, the pairing
+    key and logs stay: --set changes single settings, and --settings replaces them all. If the
+    upload is interrupted the board stays safe; run the command again.
 
     A --model must first pass aed verify. It is a part of the firmware, so a later aed flash without
     it puts the installed model back, and says so.
@@ -50,10 +51,12 @@ def command(
       aed flash --set mains_hz=60 --set bench_ecg=built_in
       aed flash --ecg cudb/cu01.hea --ecg-start 200
       aed flash --model mine.json
+      aed flash --language de
     """
     from aed_host._base.files import load_settings
     from aed_host._base.model import INSTALLED
     from aed_host._base.model.features import features_hash
+    from aed_host._cli.languages import use_language
     from aed_host._cli.models import require_bench_test, use_model
     from aed_host._hardware.board.flash import ECG_FILE, LIKELIHOOD_FILE, as_file, bench_ecg, flash
     from aed_host._hardware.board.image import check_size
@@ -62,6 +65,7 @@ def command(
     from aed_host._recordings.replay import open_recording
 
     chosen = use_model(model)
+    overrides = use_language(language, settings, overrides)
     extras = {}
     if likelihood:
         extras[LIKELIHOOD_FILE] = as_file(read_curve(likelihood))
@@ -76,6 +80,6 @@ def command(
             require_bench_test(chosen, model, "flashed")
     elif INSTALLED.features != features_hash():
         print("aed: warning: the features have changed since aed train was run", file=sys.stderr)
-    flash(port, board, settings, overrides or (), extras, chosen if model else None)
+    flash(port, board, settings, overrides, extras, chosen if model else None)
     if model and force:
         print("It was not verified, so it may shock a rhythm that must never be shocked.")

@@ -40,12 +40,15 @@ def command(
     ] = False,
     list_all: Annotated[bool, typer.Option("--list", help="Name the built-in scenarios.")] = False,
     model: options.Model = None,
+    language: options.Language = None,
 ) -> None:
     """Play a rescue on the simulated board, and print what is heard and done.
 
     Example: aed simulate rescue --compare --log rescue.aedlog
     """
     from aed_host._base.files import changed, load_settings
+    from aed_host._base.language import require
+    from aed_host._cli.languages import use_language
     from aed_host._cli.models import use_model
     from aed_host._recordings.curve import read_curve
     from aed_host._twin import narration
@@ -58,7 +61,9 @@ def command(
         return
     use_model(model)
     chosen, inputs = scenarios.choose(scenario, record)
+    overrides = use_language(language, settings, overrides)
     chosen.settings = load_settings(settings, overrides, chosen.settings)
+    require(chosen.settings)
     chosen.duration_s = duration or chosen.duration_s
     chosen.seed = chosen.seed if seed is None else seed
     if compare and chosen.settings.conventional:
@@ -70,7 +75,7 @@ def command(
     listener = None if as_json else partial(narration.tell, chosen.settings)
     outcomes = {"during CPR": play(chosen, documents, listener)}
     if log:
-        inputs = (*inputs, *filter(None, (settings, likelihood, model)))
+        inputs = (*inputs, *filter(None, (settings, likelihood, model)), Path(language or ""))
         outcomes["during CPR"].save_log(log, inputs)
     if compare:
         conventional = changed(chosen.settings, {"conventional": True}, "--compare")

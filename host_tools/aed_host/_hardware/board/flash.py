@@ -15,9 +15,10 @@ from aed.settings import VERSION, Settings
 from aed.signals import BLOCKS_PER_SECOND
 from aed_host._base.errors import InputError
 from aed_host._base.files import changed, load_settings, reject_unknown
+from aed_host._base.language import OWN
 from aed_host._base.model import INSTALLED, Model
 from aed_host._hardware import calibration
-from aed_host._hardware.board import descriptor, image, interpreter, room
+from aed_host._hardware.board import descriptor, image, interpreter, packed_languages, room
 from aed_host._hardware.board.connection import connect
 from aed_host._hardware.board.files import Files
 from aed_host._hardware.board.upload import upload
@@ -65,6 +66,9 @@ def flash(
             raise InputError("bench_ecg is uploaded, but the board holds no ECG: add --ecg RECORD")
         if settings_file or overrides:
             extras = extras | {_SETTINGS_FILE: as_file(own_values(settings))}
+        extras = extras | packed_languages.own_on(files, settings)
+        had_own = packed_languages.OWN_FILE in files.sizes
+        earlier_language = OWN if had_own else (stored or Settings).language
 
         news = _model_news(files, model) if chosen.is_aed else ""
         is_uncalibrated = settings.front_end == "max30001" and not _is_calibrated(files)
@@ -79,6 +83,9 @@ def flash(
     )
     if news:
         print(news)
+    if settings.language != earlier_language:
+        name = "your own language" if settings.language == OWN else settings.language
+        print(f"The language is now {name}: the sound module needs that card from aed voice.")
     if any("ecg_leads" in each for each in overrides) and not settings.lead_multiplexer:
         print("One ECG lead is read: more need the multiplexer, and --set lead_multiplexer=true.")
     if is_uncalibrated:

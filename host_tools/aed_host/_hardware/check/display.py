@@ -8,6 +8,7 @@ from rich.text import Text
 
 from aed.calibration import multiplexed
 from aed.settings import Settings
+from aed.ui.language import Language
 from aed_host._twin.narration import spoken_text
 
 # Each input's label, unit, factor and decimals.
@@ -44,11 +45,12 @@ def output(name: str, settings: Settings) -> str:
     if name.endswith("_led"):
         return f"  the {name.removesuffix('_led')} light is on"
     if name in ("screen", "buzzer"):
-        return '  the screen says "ATTACH PADS"' if name == "screen" else "  the buzzer sounds"
+        shown = Language(settings.language).text("attach_pads").upper()
+        return f'  the screen says "{shown}"' if name == "screen" else "  the buzzer sounds"
     hint = "; if the first was cut short, raise voice_delay_ms"
     if name != "attach_pads":
         hint = f"; if it is silent, set voice_checksum={str(not settings.voice_checksum).lower()}"
-    return f'  the voice says "{spoken_text(name)}"{hint}'
+    return f'  the voice says "{spoken_text(name, settings)}"{hint}'
 
 
 def second(result: dict[str, Any]) -> Group:

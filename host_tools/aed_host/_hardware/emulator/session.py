@@ -14,9 +14,10 @@ from aed.settings import Settings
 from aed.stored_settings import read as read_stored
 from aed_host._base.errors import InputError
 from aed_host._base.files import changed, load_settings
+from aed_host._base.language.file import NAME as LANGUAGE_FILE
 from aed_host._base.store import MemoryStore
 from aed_host._hardware import player
-from aed_host._hardware.board import room
+from aed_host._hardware.board import packed_languages, room
 from aed_host._hardware.board.flash import own_values
 from aed_host._hardware.emulator import kept
 from aed_host._hardware.emulator.chip import Chip
@@ -56,6 +57,8 @@ class Emulated:
         settings = changed(stored, own_values(wanted), "the scenario")
         settings = load_settings(self.settings_file, self.overrides, settings)
         room.check(model.board, settings)
+        for name, content in packed_languages.own(settings, files.get(LANGUAGE_FILE)).items():
+            store.contents[name] = bytearray(content)
         if settings.as_dict() != stored.as_dict():
             store.contents["settings.json"] = bytearray(json.dumps(own_values(settings)).encode())
         if is_ready_made and settings.front_end == "max30001":
@@ -83,7 +86,7 @@ def run(board: Emulated, given: Scenario, seconds: float | None, stopping: threa
         def turn(ms: int) -> None:
             rig.run(ms / 1000)
             for t_s, kind, data in rig.player.events:
-                print(narration.timed(t_s, player.describe(kind, data)), flush=True)
+                print(narration.timed(t_s, player.describe(kind, data, settings)), flush=True)
             rig.player.events.clear()
 
         notes = [f"The emulator cannot play {' or '.join(left_out)}."] if left_out else []

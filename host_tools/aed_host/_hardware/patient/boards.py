@@ -6,8 +6,10 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+from aed.settings import Settings
 from aed_host._base.errors import InputError
-from aed_host._hardware.board import descriptor, image, interpreter
+from aed_host._base.language import OWN
+from aed_host._hardware.board import descriptor, image, interpreter, packed_languages
 from aed_host._hardware.board.connection import RELEASES, Connection, plugged_in
 from aed_host._hardware.board.files import Files
 from aed_host._hardware.board.upload import upload
@@ -78,5 +80,8 @@ def recognise(board: Connection, role: str) -> tuple[str, str]:
 def install(board: Connection, kind: str, extras: Mapping[str, bytes]) -> None:
     with tempfile.TemporaryDirectory(prefix="aed-image-") as folder:
         built = {path: file.read_bytes() for path, file in image.build(kind, Path(folder)).items()}
-    for path in upload(Files(board), built, extras).set_aside:
+    files = Files(board)
+    if kind != PATIENT and packed_languages.OWN_FILE in files.sizes:
+        built |= packed_languages.own_on(files, Settings({"language": OWN}))
+    for path in upload(files, built, extras).set_aside:
         print(f"Kept the board's earlier script as {path}.")
