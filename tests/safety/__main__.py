@@ -16,7 +16,7 @@ from joblib import Parallel, delayed
 from rich.console import Console
 from rich.progress import track
 
-from tests.safety import explore, hands_on, holter, mutate, rescues, sweep
+from tests.safety import explore, hands_on, holter, languages, mutate, rescues, sweep
 
 ROOT = Path(__file__).parent.parent.parent
 DATA = os.environ.get("AED_DATA") or ROOT.parent / "shared" / "data"
@@ -83,6 +83,14 @@ def hands(options):
     return hands_on.report(_on_all_cores(hands_on.judge, cases, options))
 
 
+def spoken(options):
+    """The first shock in each language, and random rescues: a twentieth of --rescues in each."""
+    late = _on_all_cores(languages.lateness, languages.STARTS, options)
+    seeds = range(options.first_seed, options.first_seed + 1 + (options.rescues - 1) // 20)
+    cases = [(code, seed) for code in languages.CODES for seed in seeds]
+    return languages.report(late, _on_all_cores(languages.judge, cases, options))
+
+
 def mitdb(options):
     """False advice on mitdb, and the charges made on suspicion."""
     data = options.data.resolve()
@@ -96,6 +104,7 @@ def mitdb(options):
 PARTS = {
     "coverage": coverage, "storage": storage, "states": states, "mutants": mutants,
     "sweep": swept, "hands_on": hands, "rescues": random_rescues, "mitdb": mitdb,
+    "languages": spoken,
 }  # fmt: skip
 
 

@@ -29,6 +29,7 @@ class Monitor(Judge):
         super().__init__()
         self._settings, self._load_ohm = settings, load_ohm
         self._may_be_timed = by_machine and settings["timed_shock"]
+        self.lengths_ms = WARNINGS | _QUESTIONS | {"child_mode": _CHILD_MODE_MS}  # on the card
         self.course = Course(self, settings, 25 <= load_ohm <= 200)
         self.therapy_off = False  # the stored settings say so, or cannot be trusted
         self.discharges_ms = []
@@ -146,11 +147,11 @@ class Monitor(Judge):
         if voice in (*CPR_PROMPTS, "check_pads"):  # somebody will now touch the patient
             self._warned_ms = self._counting_ms = inf
         elif voice in WARNINGS:
-            self._warned_ms = min(self._warned_ms, now_ms + WARNINGS[voice] * speaks)
+            self._warned_ms = min(self._warned_ms, now_ms + self.lengths_ms[voice] * speaks)
         elif voice in _QUESTIONS:
-            self._asked_ms, self._overruled = now_ms + _QUESTIONS[voice] * speaks, False
+            self._asked_ms, self._overruled = now_ms + self.lengths_ms[voice] * speaks, False
         elif voice == "child_mode":
-            self._told_child_ms = now_ms + _CHILD_MODE_MS * speaks
+            self._told_child_ms = now_ms + self.lengths_ms[voice] * speaks
         elif voice == "inconclusive":  # the user is shown the trace, and may act on it
             self._asked_ms = min(self._asked_ms, now_ms)
         elif voice == "fault":

@@ -13,6 +13,7 @@ from aed import stored_settings
 from aed.device import Device
 from aed.ports import Outputs
 from aed.ui.prompts import PROMPTS
+from aed_host._base import language
 from aed_host._twin.twin import WATCHDOG_MS, Twin
 from tests.safety.monitor import Monitor
 from tests.safety.seen import SHOCKABLE, Seen
@@ -35,6 +36,8 @@ class Trial(Twin):
         self.rng = rng
         by_machine = scenario.cpr in ("piston", "band")
         self.monitor = Monitor(scenario.settings.as_dict(), scenario.impedance_ohm, by_machine)
+        card = language.of(scenario.settings)["prompts"]
+        self.monitor.lengths_ms = {each: card[each]["ms"] for each in self.monitor.lengths_ms}
         self.dead_voice = False
         super().__init__(scenario, store, first_tick=first_tick)
         self.scene.tally.compress = self._feel
