@@ -9,16 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from aed.settings import Settings
 from aed_host._base.errors import InputError
 from aed_host._hardware import calibration
-from aed_host._hardware.board import room
 from aed_host._hardware.board.flash import as_file
 from aed_host._hardware.check import WATCH
 from aed_host._hardware.check.readings import impedance_ohm, uncalibrated_ohm
 from aed_host._hardware.emulator.chip import Chip
 from aed_host._hardware.emulator.flash import read_uf2
 from aed_host._hardware.emulator.max30001 import RESISTORS_OHM, Breakout
+from aed_host._hardware.emulator.models import PICO2
 from aed_host._hardware.emulator.rig import firmware
 
 LOADS_OHM = (25, 50, 100, 150, 200)
@@ -33,7 +32,8 @@ _RESISTOR_S = 5
 
 def measure(uf2: Path, advance: Callable[[], None]) -> dict[str, Any]:
     """`advance` is called after each load."""
-    room.check(read_uf2(uf2).model.board, Settings({"front_end": "max30001"}))
+    if read_uf2(uf2).model is not PICO2:
+        raise InputError("only a Pico 2 drives a MAX30001: give --uf2 RPI_PICO2.uf2")
     return {"chips": [chip | _measure(uf2, Breakout(**chip), advance) for chip in CHIPS]}
 
 
@@ -77,5 +77,5 @@ def _checking(
                 yield json.loads(line)
         raise InputError(f"the board stopped: {' '.join(chip.finish(0).split())[:200]}")
 
-    with Chip(uf2, {**firmware("pico2"), **files, "main.py": _SCRIPT}, breakout=breakout) as chip:
+    with Chip(uf2, {**firmware(PICO2.board), **files, "main.py": _SCRIPT}, breakout=breakout) as chip:
         yield seconds(chip)
