@@ -66,20 +66,20 @@ def mutants(options):
 def random_rescues(options):
     """Random rescues with faults, under the monitor."""
     seeds = range(options.first_seed, options.first_seed + options.rescues)
-    cases = [(seed, options.front_end) for seed in seeds]
+    cases = [(seed, options.front_end or "adc") for seed in seeds]
     return rescues.report(_on_all_cores(rescues.judge, cases, options))
 
 
 def swept(options):
     """Each mishap at every 100 ms, in each mode."""
-    judge = partial(sweep.judge, front_end=options.front_end)
+    judge = partial(sweep.judge, front_end=options.front_end or "adc")
     cases = [case for case in sweep.cases() if case[1] in (options.mishap or sweep.MISHAPS)]
     return sweep.report(_on_all_cores(judge, cases, options))
 
 
 def hands(options):
     """Rescuers who never stop, and rescuers who touch the patient just before the pulse."""
-    cases = [(number, options.front_end) for number in range(hands_on.DRAWS)]
+    cases = [(number, options.front_end or "max30001") for number in range(hands_on.DRAWS)]
     return hands_on.report(_on_all_cores(hands_on.judge, cases, options))
 
 
@@ -123,8 +123,8 @@ def main():
     parser.add_argument("--rescues", type=_at_least(1), default=2000, help="how many")
     parser.add_argument("--first-seed", type=_at_least(0), default=0)
     parser.add_argument(
-        "--front-end", choices=("adc", "max30001"), default="adc",
-        help="of the twin, in the parts sweep, hands_on and rescues",
+        "--front-end", choices=("adc", "max30001"),
+        help="of the twin; if not given, adc for sweep and rescues, and max30001 for hands_on",
     )  # fmt: skip
     parser.add_argument(
         "--mishap", action="append", choices=sweep.MISHAPS, help="sweep only this; may be repeated"
@@ -139,12 +139,12 @@ def main():
     )
     options = parser.parse_args()
     if options.tell is not None:
-        return rescues.tell(options.tell, options.front_end)
+        return rescues.tell(options.tell, options.front_end or "adc")
     if options.tell_swept:
         mode, name, at_ms = options.tell_swept
         if (mode, name) not in sweep.cases() or not at_ms.isdigit():
             parser.error(f"give one of {list(sweep.MODES)}, one of {list(sweep.MISHAPS)}, and ms")
-        return sweep.tell(mode, name, int(at_ms), options.front_end)
+        return sweep.tell(mode, name, int(at_ms), options.front_end or "adc")
     failed = []
     for name in options.part or PARTS:
         print(f"\n== {name}: {PARTS[name].__doc__}", flush=True)

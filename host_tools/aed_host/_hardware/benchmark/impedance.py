@@ -77,5 +77,7 @@ def _checking(
                 yield json.loads(line)
         raise InputError(f"the board stopped: {' '.join(chip.finish(0).split())[:200]}")
 
-    with Chip(uf2, {**firmware(PICO2.board), **files, "main.py": _SCRIPT}, breakout=breakout) as chip:
+    with Chip(
+        uf2, {**firmware(PICO2.board), **files, "main.py": _SCRIPT}, breakout=breakout
+    ) as chip:
         yield seconds(chip)
