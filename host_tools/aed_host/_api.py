@@ -16,7 +16,7 @@ from aed_host._base.errors import InputError
 from aed_host._base.files import changed
 from aed_host._base.model import file, using
 from aed_host._base.model.classifier import Classifier, raising_its_errors
-from aed_host._recordings import export, read
+from aed_host._recordings import export, read, stillness
 from aed_host._recordings.channel import Channel
 from aed_host._recordings.cleaning import clean
 from aed_host._recordings.contents import Hints
@@ -68,9 +68,13 @@ def _of_arrays(source: Any, hints: Hints) -> Recording:
     if rate is None:
         raise InputError("an array does not tell its sample rate; give rate in Hz")
     references = {name: source[name] for name in REFERENCES if name in source}
-    made = Recording.from_arrays(source["ecg_mv"], rate, **references)
-    ecg_mv = np.asarray(source["ecg_mv"], float)
-    made.warnings = size_notes(Channel.of("", rate, ecg_mv if ecg_mv.ndim == 1 else ecg_mv[:, 0]))
+    ecg_mv = np.array(source["ecg_mv"], float)
+    made = Recording.from_arrays(ecg_mv, rate, **references)
+    first_mv = ecg_mv if ecg_mv.ndim == 1 else ecg_mv[:, 0]  # which the recording reads later
+    lead = Channel.of("", rate, first_mv, "mV")
+    made.warnings = size_notes(lead)
+    for start, stop in stillness.lost(lead, 1, made.warnings):
+        first_mv[start:stop] = np.nan
     return made
 
 

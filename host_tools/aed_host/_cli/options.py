@@ -11,7 +11,7 @@ CLIPS = 16_000
 
 Rate = Annotated[
     float | None,
-    typer.Option("--rate", metavar="HZ", help="The sample rate of a table that does not tell it."),
+    typer.Option("--rate", metavar="HZ", help="The sample rate, whatever the file says."),
 ]
 Lead = Annotated[
     str | None,

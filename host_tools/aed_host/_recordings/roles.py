@@ -8,13 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from aed_host._base.errors import InputError
-from aed_host._recordings import names
+from aed_host._recordings import names, stillness
 from aed_host._recordings.channel import Channel
 from aed_host._recordings.contents import Contents, Hints
 from aed_host._recordings.leads import choose_leads
 from aed_host._recordings.names import MILLIVOLTS, letters, plain
 from aed_host._recordings.recording import THIS_FIRMWARE, Recording, check_size
-from aed_host._recordings.stillness import still_spans
 from aed_host._recordings.timing import agree
 
 # No heart gives more, and no amplifier's noise is less. A usual ECG is a thousand times from each.
@@ -99,16 +98,7 @@ def _leads(contents: Contents, first: int, hints: Hints, notes: list[str]) -> di
     factor = _millivolts(ecg, hints, first=True)
     notes += [ecg.doubt] if ecg.doubt and hints.gain is None else []
     notes += size_notes(ecg.scaled(factor))
-    spans = still_spans(ecg, factor)
-    if spans:
-        from_s, to_s = np.divide(spans[0], ecg.rate_hz)
-        level = f"{ecg.read(spans[0][0], spans[0][0] + 1)[0]:g} {ecg.unit}".strip()
-        more = f", and is still in {len(spans)} stretches in all" if spans[1:] else ""
-        notes.append(
-            f"the ECG stands at {level} from {from_s:.0f} s to {to_s:.0f} s{more}; "
-            "that is counted as lost signal, and not as asystole"
-        )
-    leads = {first: ecg.scaled(factor, "mV").without(spans)}
+    leads = {first: ecg.scaled(factor, "mV").without(stillness.lost(ecg, factor, notes))}
     for at, channel in enumerate(contents.channels):
         if at == first or not _may_be_lead(channel, ecg, contents):
             continue

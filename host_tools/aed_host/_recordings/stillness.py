@@ -12,7 +12,21 @@ _COARSE_MV, _COARSEST_MV = 0.002, 0.1
 _SELDOM = 0.25
 
 
-def still_spans(channel: Channel, mv_per_unit: float) -> list[tuple[int, int]]:
+def lost(ecg: Channel, mv_per_unit: float, notes: list[str]) -> list[tuple[int, int]]:
+    """The spans that count as lost signal. If there are any, a note is added that says so."""
+    spans = _still_spans(ecg, mv_per_unit)
+    if spans:
+        from_s, to_s = np.divide(spans[0], ecg.rate_hz)
+        level = f"{ecg.read(spans[0][0], spans[0][0] + 1)[0]:g} {ecg.unit}".strip()
+        more = f", and is still in {len(spans)} stretches in all" if spans[1:] else ""
+        notes.append(
+            f"the ECG stands at {level} from {from_s:.0f} s to {to_s:.0f} s{more}; "
+            "that is counted as lost signal, and not as asystole"
+        )
+    return spans
+
+
+def _still_spans(channel: Channel, mv_per_unit: float) -> list[tuple[int, int]]:
     """From the first sample of each to the one after its last."""
     least = round(_STILL_S * channel.rate_hz)
     spans, start = [], 0

@@ -70,7 +70,7 @@ def _limits(recording: Recording, found: Course) -> list[str]:
         notes.append("the file marks no shocks, so it cannot tell whether any was given")
     elif found.suggested_s:
         times = ", ".join(map(clock, found.suggested_s))
-        notes.append(f"only the shocks that you marked count; the ECG suggests more ({times})")
+        notes.append(f"only the marked shocks count; the ECG suggests more ({times})")
     if not recording.sensors.references and not recording.origin.strokes:
         notes.append("compressions are found from the ECG alone, which can miss or invent them")
     if left_out := [shock.t_s for shock in found.left_out if shock.source != "suggested"]:

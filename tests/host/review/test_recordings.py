@@ -127,6 +127,13 @@ def test_a_shock_is_suggested_where_a_recorder_would_show_one(rhythm, kind, sugg
     assert column(shocks, "t_s") == pytest.approx(suggested, abs=0.25)
 
 
+def test_an_array_that_stands_still_is_unknown_time_and_is_left_as_it_was():
+    ecg_mv = synthesise("sinus", 20, np.random.default_rng(2))
+    ecg_mv[10 * 250 :] = 1.5
+    assert aed_host.review(ecg_mv, rate=250)["case"]["unknown_s"] == 10
+    assert np.isfinite(ecg_mv).all()
+
+
 def test_breaths_are_found_in_a_capnogram_through_the_ripple_of_compressions():
     t_s = np.arange(60 * 125) / 125
     co2_mmhg = np.where(t_s % 6 < 4, 30 + 12 * np.sin(2 * np.pi * 1.8 * t_s), 0)

@@ -26,6 +26,7 @@ def command(
     logs: Annotated[
         Path | None, typer.Option("--logs", metavar="FOLDER", help="Save each rescue's log here.")
     ] = None,
+    language: options.Language = None,
 ) -> None:
     """Try the device in a browser, or teach with it.
 
@@ -45,11 +46,13 @@ def command(
     from functools import partial
 
     from aed_host._base.files import load_settings
+    from aed_host._cli.languages import use_language
     from aed_host._cli.models import use_model
     from aed_host._pages.panel.server import PanelServer
     from aed_host._pages.panel.session import Session
 
     use_model(model)
+    overrides = use_language(language, settings, overrides)
     if logs:
         logs.mkdir(exist_ok=True)
     session = Session(partial(load_settings, settings, overrides), scenarios or (), logs)

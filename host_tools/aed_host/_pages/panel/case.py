@@ -1,11 +1,11 @@
 """A case to train on: a scenario, and what the instructor has made of it."""
 
-import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from aed_host._base import scratch
 from aed_host._base.errors import InputError
 from aed_host._base.files import read_json
 from aed_host._twin import scenario as scenarios
@@ -50,8 +50,8 @@ def on_offer(sources: Sequence[str]) -> dict[str, Scenario]:
 
 
 def uploaded(name: str, content: bytes) -> Scenario:
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "scenario.json")).write_bytes(content)
+    with scratch.temporary() as folder:
+        (path := folder / "scenario.json").write_bytes(content)
         try:
             values = read_json(path)
         except InputError as error:

@@ -120,7 +120,8 @@ class Rescue:
 
     def _tell(self, t_ms: int, kind: str, data: dict[str, Any]) -> None:
         if kind == "prompt":
-            self._told.append(self._item(t_ms, "speech", words=narration.spoken_text(data["id"])))
+            words = narration.spoken_text(data["id"], self.settings)
+            self._told.append(self._item(t_ms, "speech", words=words))
         elif kind == "prompt_cut":
             self._told.append(self._item(t_ms, "cut"))
         elif kind not in _UNTOLD and (words := narration.describe(kind, data).strip()):
@@ -156,7 +157,7 @@ class Rescue:
                 "shock": outputs.shock_led,
             },
             "capacitor_v": round(self._twin.scene.stage.volts),
-            "language": "en",
+            "language": narration.language_tag(self.settings),
             "mode": self._twin.device.view.mode,
             "feed": sorted(feed, key=lambda item: item["id"]),
         }

@@ -3,7 +3,6 @@
 import base64
 import json
 import re
-import tempfile
 import threading
 import time
 from collections.abc import Callable
@@ -12,6 +11,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import Any
 
+from aed_host._base import scratch
 from aed_host._base.errors import InputError
 from aed_host._pages.panel.session import Session
 from aed_host._pages.templates import template
@@ -152,8 +152,8 @@ def _report(name: str, log: bytes) -> bytes:
     from aed_host._recordings import read
     from aed_host._review import review
 
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, f"{name}.aedlog")).write_bytes(log)
+    with scratch.temporary() as folder:
+        (path := folder / f"{name}.aedlog").write_bytes(log)
         recording = read(path)
         recording.name = path.name
         report = path.with_suffix(".html")

@@ -10,6 +10,7 @@ from aed.record.codec import SUFFIX
 from aed.settings import Settings
 from aed_host._base.errors import InputError
 from aed_host._base.files import changed
+from aed_host._base.language import require
 from aed_host._pages.panel import case
 from aed_host._pages.panel.case import Case
 from aed_host._pages.panel.rescue import CONTROLS, SWITCH, Rescue
@@ -72,6 +73,7 @@ class Session:
 
     def _start(self, chosen: Case) -> None:
         settings = changed(self._adjusted(chosen.scenario.settings), {"mode": self._mode}, "mode")
+        require(settings)
         rescue = Rescue(chosen, settings)
         if self._rescues:
             rescue.set("obeys", self._rescue.controls()["obeys"])

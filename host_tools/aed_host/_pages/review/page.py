@@ -14,9 +14,10 @@ from plotly.offline import get_plotlyjs
 from aed.link.messages import VITALS
 from aed.settings import Settings
 from aed.signals import ANALYSIS_HZ
+from aed_host._base.language import CODES
 from aed_host._pages.templates import template
+from aed_host._recordings.annotations import describe
 from aed_host._recordings.recording import Event
-from aed_host._recordings.writers import describe
 from aed_host._review import Review, chest, debrief, marks, pauses, quality, tables, ticks
 from aed_host._review.chest import Chest
 from aed_host._review.course import Course
@@ -50,7 +51,10 @@ def write(review: Review, path: Path, index: str | None = None) -> None:
     """`index` names the table of cases that lies beside the page, if there is one."""
     course, studied, case = review.course, review.course.study, review.tables["case"]
     stretches = list(_stretches(studied))
-    told = [(t_s, kind, _words(kind, data)) for t_s, kind, data in review.events if kind != "state"]
+    # A log holds no words, so the prompts of a user's own language are shown in English.
+    spoken = review.settings if review.settings.language in CODES else None
+    events = [event for event in review.events if event[1] != "state"]
+    told = [(t_s, kind, _words(kind, data, spoken)) for t_s, kind, data in events]
     defaults = Settings().as_dict()
     template(Path(__file__).with_name("page.html")).stream(
         **review.tables,
@@ -102,13 +106,13 @@ def _stretches(studied: Study) -> Iterator[Stretch]:
         yield Stretch(seconds["t_s"][rows[0]], seconds["t_s"][rows[-1]] + 1, *same[1:], *grounds)
 
 
-def _words(kind: str, data: dict[str, Any]) -> str:
+def _words(kind: str, data: dict[str, Any], settings: Settings | None) -> str:
     """As `aed simulate` tells it; an event from another release is shown as it was logged."""
     if kind == "shock" and "phase1_us" not in data:  # another maker's
         energy = f", {data['energy_j']:.0f} J" if isinstance(data.get("energy_j"), float) else ""
         return f"recorded SHOCK {data.get('number')}{energy}"
     try:
-        return narration.describe(kind, data).strip() or describe(kind, data)
+        return narration.describe(kind, data, settings).strip() or describe(kind, data)
     except (LookupError, ValueError, TypeError):
         return describe(kind, data)
 

@@ -3,6 +3,7 @@ import json
 import pytest
 
 from aed_host._base.errors import InputError
+from aed_host._base.files import changed
 from aed_host._pages.panel.session import Session
 from aed_host._recordings.log import parse_log, read_log
 from aed_host._twin.scenario import built_in
@@ -98,3 +99,8 @@ def test_a_steady_asystole_is_not_said_to_have_changed():
     words = said(played(Session(), ("case", "asystole_under_cpr"), 12))
     assert "charge dumped: not needed" in words
     assert "changed" not in words
+
+
+def test_the_panel_speaks_the_language_that_is_set():
+    session = played(Session(lambda settings: changed(settings, {"language": "de"}, "")), 6)
+    assert ("Elektroden" in said(session), session.snapshot()["language"]) == (True, "de")
