@@ -2,7 +2,7 @@
 
 import pytest
 
-from aed.ui.view import _MENU
+from aed.ui.language import Language
 from tests.firmware.therapy.harness import FLAT, QRS, UNCLEAR, VF, RescueHarness
 
 
@@ -25,7 +25,7 @@ def choose(harness, *items):
 
 
 def menu(harness):
-    return _MENU[harness.rescue.policy.menu()]
+    return Language("en").text("menu_" + harness.rescue.policy.menu())
 
 
 def test_nothing_is_charged_or_paused_unasked_but_the_user_is_reminded():
