@@ -32,6 +32,8 @@ _LINES = (
     ("{}", "200J 100%", _READINGS),
     ("> {}", "200J {}", "menu_*", "ready"),
     ("> {}", "{} {}", "menu_*", "bench", "ready"),
+    ("{}", "> 58:00", "pads_on_for"),  # this and the next are of aed/ui/handover.py
+    ("{}", "{}", "first_rhythm", "found_*"),
 )
 
 
