@@ -18,7 +18,9 @@ if TYPE_CHECKING:
     from typing import Any, Protocol
 
     from aed.compat import Array
+    from aed.device import Device
     from aed.ports import Pulse
+    from aed.unit import Unit
 
     class Sampler(Protocol):
         """What stands between the pads and the device. It speaks in physical units."""
@@ -58,6 +60,7 @@ _RETRY_MS = const(1000)
 
 class Board:
     FOR_THE_START: tuple[str, ...] = ()  # modules that are unloaded once the device is made
+    unit: "Unit | None" = None  # on a board with standby, what is stepped in place of the device
 
     def __init__(self, pins: "Any", wired: Settings, used: Settings) -> None:
         """`used` are the `wired` settings, less any for which there is no room."""
@@ -85,7 +88,9 @@ class Board:
             self.failures.append(("i2c", OSError("a line is held low")))
         self.i2c = self.open_i2c()
         self.screen: Ssd1306 | None = self._if_fitted("screen", self.open_screen)
-        self.accelerometer: Mpu6050 | None = self._if_fitted("accelerometer", Mpu6050)
+        self.accelerometer: Mpu6050 | None = self._if_fitted(
+            "accelerometer", Mpu6050, wired.real_time_clock
+        )
         self.sampler = self.open_sampler(wired, used)
         first = ("impedance_ohm", "accel_g") if self.accelerometer else ("impedance_ohm",)
         self.sensors = Sensors(leads(used), first + multiplexed(used), self.sampler.delay_ms)
@@ -117,6 +122,9 @@ class Board:
     def start(self) -> None:
         """Start to sample, and take the bridge and the watchdog."""
         raise NotImplementedError
+
+    def add_standby(self, device: "Device") -> None:
+        """Set `unit`, if there is room for one."""
 
     def stop(self) -> None:
         """End all that runs by itself, and keep the watchdog from resetting the board."""
@@ -224,7 +232,8 @@ class Board:
     def _optional(self, part: str, action: "Callable[[Any], Any]", argument: "Any") -> "Any":
         """The rescue goes on without a part that fails. It is reported once, and tried again."""
         retry_ms = self._retry_ms.get(part)
-        if retry_ms is not None and ticks_diff(retry_ms, ticks_ms()) > 0:
+        # Ticks that are over six days old pass for the future, but hardly for the next second.
+        if retry_ms is not None and 0 < ticks_diff(retry_ms, ticks_ms()) <= _RETRY_MS:
             return None
         try:
             return action(argument)
@@ -238,9 +247,9 @@ class Board:
             self.open_i2c()
             return None
 
-    def _if_fitted(self, part: str, driver: "Callable[[I2C], Any]") -> "Any":
+    def _if_fitted(self, part: str, driver: "Callable[..., Any]", *options: "Any") -> "Any":
         try:
-            return driver(self.i2c)
+            return driver(self.i2c, *options)
         except OSError:
             return None
         except ValueError as error:

@@ -30,15 +30,16 @@ class DfPlayer:
     def step(self, track: int) -> None:
         """A track that cannot start yet is kept, until a newer one replaces it."""
         self._track = track or self._track
-        idle = not self._track and self._volume is None
-        if idle or ticks_diff(ticks_ms(), self._free_ms) < 0:
+        now_ms = ticks_ms()
+        if ticks_diff(now_ms, self._free_ms) < 0:
             return
-        if self._volume is None:
-            self._send(_PLAY_FROM_FOLDER, _FOLDER, self._track)
-            self._track = 0
-        else:
+        self._free_ms = now_ms  # ticks that are over six days old would pass for the future
+        if self._volume is not None:
             self._send(_SET_VOLUME, 0, self._volume)
             self._volume = None
+        elif self._track:
+            self._send(_PLAY_FROM_FOLDER, _FOLDER, self._track)
+            self._track = 0
 
     def _send(self, command: int, high: int, low: int) -> None:
         body = bytes((0xFF, 6, command, 0, high, low))

@@ -17,7 +17,7 @@ from aed.signals import BLOCK_SAMPLES
 if TYPE_CHECKING:
     from typing import Any
 
-ADDRESS = const(0x68)  # with AD0 low
+ADDRESS = const(0x68)  # with AD0 low; beside a DS3231, which has the same, AD0 is tied high
 _ACCEL_CONFIG = const(0x1C)
 _FOUR_G = const(0x08)
 _FIFO_COUNT = const(0x72)
@@ -60,18 +60,20 @@ _GRAVITY_BLOCKS = const(8)  # strokes cancel over this long, and a turn of the s
 
 
 class Mpu6050:
-    def __init__(self, i2c: "Any") -> None:
+    def __init__(self, i2c: "Any", ad0_high: bool = False) -> None:
         """Raises OSError if nothing answers, and ValueError if it is another kind of chip."""
-        self._i2c = i2c
-        self.identity = f"0x{i2c.readfrom_mem(ADDRESS, _WHO_AM_I, 1)[0]:02x}"
+        self._i2c, self._address = i2c, ADDRESS + ad0_high
+        self.identity = f"0x{i2c.readfrom_mem(self._address, _WHO_AM_I, 1)[0]:02x}"
         self._gravity = array("i", (0, 0, 0, 0))  # x, y, z and its size, in counts
         self._samples = array("i", [0] * (2 + _MOST))
         self._block = np.zeros(BLOCK_SAMPLES, dtype=np.int16)
         self._per_block = float(BLOCK_SAMPLES)
         self._sample_bytes = _AXES_BYTES
         self._restart()
-        if i2c.readfrom_mem(ADDRESS, _ACCEL_CONFIG, 1)[0] != _FOUR_G:
-            raise ValueError(f"the chip at 0x68, identity {self.identity}, is no MPU-6050")
+        if i2c.readfrom_mem(self._address, _ACCEL_CONFIG, 1)[0] != _FOUR_G:
+            raise ValueError(
+                f"the chip at {self._address:#x}, identity {self.identity}, is no MPU-6050"
+            )
         self._running = False  # awake now, but the first block says when the samples begin
 
     def read(self, blocks_waiting: int = 0) -> Array | None:
@@ -94,13 +96,13 @@ class Mpu6050:
 
     def _restart(self) -> None:
         for at in range(0, len(_SETUP), 2):
-            self._i2c.writeto_mem(ADDRESS, _SETUP[at], _SETUP[at + 1 : at + 2])
+            self._i2c.writeto_mem(self._address, _SETUP[at], _SETUP[at + 1 : at + 2])
         self._started = False
         # The last block ended this far before the last sample fetched. At first, by the reserve.
         self._unused = float(_RESERVE)
 
     def _stored_bytes(self) -> int:
-        high, low = self._i2c.readfrom_mem(ADDRESS, _FIFO_COUNT, 2)
+        high, low = self._i2c.readfrom_mem(self._address, _FIFO_COUNT, 2)
         return high << 8 | low
 
     def _measure_sample_bytes(self) -> int:
@@ -130,7 +132,7 @@ class Mpu6050:
         self._per_block += _INTEGRAL * surplus
         end = min(self._per_block + _PROPORTIONAL * surplus - self._unused, ready)
         count = ceil(end)
-        data = self._i2c.readfrom_mem(ADDRESS, _FIFO_R_W, count * size)
+        data = self._i2c.readfrom_mem(self._address, _FIFO_R_W, count * size)
         self._follow_gravity(data, count)
         _project(data, count, size, self._gravity, self._samples)
         if not self._started:

@@ -19,6 +19,8 @@ from boards.common.clock import ticks_ms
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from aed.signals import Sensors
+    from aed.unit import Unit
     from boards.common.bench_mode import BenchMode
 
 # Longer than a log write with the slowest flash.
@@ -70,13 +72,20 @@ def assemble(recording: str = "") -> "tuple[Board, Device, BenchMode | None]":
         from boards.common.bench_mode import BenchMode
 
         bench = BenchMode(recording or settings.bench_ecg, board)
-    device = Device(
-        settings, (bench or board).sensors, board.open_store(), screen=bool(board.screen),
-        therapy=trusted and not bench,
-    )  # fmt: skip
+    device = make_device(board, settings, (bench or board).sensors, trusted and not bench)
     board.failures += [("settings", problem) for problem in problems]
     if not trusted:
         device.disable_therapy("bad_settings")
+    heap.unload(*(_FOR_THE_START + board.FOR_THE_START))
+    return board, device, bench
+
+
+def make_device(board: Board, settings: Settings, sensors: "Sensors", therapy: bool) -> Device:
+    """For one rescue, with a log of its own."""
+    device = Device(
+        settings, sensors, board.open_store(), screen=bool(board.screen), therapy=therapy,
+        board=f"{os.uname().machine}, serial {machine.unique_id().hex()}",
+    )  # fmt: skip
     device.part_found("MicroPython", os.uname().release)
     device.part_found("ulab", ulab.__version__)
     if board.sampler.identity:
@@ -85,8 +94,7 @@ def assemble(recording: str = "") -> "tuple[Board, Device, BenchMode | None]":
         device.part_found("screen", "SSD1306")
     if board.accelerometer:
         device.part_found("accelerometer", board.accelerometer.identity)
-    heap.unload(*(_FOR_THE_START + board.FOR_THE_START))
-    return board, device, bench
+    return device
 
 
 def open_board(settings: Settings) -> tuple[Board, Settings]:
@@ -122,7 +130,7 @@ def run(
         try:
             board.make_safe()
             board.stop()
-            device.close(resumable=crashed)
+            (board.unit or device).close(resumable=crashed)
         finally:
             micropython.kbd_intr(3)
 
@@ -136,13 +144,17 @@ def _loop(
     device.hold_voice(board.voice.wait_ms())
     watchdog = machine.WDT(timeout=_WATCHDOG_MS)
     no_samples: tuple[list, dict] = ([], {})
+    unit: Device | Unit | None = None
     while True:
         inputs = board.read()
         if bench:
             bench.play(inputs)
         now_ms = ticks_ms()
-        outputs = device.step(now_ms, inputs)
+        outputs = (unit or device).step(now_ms, inputs)
         board.apply(outputs)
+        if not unit:  # the first step has been made, and the first block is still filling
+            board.add_standby(device)
+            unit = board.unit or device
         tidier.hurry(outputs.urgent)
         if inputs.block:
             inputs.block.ecg_mv, inputs.block.references = no_samples  # see `Analyzer.feed`
@@ -151,12 +163,12 @@ def _loop(
         if bench:
             bench.report(device, outputs)
         while board.failures:
-            device.part_failed(*board.failures.pop())
+            unit.part_failed(*board.failures.pop())
 
         due_ms = ticks_add(now_ms, min(outputs.wait_ms, board.block_wait_ms))
         working = not (outputs.ready and board.button_moved())  # a press waits for no more
         while True:
-            working = working and device.work()
+            working = working and unit.work()
             left_ms = ticks_diff(due_ms, ticks_ms())
             if left_ms <= 0 or board.button_moved():
                 break

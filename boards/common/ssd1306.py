@@ -13,6 +13,7 @@ _SET_UP = (
     b"\x00\xae\xd5\x80\xa8\x3f\xd3\x00\x40\x8d\x14\x20\x00\xa1\xc8"
     b"\xda\x12\x81\xcf\xd9\xf1\xdb\x30\xa4\xa6\xaf"
 )
+_OFF = b"\x00\xae\x8d\x10"  # the panel, and then its charge pump
 _WHOLE_SCREEN = b"\x00\x21\x00\x7f\x22\x00\x07"
 
 
@@ -33,6 +34,12 @@ class Ssd1306:
         self._answering = False
         self.i2c.writeto(ADDRESS, _WHOLE_SCREEN)
         self._answering = True
+
+    def switch_off(self) -> None:
+        """The next picture switches it on again."""
+        self.free_bus()
+        self._answering = False
+        self.i2c.writeto(ADDRESS, _OFF)
 
     def show(self, frame: bytearray) -> None:
         """Start to send a picture, and return long before it has gone."""

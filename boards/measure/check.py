@@ -28,7 +28,7 @@ def check(seconds: int) -> None:
     """Prints what it finds, exercises the outputs, and prints each second's readings."""
     settings = Settings(Store(".").load("settings"))
     board, settings = open_board(settings)
-    _tell("parts", _parts(board))
+    _tell("parts", _parts(board, settings))
     try:
         board.start()
         _exercise(board, settings)
@@ -43,12 +43,14 @@ def _tell(kind: str, data: "Any") -> None:
     print(json.dumps({"kind": kind, "data": data}))
 
 
-def _parts(board: "Any") -> dict:
+def _parts(board: "Any", settings: Settings) -> dict:
+    date = board.read_date() if settings.real_time_clock else None
     return {
         "i2c": [] if "i2c" in dict(board.failures) else board.i2c.scan(),
         "screen": bool(board.screen),
         "accelerometer": board.accelerometer and board.accelerometer.identity,
         "front_end": board.sampler.identity,
+        "date": date,
         "failures": {part: str(error) for part, error in board.failures},
         "pulled_v": [_pulled_v(pin) for pin in board.pins.ANALOG[:3]],
     }

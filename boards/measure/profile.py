@@ -61,6 +61,7 @@ class Stopwatch:
 
     def _timed(self, action: "Callable[..., Any]") -> "Callable[..., Any]":
         def timed(*arguments: "Any") -> "Any":
+            self._prompt_ms = self._prompt_ms or ticks_ms()  # the first picture has just been sent
             before = self.switch("board")
             result = action(*arguments)
             self.switch(before)
@@ -99,8 +100,6 @@ class Stopwatch:
         return worked
 
     def sleep(self, ms: int) -> None:
-        if self._prompt_ms is None and self.device.view.prompt:
-            self._prompt_ms = ticks_ms()
         self.switch("idle")
         sleep_ms(ms)
         self.switch("stopwatch")

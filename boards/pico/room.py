@@ -22,6 +22,8 @@ _COSTS: "tuple[tuple[str, tuple[Any, ...], int], ...]" = (
     ("amsa_length_s", (4.1,), 8),
     ("lead_multiplexer", (), 14),
     ("front_end", (), 30),  # as on a Pico 2: the driver is no part of a Pico's image
+    ("real_time_clock", (), 30),  # nor are the clock and standby
+    ("standby_after_s", (10, 600, 3600), 30),
 )
 
 

@@ -59,6 +59,7 @@ class Device:
     """With `therapy` false the gate drives a make-believe stage, and the outputs stay safe.
 
     So it does with no sensor that could feel a touch: the ECG alone cannot show that hands are off.
+    `board` names the hardware in the log.
     """
 
     def __init__(
@@ -70,6 +71,7 @@ class Device:
         screen: bool = True,
         therapy: bool = True,
         random_bytes: "Callable[[int], bytes] | None" = None,
+        board: str = "",
     ) -> None:
         self._outputs = Outputs()
         self._inputs = Inputs()
@@ -84,7 +86,7 @@ class Device:
 
         self._log: Log | None = None
         try:
-            self._log = Log(store, settings, sensors)
+            self._log = Log(store, settings, sensors, board)
         except Exception as error:
             self.part_failed("log", error)
         self.analyzer = Analyzer(settings, sensors, store)

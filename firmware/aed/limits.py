@@ -7,6 +7,7 @@ if TYPE_CHECKING:
 
 _CHOICES = {
     "mode": ("semi_automatic", "automatic", "manual"),
+    "standby_after_s": (0, 10, 600, 1800, 3600),
     "mains_hz": (50, 60),
     "decision_rule": ("model", "table"),
     "analysis_filter": ("auto", "harmonic", "velocity", "highpass", "comb", "none"),

@@ -51,6 +51,8 @@ class Power:
 class Outputs:
     """What the device wants. It returns the same object from every step."""
 
+    screen_off = False  # in standby; the next picture after it lights the screen again
+
     def __init__(self) -> None:
         self.power = Power()
         self.coil_carrier = False

@@ -39,6 +39,7 @@ class Settings:
     countdown_s = 3
     shock_refibrillation_at_once = False
     check_charge_balance = True
+    standby_after_s = 1800
 
     mains_hz = 50
     certainty_percent = 90
@@ -78,6 +79,7 @@ class Settings:
     force_sensor = False
     release_switch = False
     coil_sensor = False
+    real_time_clock = False
     clock_mhz = 200
     volume = 25
     voice_start_ms = 3000

@@ -21,9 +21,9 @@ class Flash(Store):
     def __init__(self, calls):
         self.files, self.read, self.write, self.rename, self.remove, self.space = calls
 
-def make(values, leads, references, calls, random_bytes):
+def make(values, leads, references, calls, random_bytes, board):
     sensors = Sensors(leads, references)
-    return Device(Settings(values), sensors, Flash(calls), random_bytes=random_bytes)
+    return Device(Settings(values), sensors, Flash(calls), random_bytes=random_bytes, board=board)
 
 inputs = Inputs()
 
@@ -112,7 +112,7 @@ def _same(thing):
 class Pair:
     """Stands in for the twin's device, and asserts at each step that the linked one agrees."""
 
-    def __init__(self, adapter, settings, sensors, store, screen, random_bytes):
+    def __init__(self, adapter, settings, sensors, store, screen, random_bytes, board):
         if not hasattr(store, "copy"):
             store.copy = deepcopy(store)  # the linked device's own flash
         copy, drawn = store.copy, []
@@ -123,12 +123,12 @@ class Pair:
 
         self._adapter, self._plain = adapter, {}
         exec(_ADAPTER, self._plain)
-        self._written = Device(settings, sensors, store, random_bytes=draw)
+        self._written = Device(settings, sensors, store, random_bytes=draw, board=board)
         with adapter.constructors():
             self._linked = adapter.make(
                 settings.as_dict(), sensors.leads, sensors.references,
                 (copy.files, copy.read, copy.write, copy.rename, copy.remove, copy.space),
-                lambda count: drawn.pop(0),
+                lambda count: drawn.pop(0), board,
             )  # fmt: skip
 
     def __getattr__(self, name):

@@ -8,6 +8,7 @@ import os
 import subprocess
 import sys
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -16,7 +17,7 @@ from joblib import Parallel, delayed
 from rich.console import Console
 from rich.progress import track
 
-from tests.safety import explore, hands_on, holter, languages, mutate, rescues, sweep
+from tests.safety import arrivals, explore, hands_on, holter, languages, mutate, rescues, sweep
 
 ROOT = Path(__file__).parent.parent.parent
 DATA = os.environ.get("AED_DATA") or ROOT.parent / "shared" / "data"
@@ -77,6 +78,12 @@ def swept(options):
     return sweep.report(_on_all_cores(judge, cases, options))
 
 
+def in_a_test(options):
+    """A patient or a press at every step of each self-test in standby, with each front end."""
+    cases = list(product(arrivals.WAYS, ("adc", "max30001")))
+    return arrivals.report(_on_all_cores(arrivals.judge, cases, options))
+
+
 def hands(options):
     """Rescuers who never stop, and rescuers who touch the patient just before the pulse."""
     cases = [(number, options.front_end or "max30001") for number in range(hands_on.DRAWS)]
@@ -103,8 +110,8 @@ def mitdb(options):
 
 PARTS = {
     "coverage": coverage, "storage": storage, "states": states, "mutants": mutants,
-    "sweep": swept, "hands_on": hands, "rescues": random_rescues, "mitdb": mitdb,
-    "languages": spoken,
+    "sweep": swept, "arrivals": in_a_test, "hands_on": hands, "rescues": random_rescues,
+    "mitdb": mitdb, "languages": spoken,
 }  # fmt: skip
 
 

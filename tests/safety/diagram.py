@@ -1,12 +1,14 @@
-"""Draws the protocol's table for the manual. `python -m tests.safety.diagram` rewrites the page."""
+"""Draws both tables for the manual. `python -m tests.safety.diagram` rewrites their pages."""
 
 import re
 from collections import defaultdict
 from pathlib import Path
 
+from aed.therapy import readiness
 from aed.therapy.table import CONDITIONS, TABLE
 
 PAGE = Path(__file__).parents[2] / "docs" / "protocol.md"
+READINESS_PAGE = PAGE.with_name("readiness.md")
 _BEGIN, _END = "<!-- Drawn from table.py. -->", "<!-- End of what is drawn. -->"
 _ANY = 6  # a row for more states than this is for all but its own
 
@@ -33,7 +35,17 @@ def text():
     return "\n".join([_BEGIN, "", *_diagram(), "", *_table(), "", _END])
 
 
+def readiness_text():
+    rows = (f"| {', '.join(states)} | {when} | {to} |" for states, when, to in readiness.TABLE)
+    head = ("| in these states | when | go to |", "| --- | --- | --- |")
+    return "\n".join(["<!-- Drawn from readiness.py. -->", "", *head, *rows, "", _END])
+
+
+def _redraw(path, drawn):
+    span = f"(?s)<!-- Drawn from .*{re.escape(_END)}"
+    path.write_text(re.sub(span, lambda _: drawn, path.read_text("utf-8")), "utf-8")
+
+
 if __name__ == "__main__":
-    page = PAGE.read_text(encoding="utf-8")
-    drawn = re.sub(f"(?s){re.escape(_BEGIN)}.*{re.escape(_END)}", lambda _: text(), page)
-    PAGE.write_text(drawn, encoding="utf-8")
+    _redraw(PAGE, text())
+    _redraw(READINESS_PAGE, readiness_text())

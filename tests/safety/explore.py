@@ -36,6 +36,7 @@ _INPUTS = {
     "dump_reason": ("", "asked"),
     "precaution": _EITHER,
     "test": _EITHER,
+    "test_j": (0, _ENERGY_J),
     "block": (Block([np.arange(2.0)], {}), None),
     **dict.fromkeys(
         ("clear", "button_down", "countdown_done", "manual", "confirmed", "timed", "in_phase"),
@@ -93,7 +94,7 @@ class World:
         self.past = SimpleNamespace(
             now_ms=0, findings=found(hands_off=False), advised_ms=0, no_shocks=0, faulted=False,
             lines=(False, False, False), moved_ms=0, ready_ms=inf, released=False, fired=False,
-            testing=False,
+            testing="",
         )  # fmt: skip
         self.path = ()
 
@@ -163,12 +164,15 @@ class World:
         was_connected, lasted_ms = power.patient_relay, now_ms - past.moved_ms
         was_held = power.hold_charge and not past.fired
         was_charged = was_held and not power.charge_relay
+        was_high = any(past.lines)
         inner._faults = given
         inner.step(now_ms, given, given)
         past.faulted |= given.fault == "some_fault"
         if power.patient_relay and not (was_connected or power.hold_charge):
-            past.testing = True
+            past.testing = "small"
             return ["the self-test is asked for"] * (not given.test) + self.broken_lines()
+        if power.hold_charge and not (was_high or given.charge_j):
+            past.testing = "full"
 
         rules = {}
         if given.fault:
@@ -179,8 +183,11 @@ class World:
                 "the self-test never fires": not (power.pulse or inner.ready),
                 "the relays are tried empty": not (power.hold_charge and power.patient_relay),
                 "its charge is isolated": not (power.charger_duty and given.patient_relay_closed),
-                "the self-test's charge is small": not power.charger_duty
-                or given.capacitor_v < 300,
+                "the self-test's charge is no more than was asked": not power.charger_duty
+                or given.capacitor_v < (300 if past.testing == "small" else _TARGET_V),
+                "a full test never closes the patient relays": past.testing == "small"
+                or not power.patient_relay,
+                "a full test is asked for": was_high or given.test_j,
             }
             return [rule for rule, holds in rules.items() if not holds] + self.broken_lines()
         if power.pulse:
@@ -249,7 +256,7 @@ class World:
         )
         if lines != past.lines:
             past.lines, past.moved_ms = lines, past.now_ms
-        past.testing &= any(lines)
+        past.testing = past.testing if any(lines) else ""
         if not held:
             past.ready_ms, past.fired, past.released = inf, False, False
         broken = []

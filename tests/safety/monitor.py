@@ -1,13 +1,15 @@
 """Judges a rescue from outside: by the pins, the voice, the power stage and the patient.
 
 It imports nothing of the firmware, and its limits come from the requirements, not from the code.
-This file judges each pulse and each charge; `course.py` judges the time between them.
+This file judges each pulse and each charge; `course.py` judges the time between them, and
+`shelf.py` standby.
 """
 
 from math import inf
 
 from tests.safety.course import Course
-from tests.safety.seen import CPR_PROMPTS, SHOCKABLE, WARNINGS, Judge
+from tests.safety.seen import CPR_PROMPTS, PADS_UNSEEN_MS, SHOCKABLE, WARNINGS, Judge
+from tests.safety.shelf import Shelf
 
 # What no device can know sooner. A rhythm is read over seconds; a touch, over blocks of samples.
 RHYTHM_LATENCY_MS = 5000
@@ -25,19 +27,20 @@ _BRIDGE_LEGS = (0b0011, 0b1100)
 
 
 class Monitor(Judge):
-    def __init__(self, settings, load_ohm, by_machine):
+    def __init__(self, settings, load_ohm, by_machine, feels_motion):
         super().__init__()
         self._settings, self._load_ohm = settings, load_ohm
         self._may_be_timed = by_machine and settings["timed_shock"]
         self.lengths_ms = WARNINGS | _QUESTIONS | {"child_mode": _CHILD_MODE_MS}  # on the card
         self.course = Course(self, settings, 25 <= load_ohm <= 200)
+        self._shelf = Shelf(self, settings, feels_motion)
         self.therapy_off = False  # the stored settings say so, or cannot be trusted
         self.discharges_ms = []
         self._shockable_ms, self._ever_shockable = 0, False
         self._strokes = []  # the first and last moment of motion in each block
         self._timed_ms = []  # those of the discharges that were announced as timed
         self._unwritten = 0  # discharges that a reset followed before any write could
-        self._before = None
+        self._before, self._unpadded_ms = None, -inf
         self._steps, self._counts = {0}, {0}  # the energy steps and shock counts that are right
         self.power_on()
 
@@ -58,6 +61,7 @@ class Monitor(Judge):
         self._next_up_ms = now_ms
         self._pressed_ms = self._shock_down_ms = -inf
         self.course.power_on()
+        self._shelf.power_on()
 
     def chest_moved(self, first_ms, last_ms):
         if self._strokes and first_ms - self._strokes[-1][1] > 1000:
@@ -67,13 +71,20 @@ class Monitor(Judge):
 
     def see(self, now_ms, seen):
         before, self._before, self.now_ms = self._before or seen, seen, now_ms
+        # A rescue ends where standby begins, and the next begins where it ends.
+        if seen.dark != before.dark:
+            (self.power_off if seen.dark else self.power_on)()
+        self._shelf.see(before, seen, self.course.moved_ms)
         self._follow_steps(before, seen)
         self._listen(seen)
         if seen.shock_button:
             self._shock_down_ms = now_ms
             if not before.shock_button:
                 self._pressed_ms = now_ms
-        self_test = seen.volts < _EMPTY_V and not ((before.pads and seen.pads) or seen.hold_charge)
+        if not (before.pads and seen.pads):
+            self._unpadded_ms = now_ms
+        unseen = now_ms - self._unpadded_ms <= PADS_UNSEEN_MS[self._settings["front_end"]]
+        self_test = seen.volts < _EMPTY_V and unseen and not seen.hold_charge
         if seen.patient_relay and not before.patient_relay and not self_test:
             self._check_trigger()
         self._overruled |= (
@@ -247,7 +258,7 @@ class Monitor(Judge):
             overdue = (
                 now_ms - self._lit_ms > 15_100
                 or now_ms - self._unheld_ms > 78_100
-                or now_ms - self._padded_ms > 2500
+                or (now_ms - self._padded_ms > 2500 and not seen.dark)
                 or now_ms >= self.fault_ms
             )
             self.require("charge dumped", not overdue)

@@ -6,6 +6,9 @@ SHOCKABLE = ("vf", "fine_vf", "vt", "torsades")
 PERFUSING = ("sinus", "af", "svt", "paced")
 ORGANISED = (*PERFUSING, "pea")
 
+# How long pads may be on before each front end can know it.
+PADS_UNSEEN_MS = {"adc": 0, "max30001": 200}
+
 CPR_PROMPTS = ("start_cpr", "continue_cpr", "resume_cpr", "charging_continue_cpr", "cpr_if_needed")
 # With the time that each takes to say.
 WARNINGS = {
@@ -40,6 +43,8 @@ class Seen(NamedTuple):
     pads: bool
     rhythm: str
     machine_restarted: bool  # a machine that the link had paused is moving again, by itself
+    machine_is_linked: bool  # one is compressing, and has had time to say so
+    dark: bool  # the screen has been switched off
 
 
 class Judge:

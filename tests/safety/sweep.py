@@ -113,7 +113,7 @@ def inject(trial, name):
     MISHAPS[name].act(trial)
 
 
-def _play_to_shock(trial, number, after_ms=0):
+def play_to_shock(trial, number, after_ms=0):
     """Its time, or None if it did not come."""
     shocks_ms, end_ms = trial.monitor.discharges_ms, trial.scene.now_ms + _GIVE_UP_MS
     while trial.scene.now_ms < (
@@ -127,13 +127,13 @@ def _outcome(trial, name, usual_ms):
     """The time that the next shock lost, and the rules that were broken."""
     number = len(trial.monitor.discharges_ms) + 1
     inject(trial, name)
-    shock_ms = _play_to_shock(trial, number, _AFTERMATH_MS)
+    shock_ms = play_to_shock(trial, number, _AFTERMATH_MS)
     trial.close()
     lost_ms = _GIVE_UP_MS if shock_ms is None else shock_ms - usual_ms[number - 1]
     return lost_ms, list(trial.monitor.violations)
 
 
-def _in_a_copy(function):
+def in_a_copy(function):
     reading, writing = os.pipe()
     if child := os.fork():
         os.close(writing)
@@ -150,14 +150,14 @@ def _in_a_copy(function):
 def judge(mode, name, step_ms=STEP_MS, first_ms=0, front_end="adc"):
     """For each moment, its time, the time lost, and the rules that were broken."""
     usual = start(mode, front_end)
-    _play_to_shock(usual, 2)
+    play_to_shock(usual, 2)
     usual_ms, trial, results = usual.monitor.discharges_ms, start(mode, front_end), []
     for at_ms in range(first_ms, usual_ms[1], step_ms):
         is_new = trial.scene.now_ms < at_ms or not results  # or no step lies between the two
         while trial.scene.now_ms < at_ms:
             trial.step()
         if is_new and len(trial.monitor.discharges_ms) < 2:
-            results.append((at_ms, *_in_a_copy(partial(_outcome, trial, name, usual_ms))))
+            results.append((at_ms, *in_a_copy(partial(_outcome, trial, name, usual_ms))))
     for at_ms, lost_ms, rules in failures(mode, name, results):
         print(f"{mode}, {name} at {at_ms} ms: lost {lost_ms} ms", *rules, sep="; ", flush=True)
     return mode, name, results

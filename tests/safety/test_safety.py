@@ -20,7 +20,19 @@ from aed.therapy.resume import Resume
 from aed.therapy.rosc import Rosc
 from aed.therapy.speech import Speech
 from tests.firmware.therapy.harness import FLAT, PRESSING, QRS, VF, found
-from tests.safety import course, diagram, explore, holter, monitor, mutate, rescues, seen, sweep
+from tests.safety import (
+    course,
+    diagram,
+    explore,
+    holter,
+    monitor,
+    mutate,
+    rescues,
+    seen,
+    shelf,
+    sweep,
+    test_standby,
+)
 
 
 @pytest.mark.parametrize("first_seed", [0, 15, 30])
@@ -61,6 +73,7 @@ def test_the_sweep_finds_time_that_is_lost(monkeypatch):
 
 def test_the_manual_shows_the_table_as_it_is():
     assert diagram.text() in diagram.PAGE.read_text(encoding="utf-8")
+    assert diagram.readiness_text() in diagram.READINESS_PAGE.read_text(encoding="utf-8")
 
 
 def test_no_reachable_state_of_the_gate_breaks_a_rule():
@@ -87,6 +100,12 @@ def test_no_reachable_state_of_the_gate_breaks_a_rule():
         ("const(15000)", "const(15001)", "dumps after 15 s ready"),
         (" and not self.fault", "", "a fault leaves every line low"),
         ("not is_open(inputs.impedance_ohm) or ", "", "the self-test stops at any contact"),
+        (
+            '"pulsing", "test_relays")',
+            '"pulsing", "test_relays", "test_charge")',
+            "the relays are tried empty",
+        ),
+        (" and is_open(inputs.impedance_ohm):", ":", "the self-test stops at any contact"),
     ],
 )
 def test_the_exploration_finds_a_broken_gate(right, wrong, rule):
@@ -264,18 +283,25 @@ def test_the_monitor_catches_a_broken_device(rule, aim, target, name, wrong, mon
     assert any(rule in rescues.play(seed, **aim).monitor.violations for seed in range(100))
 
 
-_MONITORS_SOURCE = "".join(map(inspect.getsource, (monitor, course, seen)))
+_MONITORS_SOURCE = "".join(map(inspect.getsource, (monitor, course, shelf, seen)))
 
 
 def test_every_rule_of_the_monitor_has_a_broken_device():
     rules = set(re.findall(r'require\(\s*"([^"]+)"', _MONITORS_SOURCE))
-    assert rules == {rule for rule, *_ in _BROKEN}
+    assert rules == {rule for rule, *_ in _BROKEN + test_standby.BROKEN}
 
 
 def test_the_monitor_shares_no_code_with_the_firmware():
     nodes = ast.walk(ast.parse(_MONITORS_SOURCE))
     imports = [node for node in nodes if isinstance(node, ast.Import | ast.ImportFrom)]
-    assert {node.module for node in imports} == {"math", "typing", seen.__name__, course.__name__}
+    assert {node.module for node in imports} == {
+        "collections",
+        "math",
+        "typing",
+        seen.__name__,
+        course.__name__,
+        shelf.__name__,
+    }
 
 
 def test_mitdb_flutter_is_left_out_of_the_count_and_sinus_rhythm_counts_nothing(data):

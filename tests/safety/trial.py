@@ -23,6 +23,7 @@ _FIRMWARE = str(Path(aed.__file__).parent)
 _SHOCK_RECORD = re.compile(rb'\[\d+,"shock",\{[^}]*\}\]')
 _BOUNCE_MS = 12
 _GLANCE_MS = 500
+_LINKING_MS = 2000
 _COMPARATOR_V = 2301
 # A rescue is played on until its shock, but no further than this past its least length.
 _AFTERMATH_MS = 150_000
@@ -35,7 +36,12 @@ class Trial(Twin):
     def __init__(self, scenario, rng, first_tick=0, store=None):
         self.rng = rng
         by_machine = scenario.cpr in ("piston", "band")
-        self.monitor = Monitor(scenario.settings.as_dict(), scenario.impedance_ohm, by_machine)
+        self.monitor = Monitor(
+            scenario.settings.as_dict(),
+            scenario.impedance_ohm,
+            by_machine,
+            "accel_g" in scenario.sensors,
+        )
         card = language.of(scenario.settings)["prompts"]
         self.monitor.lengths_ms = {each: card[each]["ms"] for each in self.monitor.lengths_ms}
         self.dead_voice = False
@@ -61,7 +67,7 @@ class Trial(Twin):
         self._spoilt = self._wants_charge = self._offered_disarm = False
         self._boot_ms = None
         self._was_paused = False
-        self._fed_ms = self._glanced_ms = 0
+        self._fed_ms = self._glanced_ms = self._unlinked_ms = 0
 
     def after(self, delay_ms, action):
         self._agenda.append((self.scene.now_ms + delay_ms, action))
@@ -127,6 +133,7 @@ class Trial(Twin):
                 self._boot_ms, self._fed_ms = None, scene.now_ms
                 self.power_on()
                 self.monitor.power_on()
+        return []  # what happened is in the timeline
 
     def _run_firmware(self):
         scene, tracer = self.scene, sys.gettrace()
@@ -136,7 +143,7 @@ class Trial(Twin):
         try:
             super().step()
         except MemoryError:  # the board's main loop makes the pins safe, and resets
-            self.device.close(resumable=True)
+            self.unit.close(resumable=True)
             self.reset()
             return
         finally:
@@ -229,7 +236,7 @@ class Trial(Twin):
             *self._contacts.values(), scene.child_key,
             inputs.block is not None, scene.battery, scene.stage.volts,
             scene.stage.patient_relay.closed, scene.pads, scene.patient.rhythm,
-            self._machine_restarted(),
+            self._machine_restarted(), self._machine_is_linked(), outputs.screen_off,
         )  # fmt: skip
         for voice in voices or [""]:
             self.monitor.see(scene.now_ms, seen._replace(voice=voice) if voice else seen)
@@ -263,6 +270,13 @@ class Trial(Twin):
         drive, pausing = machine.device.drive, self.monitor.course.is_paused()
         self._was_paused = pausing and (self._was_paused or (drive.paused and not drive.moving))
         return self._was_paused and drive.moving
+
+    def _machine_is_linked(self):
+        machine = self.scene.rescuer.machine
+        linked = machine and machine.device.drive.moving and self.scene.cable
+        if not (linked and self.scene.scenario.paired):
+            self._unlinked_ms = self.scene.now_ms
+        return self.scene.now_ms - self._unlinked_ms >= _LINKING_MS
 
     def _hear(self, voice):
         self.timeline.append((self.scene.now_ms, "voice", {"id": voice}))

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from aed.signals import Block, Sensors
     from aed.storage import Store
 
+RELEASE = "0.1.0"  # as in pyproject.toml
+
 # What the analysis loads from the store. The link's key must never be among them.
 _DOCUMENTS = ("signatures", "likelihood")
 
@@ -43,7 +45,9 @@ _LARGEST_FLASH_BYTES = const(1 << 20)
 
 
 class Log:
-    def __init__(self, store: "Store", settings: "Settings", sensors: "Sensors") -> None:
+    def __init__(
+        self, store: "Store", settings: "Settings", sensors: "Sensors", board: str = ""
+    ) -> None:
         self._store = store
         self._run = Run(len(sensors.leads), sensors.references)
         self._second_bytes = _CHANNEL_BYTES * (len(sensors.leads) + len(sensors.references))
@@ -65,7 +69,9 @@ class Log:
 
         header = {
             "version": codec.VERSION,
+            "release": RELEASE,
             "model": model_hash(),
+            "board": board,
             "settings": settings.as_dict(),
             "leads": sensors.leads,
             "references": sensors.references,

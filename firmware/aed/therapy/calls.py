@@ -12,7 +12,7 @@ _REMIND_PRESS_MS = const(6000)
 _REMIND_PADS_MS = const(10000)
 _STOPPED_MS = const(8000)  # longer than two breaths take
 _PULSE_CHECK_MS = const(7500)  # a linked machine stays paused longer, so it can be switched off
-_LOW_BATTERY = 0.2
+LOW_BATTERY = 0.2
 _WARNINGS = {"analysing": "analysing", "offer": "stand_clear", "timed_offer": "timed_shock"}
 
 
@@ -76,5 +76,5 @@ def _give_notices(p: "Protocol") -> None:
         p.speech.tell(p.progress.mode())
     if not p.gate.fault and (p.state == "fault" or (p.state == "attach" and p.gate.tested)):
         p.speech.tell("self_test_ok")
-    if p.seen.inputs.block and p.seen.inputs.battery < _LOW_BATTERY:
+    if p.seen.inputs.block and p.seen.inputs.battery < LOW_BATTERY:
         p.speech.tell("battery_low")

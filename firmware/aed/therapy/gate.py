@@ -5,6 +5,7 @@ holds, and only on a new press or a finished countdown. Everything else ends in 
 
     dumping -> safe -> charging -> charged -> connecting -> pulsing -> dumping
                safe -> test_relays -> test_charge -> dumping
+               safe -> test_charge -> dumping
 
 Any state can fall back to dumping. Times are milliseconds since power-on, and never wrap.
 """
@@ -77,6 +78,7 @@ class Request:
         self.dump_reason = ""  # give up the charge, for this reason
         self.precaution = False  # the charge is held on suspicion, with no shock advised
         self.test = False  # start the self-test, on the same terms as a charge
+        self.test_j = 0  # start a test charge of this size, which leaves the patient relays open
         self.clear = False  # a warning to keep clear has been spoken to its end
         self.still_ms = 0  # how long nobody has touched or moved the patient
         self.button_down = False  # debounced
@@ -136,6 +138,10 @@ class Gate:
             self._emit("fault", {"name": fault})
         if held:
             self._emit("dump", {"reason": "fault"})
+
+    def stop(self) -> None:
+        """Every line goes low, and stays so, for this gate will not be stepped again."""
+        self._enter("dumping")
 
     def holds_charge(self) -> bool:
         return self.state in ("charging", "charged", "connecting")
@@ -232,6 +238,9 @@ class Gate:
             ecg_mv = block.ecg_mv[0]
             if np.max(ecg_mv) == np.min(ecg_mv) and not (block.clipped or block.lost):
                 self.trip("converter_stuck")
+        elif request.test_j and is_open(inputs.impedance_ohm):
+            self._charger = Charger(pulse.target_volts(request.test_j))
+            self._enter("test_charge")
 
     def _while_testing(self, elapsed_ms: int, inputs: Inputs) -> None:
         # Contacts that close by themselves must not find a charge.

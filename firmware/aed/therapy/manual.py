@@ -10,7 +10,7 @@ from aed.therapy.protocol import CHARGE_LEAD_MS, Protocol
 from aed.therapy.table import ADVISED
 from aed.therapy.timer import Timer
 
-_ITEMS = ("charge", "energy", "mark_shock", "mark_no_shock", "filter", "adrenaline", "amiodarone")
+ITEMS = ("charge", "energy", "mark_shock", "mark_no_shock", "filter", "adrenaline", "amiodarone")
 _ENERGIES_J = (10, 20, 30, 50, 70, 100, 120, 150, 200)
 _DOUBT_S = const(2)  # one doubtful second is not worth a question
 _UNCLEAR_S = const(4)  # a filter that has just started is in doubt for less than this
@@ -45,7 +45,7 @@ class Manual:
     def menu(self) -> str:
         """What the select button would do."""
         armed = self._wish == "now" or (self._wish and self._protocol.state in ADVISED)
-        return self.question or ("disarm" if armed and not self._item else _ITEMS[self._item])
+        return self.question or ("disarm" if armed and not self._item else ITEMS[self._item])
 
     def next(self) -> None:
         """Move on through the menu, or answer a question with no."""
@@ -56,7 +56,7 @@ class Manual:
         elif self.question:
             self._close_question()
         else:
-            self._item = (self._item + 1) % len(_ITEMS)
+            self._item = (self._item + 1) % len(ITEMS)
 
     def select(self) -> None:
         emit, item = self._protocol.emit, self.menu()

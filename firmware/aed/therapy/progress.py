@@ -19,6 +19,7 @@ class Progress:
         self.first_log, self.child = 0, False  # the number of this rescue's first log; the key
         self.outcome = ""  # of the last period, as the table names it; "" until one has ended
         self.skipped = False  # that period ended with no hands-off analysis
+        self.restored = False  # by a reset, so the rescue is older than the clock
         self.period = Timer(clock)
         self._owed_ms, self._counted = 0, Timer(clock)  # CPR owed for pauses with no result
 

@@ -42,6 +42,7 @@ class Resume:
         if saved.get("version") in (1, _VERSION) and sound and type(saved.get("cpr_s", 0)) is int:
             for name in _KEPT:
                 setattr(progress, name, saved[name])
+            progress.restored = True
             progress.period.start(1000 * min(saved.get("cpr_s", 0), p.settings.cpr_period_s))
             if saved.get("pulse") is True:
                 p.rosc.accept()

@@ -89,4 +89,6 @@ def _log(path: Path, hints: Hints) -> Recording:
         logged=log.findings,
         settings=log.settings,
         documents=log.documents,
+        identity=log.identity,
+        began=log.began(),
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -55,6 +56,8 @@ class Recording:
     logged: list[Findings] = field(default_factory=list)
     settings: Settings = field(default_factory=Settings)
     documents: dict[str, dict[str, Any]] = field(default_factory=dict)
+    identity: dict[str, str] = field(default_factory=dict)  # its release, model and board
+    began: datetime | None = None  # by its clock, in UTC
 
     def channel_names(self) -> list[str]:
         return [*self.lead_names, *(name.partition("_")[0] for name in self.sensors.references)]

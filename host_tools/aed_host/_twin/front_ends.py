@@ -63,6 +63,9 @@ class Adc:
         block.clipped = int(((ecg_mv < low_mv + margin_mv) | (ecg_mv > high_mv - margin_mv)).sum())
         return block
 
+    def skip(self, ms: int) -> None:
+        """No block is asked for in this time."""
+
     def impedance_ohm(self) -> float:
         return self._reading(self._scene.impedance_ohm, "impedance_ohm")
 
@@ -121,6 +124,9 @@ class Max30001(Adc):
         block.lost = int(lost.sum())
         block.clipped = int(((abs(ecg_mv) > _LINEAR_MV) | self._is_recovering(at_ms)).sum())
         return block
+
+    def skip(self, ms: int) -> None:
+        self._first_ms += ms
 
     def impedance_ohm(self) -> float:
         ohms = float(self._load_at(self._scene.now_ms - max30001.DELAY_MS))

@@ -6,6 +6,8 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from aed.device import Device
+from aed.storage import Store
 from aed_host._base.files import writing
 from aed_host._base.model.classifier import Classifier, name_of, put_in
 from aed_host._base.store import MemoryStore
@@ -38,15 +40,16 @@ class Outcome:
 
 
 class _ClassifiedTwin(Twin):
-    """A user's classifier reads the rhythm, after each reset too."""
+    """A user's classifier reads the rhythm, after each reset and standby too."""
 
     def __init__(self, scenario: Scenario, store: MemoryStore, classifier: Classifier) -> None:
         self._classifier = classifier
         super().__init__(scenario, store)
 
-    def power_on(self) -> None:
-        super().power_on()
-        put_in(self.device.analyzer, self.scene.scenario.settings, self._classifier)
+    def make_device(self) -> Device:
+        device = super().make_device()
+        put_in(device.analyzer, self.scene.scenario.settings, self._classifier)
+        return device
 
 
 def play(
@@ -67,12 +70,16 @@ def play(
         if listener:
             listener(event)
     tally = twin.scene.tally
-    log = store.read(max(file for file in store.files() if file.endswith(".aedlog")))
     return Outcome(
         scenario.duration_s,
         events,
         tally.shocks(),
         tally.compressed_s() / scenario.duration_s,
         twin.scene.patient.rhythm,
-        marked_as_simulated(log, **header),
+        latest_log(store, **header),
     )
+
+
+def latest_log(store: Store, **header: str) -> bytes:
+    log = store.read(max(file for file in store.files() if file.endswith(".aedlog")))
+    return marked_as_simulated(log, **header)

@@ -102,6 +102,11 @@ class Scene:
         while self._agenda and self._agenda[0][0] <= self.now_ms:
             heapq.heappop(self._agenda)[2]()
 
+    def skip(self, ms: int) -> None:
+        """As `advance`, but the samples of this time are never drawn."""
+        self._samples += ms * INPUT_HZ // 1000
+        self.advance(ms)
+
     def next_act_ms(self) -> int:
         return self._agenda[0][0] if self._agenda else sys.maxsize
 

@@ -1,6 +1,7 @@
 """The simulated board: converters and pins between a scene and the real firmware."""
 
 from collections.abc import Iterator
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from aed.device import Device
 from aed.ports import Inputs, Outputs, Power
 from aed.signals import BLOCK_INPUT_SAMPLES, BLOCK_MS, Block
 from aed.storage import Store
+from aed.unit import Unit
 from aed_host._base.store import MemoryStore
 from aed_host._twin import front_ends
 from aed_host._twin.scenario import Scenario
@@ -24,6 +26,9 @@ WATCHDOG_MS = 3000
 # What an emulated Pico takes, on average, for a step with no block of samples, for a step with one,
 # and for a slice of slow work. They were measured at 125 MHz, so they leave a margin at 200 MHz.
 _PICO_STEP_MS, _PICO_BLOCK_STEP_MS, _PICO_SLICE_MS = 6, 30, 20
+
+# What its clock reads at the start, if it has one.
+_FIRST_DATE = datetime(2026, 1, 1)
 
 
 class Twin:
@@ -52,10 +57,7 @@ class Twin:
 
     def power_on(self) -> None:
         """Start the firmware afresh, as a reset does. The scene goes on."""
-        self.device = Device(
-            self.scene.scenario.settings, self.sensors, self.store,
-            screen=self._screen, random_bytes=self._rng.bytes,
-        )  # fmt: skip
+        self.device = self.make_device()
         if self._starts_in_ms:
             self.scene.stage.drive(Power())
             self.scene.advance(self._starts_in_ms)
@@ -63,13 +65,40 @@ class Twin:
             starting_ms = self.scene.scenario.settings.voice_start_ms - self._starts_in_ms
             self.device.hold_voice(max(0, starting_ms) + _VOICE_GAP_MS)
 
+    def make_device(self) -> Device:
+        return Device(
+            self.scene.scenario.settings, self.sensors, self.store,
+            screen=self._screen, random_bytes=self._rng.bytes, board="the twin",
+        )  # fmt: skip
+
+    @property
+    def device(self) -> Device:
+        """The rescue that is under way; in standby, the next one."""
+        return self.unit.device
+
+    @device.setter
+    def device(self, first: Device) -> None:
+        self.unit = Unit(first, self.make_device, self.sensors, self.store, self._read_date)
+
+    def _read_date(self) -> str:
+        date = _FIRST_DATE + timedelta(seconds=self.scene.now_ms // 1000)
+        return f"{date.isoformat()}Z" if self.scene.scenario.settings.real_time_clock else ""
+
+    def skip(self, ms: int) -> None:
+        """In standby, let whole blocks of time pass with no samples and no step."""
+        ms = max(0, ms - ms % BLOCK_MS)
+        self._block_due_ms += ms
+        self._front_end.skip(ms)
+        self.scene.skip(ms)
+        self.scene.advance(max(0, self._block_due_ms - self.scene.now_ms))  # so a block comes next
+
     def run(self, until_s: float | None = None) -> Iterator[Event]:
         """Go on to that time, or to the scenario's end, where the log is closed."""
         end_s = self.scene.scenario.duration_s if until_s is None else until_s
         while self.scene.now_ms <= end_s * 1000:
             yield from self.step()
         if until_s is None:
-            self.device.close()
+            self.unit.close()
 
     def step(self) -> list[Event]:
         """One step of the firmware, its slow work, and the wait that it asked for."""
@@ -80,13 +109,13 @@ class Twin:
             scene.reset_due = False
             self.power_on()
         began_ms, inputs = scene.now_ms, self.read()
-        self.outputs = self.device.step(ticks_add(self._first_tick, began_ms), inputs)
+        self.outputs = self.unit.step(ticks_add(self._first_tick, began_ms), inputs)
         # As a board does, it steps early for a whole block, and when a button may have moved.
         due_ms = min(began_ms + self.outputs.wait_ms, self._block_due_ms, scene.next_act_ms())
         self._spend(_PICO_BLOCK_STEP_MS if inputs.block else _PICO_STEP_MS)
         events = [(scene.now_ms / 1000, kind, data) for kind, data in self.apply(self.outputs)]
         due_ms = min(due_ms, scene.next_act_ms())
-        while self.device.work():
+        while self.unit.work():
             if self._spend(_PICO_SLICE_MS) and scene.now_ms >= due_ms:
                 break
         scene.advance(max(1, due_ms - scene.now_ms))

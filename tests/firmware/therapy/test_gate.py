@@ -508,6 +508,35 @@ def test_the_self_test_closes_the_relays_empty_and_then_makes_a_small_charge_una
     assert (harness.gate.tested, harness.gate.state, harness.events) == (True, "dumping", [])
 
 
+def test_a_test_charge_is_made_with_the_relays_open_and_is_dumped_whatever_else_is_asked():
+    harness, lines = GateHarness(), set()
+    harness.forced["impedance_ohm"], harness.findings = 295, found(**VF)
+    harness.step()
+    harness.command(test_j=120)
+    harness.ask(clear=True, still_ms=800, countdown_done=True, manual=True, confirmed=True)
+    harness.until(lambda: lines.update(harness.lines()) or not harness.lines())
+    assert lines == {"charge_relay", "hold_charge", "charger_duty"}
+    assert harness.inputs.capacitor_v == pytest.approx(1571, rel=0.005)
+    assert (harness.gate.tested, harness.gate.state, harness.events) == (True, "dumping", [])
+
+
+@pytest.mark.parametrize("after_ms", [0, 500])
+def test_a_gate_that_is_stopped_leaves_every_line_low(after_ms):
+    harness = in_self_test()
+    harness.run(after_ms)
+    harness.gate.stop()
+    assert (harness.lines(), harness.gate.state) == (set(), "dumping")
+
+
+@pytest.mark.parametrize(("ohms", "energy_j"), [(294, 120), (295, 0)])
+def test_a_test_charge_needs_a_request_and_an_open_circuit(ohms, energy_j):
+    harness = GateHarness()
+    harness.forced["impedance_ohm"] = ohms
+    harness.step()
+    harness.command(test_j=energy_j)
+    assert not harness.lines()
+
+
 @pytest.mark.parametrize("after_ms", [0, 500])
 def test_any_contact_ends_the_self_test(after_ms):
     harness = in_self_test()

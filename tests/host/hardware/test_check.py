@@ -39,6 +39,7 @@ def test_it_exercises_each_output_reads_each_input_and_never_raises_a_power_line
 
     assert done.returncode == 1, done.stderr
     shown = " ".join(done.stdout.split())
+    assert shown.startswith(("A Pico has no room for standby", "No self-test is on record"))
     assert "Screen: found. Accelerometer: none. I2C answers at: 0x3C, 0x69." in shown
     mean, _, noise = map(float, shown.partition(" impedance ")[2].split()[:3])
     assert (mean, noise) == pytest.approx((80, 0.05), rel=0.3)
@@ -56,7 +57,7 @@ def test_a_board_that_was_never_flashed_gets_one_line(uf2, aed):
     assert done.stderr == "aed: the board lacks this release's firmware: run aed flash first\n"
 
 
-def problems(volts=(), more=(), settings=None, **readings):
+def problems(volts=(), more=(), settings=None, parts=(), self_tests=(), **readings):
     names, inputs = zip(*(SOUND_V | dict(volts)).items(), *more, strict=True)
     noisy = np.transpose(np.broadcast_arrays(*inputs)) + np.random.default_rng(0).normal(
         0, 5e-4, (250, len(names))
@@ -68,7 +69,8 @@ def problems(volts=(), more=(), settings=None, **readings):
         "high_lines": [], "failures": {},
     }  # fmt: skip
     result = read_second(data | readings, Settings(settings))
-    result["parts"] = {"i2c": [0x68], "pulled_v": [0, 0, 0]}
+    result["parts"] = {"i2c": [0x68], "pulled_v": [0, 0, 0]} | dict(parts)
+    result["self_tests"] = self_tests
     return diagnose(json.loads(json.dumps(result)), Settings(settings), PINS)
 
 
@@ -96,6 +98,10 @@ def problems(volts=(), more=(), settings=None, **readings):
         ({"high_lines": [8]}, "GP8 is high"),
         ({"gravity_g": 2.0}, "2.00 g of gravity"),
         ({"failures": {"i2c": "a line is held low"}}, "look for a short"),
+        ({"parts": {"i2c": [0x68, 0x69]}}, "with a clock set real_time_clock=true"),
+        ({"parts": {"date": "", "accelerometer": "0x68"}}, "run aed clock --set"),
+        ({"parts": {"date": "2026-01-01T00:00:00Z", "accelerometer": None}}, "tie AD0 to 3V3"),
+        ({"self_tests": [{"kind": "daily", "result": "relay_open"}]}, "has failed: relay open"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

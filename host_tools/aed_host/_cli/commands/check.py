@@ -35,8 +35,9 @@ def command(
 ) -> None:
     """Check the wiring of a flashed board. The power lines stay low.
 
-    It lists the parts, exercises the screen, lights, buzzer and voice, and shows each input live.
-    The exit status is 1 if anything looks miswired at the end.
+    It lists the self-tests of standby and the parts, exercises the screen, lights, buzzer and
+    voice, and shows each input live. The exit status is 1 if anything looks miswired at the end,
+    or if the latest self-test has failed.
 
     \b
     Examples:

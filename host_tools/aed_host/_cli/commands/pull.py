@@ -12,10 +12,10 @@ def command(
     folder: Annotated[Path, typer.Argument(help="Where the logs go.")] = Path("logs"),
     port: Port = None,
     delete: Annotated[
-        bool, typer.Option("--delete", help="Remove each from the board once it is verified here.")
+        bool, typer.Option("--delete", help="Remove each log from the board once it is verified.")
     ] = False,
 ) -> None:
-    """Copy the incident logs off a board.
+    """Copy the incident logs off a board, and show its self-tests.
 
     The device stops meanwhile, and restarts afterwards. No file in the folder is overwritten.
 

@@ -1,10 +1,11 @@
-"""Copies the incident logs off a board."""
+"""Copies the incident logs and the history of self-tests off a board."""
 
 import os
 from itertools import count
 from pathlib import Path
 
 from aed.record.codec import SUFFIX
+from aed_host._base import self_tests
 from aed_host._base.errors import InputError
 from aed_host._base.files import writing
 from aed_host._hardware.board.connection import connect, find_port
@@ -24,15 +25,18 @@ def pull(port: str | None, folder: Path, delete: bool) -> None:
             if delete:
                 files.remove(name)
             print(outcome + ("; deleted from the board" if delete else ""))
-    if not logs:
-        print("The board holds no logs.")
+        if not logs:
+            print("The board holds no logs.")
+        if self_tests.FILE in files.sizes:  # it stays, for the board goes by it
+            print(_copy(files, self_tests.FILE, folder))
+            print(*self_tests.table(self_tests.parse(files.read(self_tests.FILE))), sep="\n")
 
 
 def _copy(files: Files, name: str, folder: Path) -> str:
     """Numbers repeat, on another board or after a deletion, so a name that is taken gains one."""
-    stem = Path(name).stem
+    stem, suffix = Path(name).stem, Path(name).suffix
     for copy in count(1):
-        target = folder / (name if copy == 1 else f"{stem}-{copy}{SUFFIX}")
+        target = folder / (name if copy == 1 else f"{stem}-{copy}{suffix}")
         if not target.exists():
             break
         if target.is_file() and files.holds(name, target.read_bytes()):

@@ -9,6 +9,7 @@ from rich.console import Console
 from rich.live import Live
 
 from aed.settings import Settings
+from aed_host._base import self_tests
 from aed_host._base.errors import InputError
 from aed_host._hardware import calibration
 from aed_host._hardware.board import descriptor, interpreter, room
@@ -28,8 +29,12 @@ def check(port: str | None, seconds: int, as_json: bool) -> bool:
     result: dict[str, Any] = {}
     with connect(port) as board, Live(console=console, auto_refresh=False) as live:
         files = _flashed(board)
-        pins = descriptor.load(interpreter.check(board, None)[0]).pin_map()
+        kind_of_board = descriptor.load(interpreter.check(board, None)[0])
+        pins = kind_of_board.pin_map()
         settings = stored_settings(files) or Settings()
+        stored = files.read(self_tests.FILE) if self_tests.FILE in files.sizes else b""
+        result["self_tests"] = self_tests.parse(stored)
+        console.print(display.history(result["self_tests"], kind_of_board), soft_wrap=True)
         script = f"from boards.measure.check import check\ncheck({seconds})"
         try:
             for kind, data in _messages(board.follow(script)):

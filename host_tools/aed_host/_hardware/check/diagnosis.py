@@ -7,6 +7,8 @@ from typing import Any
 from aed.settings import Settings
 from aed.therapy.faults import FLAT_BATTERY, SAFE_V
 from aed.therapy.gate import is_open, load_in_range
+from aed_host._base import self_tests
+from aed_host._hardware.board import clock
 from aed_host._hardware.check.readings import FURTHER_LEADS
 from aed_host._twin.converter import CODES, WIDE_CODES
 
@@ -20,10 +22,7 @@ _ECG_NOISE_MV = 0.03
 _IMPEDANCE_NOISE_OHM = 0.2
 _SAME_LEAD = 0.04  # RMS of the difference, against the lead's own size
 _WIDE_CODE_REACH = 12
-_OTHER_ADDRESSES = {
-    0x3D: "the screen answers at 0x3D: move its address jumper to 0x3C",
-    0x69: "the accelerometer answers at 0x69: tie its AD0 to ground",
-}
+_ADVICE = {"i2c": ": look for a short, or a part with no power", "clock": f": {clock.WIRING}"}
 _FRONT_END_FAULTS = {
     "max30001_absent": "does not answer: check its supply, and the wires of SCK, MOSI, MISO and CS",
     "max30001_reset": "has lost its settings: its supply or its ground is loose",
@@ -38,7 +37,8 @@ def diagnose(result: Result, settings: Settings, pins: SimpleNamespace) -> list[
 
     A recording needs no ECG.
     """
-    problems = [*_parts(result), *_controls(result)]
+    problems = [*_parts(result, settings), *_controls(result)]
+    problems += filter(None, [self_tests.problem(result.get("self_tests", []))])
     if result["front_end"]:
         problems += _front_end(result, settings)
     else:
@@ -72,13 +72,28 @@ def _analogue(result: Result, settings: Settings, pins: SimpleNamespace) -> Iter
         yield from _floating(result, 1, pins) or _impedance(result["inputs"]["impedance_ohm"])
 
 
-def _parts(result: Result) -> Iterator[str]:
+def _parts(result: Result, settings: Settings) -> Iterator[str]:
     for part, error in result["failures"].items():
-        advice = ": look for a short, or a part with no power" if part == "i2c" else ""
-        yield f"{part}: {error}{advice}"
-    yield from filter(None, map(_OTHER_ADDRESSES.get, result["parts"]["i2c"]))
+        yield f"{part}: {error}{_ADVICE.get(part, '')}"
+    addresses = result["parts"]["i2c"]
+    if 0x3D in addresses:
+        yield "the screen answers at 0x3D: move its address jumper to 0x3C"
+    if result["parts"].get("date") is not None:
+        yield from _clock(result)
+    elif 0x69 in addresses and not settings.real_time_clock:
+        yield (
+            "the accelerometer answers at 0x69: tie its AD0 to ground, or with a clock set "
+            "real_time_clock=true"
+        )
     if result["accel_noise_g"] is not None and not 0.8 < result["gravity_g"] < 1.2:
         yield f"the accelerometer feels {result['gravity_g']:.2f} g of gravity: depth will be off"
+
+
+def _clock(result: Result) -> Iterator[str]:
+    if not (result["parts"]["date"] or "clock" in result["failures"]):
+        yield "the clock has stopped, or was never set: run aed clock --set"
+    if not result["parts"]["accelerometer"]:
+        yield "no accelerometer answers at 0x69, where it must be beside a clock: tie AD0 to 3V3"
 
 
 def _controls(result: Result) -> Iterator[str]:

@@ -9,6 +9,9 @@ from rich.text import Text
 from aed.calibration import multiplexed
 from aed.settings import Settings
 from aed.ui.language import Language
+from aed_host._base import self_tests
+from aed_host._hardware.board import clock
+from aed_host._hardware.board.descriptor import Descriptor
 from aed_host._twin.narration import spoken_text
 
 # Each input's label, unit, factor and decimals.
@@ -25,12 +28,19 @@ _INPUTS = {
 }
 
 
+def history(tests: list[self_tests.Test], board: Descriptor) -> str:
+    if not board.takes("aed.standby"):
+        return f"A {board.title} has no room for standby, so it tests itself only at power-on."
+    return "\n".join(self_tests.table(tests))
+
+
 def parts(found: dict[str, Any]) -> str:
     identity = found["accelerometer"]
     addresses = ", ".join(f"0x{address:02X}" for address in found["i2c"])
     front_end = f"Front end: {found['front_end']}.\n" if found.get("front_end") else ""
+    date = f"{clock.describe(found['date'])}\n" if found.get("date") else ""
     return (
-        f"{front_end}Screen: {'found' if found['screen'] else 'none'}. "
+        f"{front_end}{date}Screen: {'found' if found['screen'] else 'none'}. "
         f"Accelerometer: {f'found, identity {identity}' if identity else 'none'}. "
         f"I2C answers at: {addresses or 'no address'}.\nWatch and listen:"
     )

@@ -2,6 +2,8 @@
 
 import math
 import struct
+from collections.abc import Callable
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from aed.ui.prompts import PROMPTS
@@ -15,6 +17,7 @@ class Screen:
     def __init__(self) -> None:
         self.memory = bytearray(1024)
         self.pictures = 0  # whole ones received
+        self.lit = False
         self._at = 0
 
     def write(self, data: bytes) -> None:
@@ -25,6 +28,8 @@ class Screen:
                 self.pictures += self._at == 0
         elif data[1] == 0x21:
             self._at = 0
+        elif data[1] == 0xAE:  # the panel goes off, and stays so unless the commands end with on
+            self.lit = data[-1] == 0xAF
 
     def read(self) -> int:
         return 0
@@ -104,6 +109,40 @@ class Accelerometer:
         high, low = divmod(len(self._fifo), 256)
         known = {self._FIFO_COUNT: high, self._FIFO_COUNT + 1: low, self._WHO_AM_I: self.identity}
         return (self._written | known).get(register, 0)
+
+
+class Clock:
+    """A DS3231 in 24-hour mode. One that is new has no `date`, and says that it has stopped."""
+
+    ADDRESS = 0x68
+    _FORMAT, _STATUS, _REGISTERS = "%S%M%H0%u%d%m%y", 0x0F, 0x13
+
+    def __init__(self, now_ms: Callable[[], int], date: datetime | None = None) -> None:
+        self._now_ms, self._set_ms = now_ms, now_ms()
+        self._date = date or datetime(2000, 1, 1)
+        self._registers = bytearray(self._REGISTERS)
+        self._registers[self._STATUS] = 0x08 if date else 0x88
+        self._register = 0
+
+    def date(self) -> datetime:
+        return self._date + timedelta(milliseconds=self._now_ms() - self._set_ms)
+
+    def write(self, data: bytes) -> None:
+        """Each transfer begins with a copy of the time, in binary-coded decimal."""
+        self._registers[:7] = bytes.fromhex(self.date().strftime(self._FORMAT))
+        self._register = data[0] % self._REGISTERS
+        for byte in data[1:]:
+            self._registers[self._move_on()] = byte
+        if data[0] < 7 and len(data) > 1:
+            self._date = datetime.strptime(self._registers[:7].hex(), self._FORMAT)
+            self._set_ms = self._now_ms()
+
+    def read(self) -> int:
+        return self._registers[self._move_on()]
+
+    def _move_on(self) -> int:
+        register, self._register = self._register, (self._register + 1) % self._REGISTERS
+        return register
 
 
 class Voice:

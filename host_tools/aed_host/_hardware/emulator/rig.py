@@ -7,6 +7,7 @@ import json
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from datetime import UTC, datetime
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
@@ -21,7 +22,7 @@ from aed_host._hardware.board import image
 from aed_host._hardware.emulator.chip import Chip, Edge, take
 from aed_host._hardware.emulator.flash import read_uf2
 from aed_host._hardware.emulator.max30001 import Breakout
-from aed_host._hardware.emulator.parts import Accelerometer, Screen
+from aed_host._hardware.emulator.parts import Accelerometer, Clock, Screen
 from aed_host._hardware.pins import PINS
 from aed_host._hardware.player import SENSOR_SETTINGS, Player, Shock, settings_for
 from aed_host._twin.converter import CODES
@@ -77,8 +78,11 @@ class Rig:
         self.prompts, self.shocks = player.prompts, player.shocks
         self.screen, self.voice, self.accelerometer = Screen(), player.voice, Accelerometer()
         chip.i2c[Screen.ADDRESS] = self.screen
+        has_clock = scene.scenario.settings.real_time_clock
+        if has_clock:
+            chip.i2c[Clock.ADDRESS] = Clock(lambda: scene.now_ms, datetime.now(UTC))
         if "accel_g" in scene.scenario.sensors:
-            chip.i2c[Accelerometer.ADDRESS] = self.accelerometer
+            chip.i2c[Accelerometer.ADDRESS + has_clock] = self.accelerometer
         self.shown_ms: int | None = None  # when the screen first held a prompt
         self.link_bytes = [0, 0]  # sent and received
 

@@ -84,7 +84,11 @@ def run(board: Emulated, given: Scenario, seconds: float | None, stopping: threa
         rig = Rig(chip, scene)
 
         def turn(ms: int) -> None:
+            was_lit = rig.screen.lit
             rig.run(ms / 1000)
+            if rig.screen.lit != was_lit and rig.shown_ms is not None:
+                words = f"    screen {'on' if rig.screen.lit else 'off'}"
+                print(narration.timed(scene.now_ms / 1000, words), flush=True)
             for t_s, kind, data in rig.player.events:
                 print(narration.timed(t_s, player.describe(kind, data, settings)), flush=True)
             rig.player.events.clear()

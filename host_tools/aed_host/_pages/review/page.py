@@ -3,6 +3,8 @@
 from base64 import b64encode
 from collections.abc import Iterator
 from dataclasses import asdict
+from datetime import datetime, timedelta
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -68,6 +70,7 @@ def write(review: Review, path: Path, index: str | None = None) -> None:
         agreement=studied.agreement,
         versions=_versions(review.events),
         remarks=debrief.remarks(course, review.events, case) if review.recording.logged else None,
+        time_of_day=partial(_time_of_day, review.recording.began),
         user_marks=course.marks,
         mark_kinds=marks.KINDS,
         circulation=ticks.spans(course.circulation & course.in_episode),
@@ -90,6 +93,14 @@ def _versions(events: list[Event]) -> list[str]:
         for _, kind, data in events
         if kind == "part_found" and data.get("part") in ("MicroPython", "ulab")
     ]
+
+
+def _time_of_day(began: datetime | None, t_s: float) -> str:
+    """By the device's clock; "" if it had none."""
+    try:
+        return f"{began + timedelta(seconds=t_s):%H:%M:%S}" if began else ""
+    except OverflowError:
+        return ""
 
 
 def _stretches(studied: Study) -> Iterator[Stretch]:

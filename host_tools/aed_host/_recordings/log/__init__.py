@@ -5,7 +5,9 @@ import re
 import struct
 from binascii import crc32
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -46,6 +48,7 @@ class IncidentLog:
     fields: list[str]
     version: ModuleType  # which reads its payloads
     simulated: bool  # the twin made it
+    identity: dict[str, str]  # its release, model and board, as far as it names them
     findings: list[Findings] = field(default_factory=list)
     events: list[tuple[int, str, dict[str, Any]]] = field(default_factory=list)  # t_ms, kind, data
     warnings: list[str] = field(default_factory=list)
@@ -55,6 +58,15 @@ class IncidentLog:
     def duration_s(self) -> float:
         """To the last sample; findings and events go on if a full flash dropped the signals."""
         return (max(self.packed_blocks, default=-1) + 1) / BLOCKS_PER_SECOND
+
+    def began(self) -> datetime | None:
+        """When its time was zero, if the device had a clock."""
+        for t_ms, kind, data in self.events:
+            if kind == "clock":
+                with suppress(*_MALFORMED):
+                    date = datetime.strptime(data["date"], "%Y-%m-%dT%H:%M:%S%z").astimezone(UTC)
+                    return date - timedelta(milliseconds=t_ms)
+        return None
 
     def store(self) -> MemoryStore:
         return MemoryStore(self.documents)
@@ -169,6 +181,7 @@ def _header(payload: bytes) -> IncidentLog:
             [str(name) for name in header["fields"]],
             _VERSIONS[header["version"]],
             bool(header.get("simulated")),
+            {key: str(header[key]) for key in ("release", "model", "board") if header.get(key)},
         )
     except _MALFORMED as error:
         raise InputError(f"the log's header cannot be used: {error}") from error

@@ -1,0 +1,94 @@
+"""The results of the self-tests in standby, as docs/readiness.md specifies them.
+
+It answers for a failure being shown until a test of the same kind has passed, through a reset too.
+"""
+
+from aed.compat import TYPE_CHECKING, const
+from aed.storage import Store
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    from aed.ports import Emit
+
+    Test = dict[str, Any]
+
+STORE_NAME = "self_tests"
+VERSION = const(1)
+_MONTH_DAYS = const(30)
+# So many of each kind are kept: over a month of the one, and a year of the other.
+_KEPT = {"daily": 35, "monthly": 12}
+_FIELDS = (
+    ("number", int), ("kind", str), ("result", str), ("date", str), ("battery_percent", int),
+    ("volts", int), ("charge_ms", int),
+)  # fmt: skip
+
+
+class History:
+    def __init__(self, store: Store, read_date: "Callable[[], str]", emit: "Emit") -> None:
+        self._store, self._read_date, self._emit = store, read_date, emit
+        self.tests = sound_tests(store.load(STORE_NAME))
+        self.unsaved = False
+
+    def add(self, test: "Test") -> None:
+        test["number"] = self.tests[-1]["number"] + 1 if self.tests else 1
+        test["date"] = self._read_date()
+        self.tests.append(test)
+        same_kind = [each for each in self.tests if each["kind"] == test["kind"]]
+        if len(same_kind) > _KEPT[test["kind"]]:
+            self.tests.remove(same_kind[0])
+        self.unsaved = True
+        self._emit("self_test", test)
+
+    def save(self) -> None:
+        """If the flash fails, the results are still shown, and go with the next test's."""
+        self.unsaved = False
+        self._store.save(STORE_NAME, {"version": VERSION, "tests": self.tests})
+
+    def full_test_is_due(self) -> bool:
+        """Ask after a daily test. Those count the days, and a clock adds any that it was off."""
+        last, today = latest(self.tests, "monthly"), self.tests[-1]
+        if not last or last["result"] != "passed":
+            return True
+        days = today["number"] - last["number"]
+        if today["date"] and last["date"]:
+            days = max(days, _day_number(today["date"]) - _day_number(last["date"]))
+        return days >= _MONTH_DAYS
+
+
+def sound_tests(document: "dict[str, Any] | None") -> "list[Test]":
+    """Those of a stored history that can be used; none if its version is not known."""
+    tests = document.get("tests") if document and document.get("version") == VERSION else None
+    return [each for each in tests if _is_sound(each)] if isinstance(tests, list) else []
+
+
+def latest(tests: "list[Test]", kind: str) -> "Test | None":
+    found = [each for each in tests if each["kind"] == kind]
+    return found[-1] if found else None
+
+
+def failure(tests: "list[Test]") -> str:
+    """What the latest test of either kind has found; "" if both have passed."""
+    for kind in ("daily", "monthly"):
+        test = latest(tests, kind)
+        if test and test["result"] != "passed":
+            return test["result"]
+    return ""
+
+
+def _is_sound(test: "Any") -> bool:
+    if not isinstance(test, dict) or any(type(test.get(key)) is not kind for key, kind in _FIELDS):
+        return False
+    try:
+        return test["kind"] in _KEPT and (not test["date"] or _day_number(test["date"]) > 0)
+    except ValueError:
+        return False
+
+
+def _day_number(date: str) -> int:
+    """Of a date such as 2026-03-01T08:00:00Z, until 2100. Counted from March, a year ends in any
+    leap day, and five months have 153 days.
+    """
+    year, month = divmod(12 * int(date[:4]) + int(date[5:7]) - 3, 12)
+    return 365 * year + year // 4 + (153 * month + 2) // 5 + int(date[8:10])
