@@ -186,7 +186,7 @@ def test_a_clone_on_a_held_bus_is_found_at_the_start_and_again_after_a_later_hol
 
 def test_a_power_cut_in_mid_rescue_costs_little_over_a_second_of_the_log(uf2):
     with wired(uf2, scenario.from_dict({"cpr_at_start": True})) as rig:
-        rig.run(3, until=lambda: rig.shown_ms)
+        rig.run(3, until=lambda: rig.screen.pictures > 1)  # the first comes before any sample
         rig.run(6.5)
         log = log_of(rig)  # straight from the flash, as it is
     assert log.warnings == []
