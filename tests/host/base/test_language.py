@@ -85,6 +85,7 @@ def test_what_is_missing_is_named_and_the_advised_key_supplies_it(tmp_path, sect
         ({"prompts": {"stand_claer": {}}}, "did you mean stand_clear"),
         ({"prompts": {"stand_clear": "Weg!"}}, "stand_clear must be as in"),
         ({"prompts": {"stand_clear": {"ms": "900"}}}, "the ms of stand_clear must be a number"),
+        ({"prompts": {"stand_clear": {"ms": 10**400}}}, "the ms of stand_clear must be a number"),
         ({"prompts": {"stand_clear": {"ms": 3501}}}, "stand_clear lasts 3.501 s"),
         ({"prompts": {"child_mode": {"ms": 2600}}}, "child_mode lasts 2.6 s.* allow 2.5 s"),
         (

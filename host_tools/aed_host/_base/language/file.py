@@ -18,6 +18,7 @@ NAME = "language.json"  # on a card, beside recordings, and on a board
 _SECTIONS = ("prompts", "words")
 _KEYS = ("version", "language", "based_on", "voice", "note", *_SECTIONS)
 _TEXTS = ("screen", "spoken")
+_DAY_MS = 86_400_000
 _TAG = re.compile(r"[A-Za-z]{2,3}(-[A-Za-z0-9]{1,8})*")
 # What a word processor makes of an apostrophe, a space and a hyphen.
 _PLAIN = str.maketrans("\u2019\u00a0\u202f\u2013", "'  -")
@@ -28,9 +29,8 @@ def read(path: Path) -> Document:
     document = checked(read_json(path), str(path))
     lengths_ms = {}
     for prompt, entry in document["prompts"].items():
-        lengths_ms[prompt] = max(
-            entry["ms"], _spoken_ms(prompt, entry["spoken"], document["voice"])
-        )
+        spoken_ms = _spoken_ms(prompt, entry["spoken"], document["voice"])
+        lengths_ms[prompt] = max(entry["ms"], spoken_ms)
         if not lengths_ms[prompt]:
             raise InputError(f'{path}: {prompt} has no "ms", and there is no espeak-ng to time it')
     return timed(document, lengths_ms, str(path))
@@ -107,7 +107,7 @@ def _prompt(prompt: str, given: Any, base: dict[str, Any]) -> dict[str, Any]:
     reject_unknown(given, ("ms", "screen", "spoken"), prompt)
     entry = {} if "spoken" in given else base.get(prompt, {})  # its duration is for its own words
     entry = {"ms": 0, "screen": base.get(prompt, {}).get("screen")} | entry | given
-    if type(entry["ms"]) not in (int, float) or entry["ms"] < 0:
+    if type(entry["ms"]) not in (int, float) or not 0 <= entry["ms"] < _DAY_MS:
         raise InputError(f"the ms of {prompt} must be a number of milliseconds")
     texts = {key: _text(entry.get(key), f"the {key} text of {prompt}") for key in _TEXTS}
     return {"ms": entry["ms"], **texts}

@@ -52,9 +52,8 @@ def build(board: str, folder: Path, script: str = "", model: Model = INSTALLED) 
     data = {"boot.py": _boot_script(kind).encode()}
     if kind.is_aed:
         data["lib/boards/built_in.ecg"] = _built_in_ecg()
-        data[_WEIGHTS_FILE] = _packed_networks(model)
         data[MODEL_FILE] = model.hash.encode()
-        data |= packed_languages.shipped()
+        data |= linked_data(model)
     for name, content in data.items():
         files[name] = folder / name
         files[name].write_bytes(content)
@@ -62,7 +61,7 @@ def build(board: str, folder: Path, script: str = "", model: Model = INSTALLED) 
 
 
 def linked_data(model: Model = INSTALLED) -> dict[str, bytes]:
-    """The files that the linked source reads its tables from."""
+    """The files that an AED's source, linked or not, reads its tables from."""
     return {_WEIGHTS_FILE: _packed_networks(model)} | packed_languages.shipped()
 
 

@@ -1,4 +1,4 @@
-"""The prompts' table as a Pico gets it: with its numbers as bytes."""
+"""The prompts' table as a Pico gets it, with its numbers as bytes."""
 
 from aed.ui import prompts
 
