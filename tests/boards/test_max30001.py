@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from aed.max30001 import DELAY_MS
-from aed_host._hardware.emulator.chip import LONGEST_ERASE_MS, Chip, take
+from aed_host._hardware.emulator.chip import LONGEST_ERASE_MS, Chip
 from aed_host._hardware.emulator.max30001 import Breakout
 from aed_host._hardware.emulator.parts import Accelerometer
 from aed_host._hardware.emulator.rig import firmware
@@ -164,10 +164,11 @@ def test_each_failure_of_the_chip_is_named_and_its_samples_count_as_lost(pico2_u
             chip.run(4)
             if breakout.broken == "supply":  # it comes back at once
                 breakout.broken = ""
-            for line in take(chip.from_usb).splitlines() if chip.from_usb[-1:] == b"\n" else ():
+            *lines, chip.from_usb[:] = chip.from_usb.split(b"\r\n")
+            for line in lines:
                 if line in (b"mend", b"break"):
                     breakout.broken = FAULTS[len(found)][0] if line == b"break" else ""
-                else:
+                elif line.startswith(b"["):
                     found.append(json.loads(line))
     assert [fault for fault, *_ in found] == [fault for *_, fault in FAULTS]
     assert all(ohms > 1000 and (lost, sensors) == (50, {}) for _, ohms, lost, sensors in found)
