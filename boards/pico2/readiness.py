@@ -11,11 +11,12 @@ if TYPE_CHECKING:
 
 def unit_for(board: "Pico2", device: Device) -> Unit:
     settings = device.rescue.protocol.settings
-    # A device stands by only if its therapy is on, so the same holds for each later rescue.
-    return Unit(
-        device,
-        lambda: make_device(board, settings, board.sensors, therapy=True),
-        board.sensors,
-        board.open_store(),
-        board.read_date if settings.real_time_clock else lambda: "",
-    )
+
+    def next_rescue() -> Device:
+        # The main loop still refers to the first rescue, whose memory the later ones need.
+        for name in list(device.__dict__):
+            setattr(device, name, None)  # MicroPython would keep a deleted value alive
+        return make_device(board, settings, board.sensors, therapy=True)  # or there is no standby
+
+    read_date = board.read_date if settings.real_time_clock else lambda: ""
+    return Unit(device, next_rescue, board.sensors, board.open_store(), read_date)
