@@ -97,7 +97,7 @@ class Rescue:
 
     def finish(self) -> None:
         if not self.finished:
-            self._twin.device.close()
+            self._twin.unit.close()
         self.finished = True
 
     def _run_to(self, end_ms: float) -> None:
