@@ -28,7 +28,7 @@ safety: .venv/installed-dev
 	$(BIN)/python -m tests.safety
 
 drawings: .venv/installed
-	for name in pair ad8232 stage multiplexer compressor; do \
+	for name in pair ad8232 max30001 stage multiplexer compressor; do \
 		$(BIN)/aed wiring $$name -o docs/wiring/$$name.svg; done
 
 flash: .venv/installed
