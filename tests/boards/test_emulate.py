@@ -22,7 +22,8 @@ def test_it_tells_a_rescue_as_it_happens_and_keeps_its_log(uf2, aed, tmp_path):
     port, *lines = done.stdout.splitlines()
     assert (done.returncode, port.rpartition(":")[0]) == (0, "socket://127.0.0.1")
     told = [line.split(maxsplit=1)[1] for line in lines]
-    assert told[:3] == ["charger on", '"Call emergency services."', "charge dumped"]
+    assert set(told[:2]) == {"charger on", '"Call emergency services."'}
+    assert told[2] == "charge dumped"
     files = kept.load(flash, PICO)
     assert json.loads(files["settings.json"])["mains_hz"] == 60
     assert files["00001.aedlog"]

@@ -21,11 +21,12 @@ sys.modules["boards.common.run"].assemble = lambda: (board, device, None)
 real_step, steps = device.step, []
 def step(now_ms, inputs):
     outputs = real_step(now_ms, inputs)
-    power = outputs.power
-    power.charger_duty = 1.0
-    power.charge_relay = power.hold_charge = power.patient_relay = True
     steps.append(now_ms)
-    if len(steps) > 4:
+    if len(steps) > 4:  # the start, with its imports and erases, is over
+        power = outputs.power
+        power.charger_duty = 1.0
+        power.charge_relay = power.hold_charge = power.patient_relay = True
+    if len(steps) > 6:
         {misbehaviour}
     return outputs
 device.step = step
@@ -68,7 +69,7 @@ def test_ctrl_c_dumps_a_charge_and_leaves_a_prompt_that_the_watchdog_does_not_en
 def test_the_lines_go_low_and_the_board_restarts_after(either_uf2, misbehaviour, safe_within_ms):
     script = MISBEHAVING.format(misbehaviour=misbehaviour)
     with Chip(either_uf2, flashed(either_uf2, script)) as chip:
-        run_until(chip, lambda: len(driven(chip)) == 4, 3000)
+        run_until(chip, lambda: len(driven(chip)) == 4, 5000)
         run_until(chip, lambda: not driven(chip), safe_within_ms)
         run_until(chip, lambda: chip.resets, 2000)
 

@@ -1,5 +1,6 @@
 """Many cases at once, on every core."""
 
+import os
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -20,10 +21,10 @@ def in_parallel(
 ) -> Iterator[_Result]:
     """`work(*job)` for each job, in order, with a progress bar on a terminal.
 
-    The model that is in force here is in force in the workers too. One job runs in this process.
+    The workers have the model and the working folder of this process, in which one job is run.
     """
     run = Parallel(n_jobs=max(1, min(len(jobs), cpu_count())), return_as="generator")
-    results = run(delayed(_with_model)(in_force(), work, job) for job in jobs)
+    results = run(delayed(_as_here)(in_force(), os.getcwd(), work, job) for job in jobs)
     with warnings.catch_warnings(), closing(results):
         # joblib warns of the jobs that are dropped when a caller has seen enough.
         warnings.filterwarnings("ignore", category=UserWarning, module="joblib")
@@ -33,6 +34,7 @@ def in_parallel(
         )  # fmt: skip
 
 
-def _with_model(model: Model, work: Callable[..., _Result], job: tuple[Any, ...]) -> _Result:
+def _as_here(model: Model, folder: str, work: Callable[..., _Result], job: tuple) -> _Result:
+    os.chdir(folder)  # a worker may be left from an earlier call
     with using(model):
         return work(*job)

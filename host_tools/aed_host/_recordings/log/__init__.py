@@ -32,6 +32,7 @@ _CRC_BYTES = 4
 # A board begins each sector with such a mark, wherever in a record that falls.
 _SECTOR_MARK = re.compile(b"AEDSECTR.{4}", re.DOTALL)
 _ERASED = 0xFF
+_LATE_S = 2  # a power cut may cost this much signal after the last shock or findings
 # Each false mark claims up to 64 KB. Once so much is summed in vain, only short claims are tried.
 _MOST_BYTES_IN_VAIN, _SHORT_BYTES = 200_000_000, 2048
 # What a record with a good checksum raises if it is not what its kind says.
@@ -136,7 +137,8 @@ def parse_log(data: bytes) -> IncidentLog:
     missing_s = log.duration_s - len(log.packed_blocks) / BLOCKS_PER_SECOND
     if missing_s > 0:
         log.warnings.append(f"{missing_s:.1f} s of signal are not in the log and count as lost")
-    if log.findings and log.findings[-1].t_s > log.duration_s + 1:
+    shocks_s = (t_ms / 1000 for t_ms, kind, _ in log.events if kind == "shock")
+    if max([0, *shocks_s, *(each.t_s for each in log.findings[-1:])]) > log.duration_s + _LATE_S:
         log.warnings.append(f"the flash was full: the signals stop at {log.duration_s:.0f} s")
     return log
 
