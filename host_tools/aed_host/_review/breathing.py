@@ -9,7 +9,7 @@ from scipy.ndimage import maximum_filter1d
 from aed.signals import ANALYSIS_HZ
 from aed_host._recordings.recording import Event
 from aed_host._review.study import Study
-from aed_host._review.ticks import TICKS_PER_S, during
+from aed_host._review.ticks import TICKS_PER_S, during, stretches
 
 _PEAK_WITHIN_S = 6
 _LEAST_INSPIRATION_S = 0.35  # a compression makes a shorter dip
@@ -21,8 +21,7 @@ def breaths_s(co2_mmhg: np.ndarray, rate_hz: float) -> np.ndarray:
     """When each inspiration began: the CO2 falls under a quarter of its peak, and stays there."""
     co2 = np.nan_to_num(co2_mmhg)
     peak = maximum_filter1d(co2, round(2 * _PEAK_WITHIN_S * rate_hz))
-    edges = np.flatnonzero(np.diff(co2 < peak / 4, prepend=False, append=False)) / rate_hz
-    starts_s, ends_s = edges[::2], edges[1::2]
+    starts_s, ends_s = stretches(co2 < peak / 4).T / rate_hz
     return np.asarray(starts_s[ends_s - starts_s > _LEAST_INSPIRATION_S])
 
 

@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from aed.signals import BLOCK_INPUT_SAMPLES, BLOCKS_PER_SECOND, Block
+from aed_host._review.ticks import stretches
 
 _STRAIGHT_MV = 0.01  # a gap that an export filled with a line strays no further from it
 _BLANK_S = (0.4, 8)  # anything shorter is a dropped packet, and anything longer a loose pad
@@ -60,11 +61,9 @@ def suggest(outline: Outline, shockable: Callable[[float, float], bool]) -> list
 
 
 def _blanks(outline: Outline) -> list[tuple[int, int]]:
-    blank = np.array(outline.blank, bool)
-    edges = np.flatnonzero(np.diff(blank, prepend=False, append=False)).tolist()
     return [
         (start, end)
-        for start, end in zip(edges[::2], edges[1::2], strict=True)
+        for start, end in stretches(np.array(outline.blank, bool)).tolist()
         if start and _BLANK_S[0] <= (end - start) / BLOCKS_PER_SECOND <= _BLANK_S[1]
     ]
 

@@ -20,10 +20,14 @@ def seconds(ticks: np.ndarray) -> float:
     return int(np.count_nonzero(ticks)) / TICKS_PER_S
 
 
+def stretches(values: np.ndarray) -> np.ndarray:
+    """A row for each stretch in which they are true: its first place, and the one after it."""
+    return np.flatnonzero(np.diff(values, prepend=False, append=False)).reshape(-1, 2)
+
+
 def spans(ticks: np.ndarray) -> list[Span]:
-    """Each stretch in which they are true."""
-    edges_s = (np.flatnonzero(np.diff(ticks, prepend=False, append=False)) / TICKS_PER_S).tolist()
-    return list(zip(edges_s[::2], edges_s[1::2], strict=True))
+    """The same for ticks, in seconds."""
+    return [(start_s, end_s) for start_s, end_s in (stretches(ticks) / TICKS_PER_S).tolist()]
 
 
 def runs(ticks: np.ndarray) -> list[tuple[float, float, int]]:
