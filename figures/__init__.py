@@ -1,0 +1,1 @@
+"""`make figures`: measures what docs/results.md reports, and writes its tables and the README's."""
