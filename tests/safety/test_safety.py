@@ -22,7 +22,6 @@ from aed.therapy.speech import Speech
 from tests.firmware.therapy.harness import FLAT, PRESSING, QRS, VF, found
 from tests.safety import (
     course,
-    diagram,
     explore,
     holter,
     monitor,
@@ -69,11 +68,6 @@ def test_a_share_of_the_sweep_breaks_no_rule_and_loses_little_time(mode):
 def test_the_sweep_finds_time_that_is_lost(monkeypatch):
     monkeypatch.setattr(progress, "_CREDIT_MS", 0)
     assert sweep.failures(*sweep.judge("semi-automatic", "pads off for 5 s", 60_000, 7500))
-
-
-def test_the_manual_shows_the_table_as_it_is():
-    assert diagram.text() in diagram.PAGE.read_text(encoding="utf-8")
-    assert diagram.readiness_text() in diagram.READINESS_PAGE.read_text(encoding="utf-8")
 
 
 def test_no_reachable_state_of_the_gate_breaks_a_rule():

@@ -1,0 +1,5 @@
+"""`make docs` rewrites the manual's generated blocks."""
+
+from tests.manual.generated import rewrite
+
+rewrite()
