@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 _WATCHDOG_MS = const(3000)
 # Time for a host's Ctrl-C to break a run of crashes.
 _RESTART_MS = const(1000)
-# Between two looks at the buttons: usually, and while a press would shock.
+# Between two readings of the buttons: usually, and while a press would shock.
 _NAP_MS = const(20)
 _READY_NAP_MS = const(5)
 _TIDY_EVERY_MS = const(10000)
@@ -58,6 +58,12 @@ def main() -> None:
 
 def assemble(recording: str = "") -> "tuple[Board, Device, BenchMode | None]":
     """With a recording, from the argument or the settings, therapy is off and it is played."""
+    parts = _make_parts(recording)
+    heap.unload(*(_FOR_THE_START + parts[0].FOR_THE_START))
+    return parts
+
+
+def _make_parts(recording: str) -> "tuple[Board, Device, BenchMode | None]":
     from aed.stored_settings import read
 
     heap.keep_tidy_while_starting()
@@ -76,7 +82,6 @@ def assemble(recording: str = "") -> "tuple[Board, Device, BenchMode | None]":
     board.failures += [("settings", problem) for problem in problems]
     if not trusted:
         device.disable_therapy("bad_settings")
-    heap.unload(*(_FOR_THE_START + board.FOR_THE_START))
     return board, device, bench
 
 

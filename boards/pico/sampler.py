@@ -59,7 +59,7 @@ class AdcSampler(Frames):
         from boards.pico.programs import select_input
 
         super().__init__(len(leads(used)), multiplexed(used), spans(wired), RAIL_SHARE)
-        self._adc, self._dreq = adc_base, adc_dreq
+        self._adc = adc_base
         shared = wired.lead_multiplexer, bool(multiplexed(wired))  # the ECG's pin, the impedance's
         self._selecting = select_input if any(shared) else None
         self._columns = _columns(self, *shared)
@@ -72,28 +72,33 @@ class AdcSampler(Frames):
         channels: Any = (DMA(), DMA())  # the stubs lack their registers
         self._data, self._restart = channels
         self._registers = self._data.registers
+        self._chain_channels(adc_dreq)
+
+    def _chain_channels(self, adc_dreq: int) -> None:
+        """Nothing moves until `start` triggers the channel that restarts the other."""
+        data, restart = self._data, self._restart
+        table = (addressof(self._table) + _TABLE_BYTES - 1) & -_TABLE_BYTES
+        for chunk in range(_CHUNKS):
+            mem32[table + 4 * chunk] = addressof(self._raw) + 2 * _CHUNK_WORDS * chunk
+        control = dma.control(
+            data, size=1, inc_read=False, treq_sel=adc_dreq, chain_to=restart.channel,
+            irq_quiet=False,
+        )  # fmt: skip
+        data.config(read=self._adc + _FIFO, count=_CHUNK_WORDS, ctrl=control)
+        control = dma.control(restart, inc_write=False, ring_size=_TABLE_BITS)
+        target = self._registers[_WRITE_ADDRESS_AND_START:]
+        restart.config(read=table, write=target, count=1, ctrl=control)
 
     def start(self) -> None:
-        adc, data, restart = self._adc, self._data, self._restart
+        adc = self._adc
         for pin in pins.ANALOG:
             ADC(Pin(pin))
         mem32[adc] = _ENABLED
         while not mem32[adc + _FCS] & _FIFO_EMPTY:  # a stale result would shift every input
             mem32[adc + _FIFO]
         mem32[adc + _FCS] = _FIFO_TO_DMA
-
-        table = (addressof(self._table) + _TABLE_BYTES - 1) & -_TABLE_BYTES
-        for chunk in range(_CHUNKS):
-            mem32[table + 4 * chunk] = addressof(self._raw) + 2 * _CHUNK_WORDS * chunk
-        control = dma.control(
-            data, size=1, inc_read=False, treq_sel=self._dreq, chain_to=restart.channel,
-            irq_quiet=False,
-        )  # fmt: skip
-        data.config(read=adc + _FIFO, count=_CHUNK_WORDS, ctrl=control)
-        data.irq(self._sum_frames, hard=True)
-        control = dma.control(restart, inc_write=False, ring_size=_TABLE_BITS)
-        target = self._registers[_WRITE_ADDRESS_AND_START:]
-        restart.config(read=table, write=target, count=1, ctrl=control, trigger=True)
+        self._data.irq(self._sum_frames, hard=True)
+        self._restart.active(True)
 
         selector = StateMachine(1)
         if self._selecting:  # both clocks come from the one crystal, so the two stay in step

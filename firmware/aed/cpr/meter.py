@@ -46,9 +46,11 @@ class StrokeMeter:
         self._push_s: float = -_PAUSE_S
 
     def run(self, second: Second, findings: Findings) -> "Iterator[None]":
-        before, now = self._before, self._working(second.references)
+        references = second.references
+        fitted = {name: references[name] for name in _STEADIEST_FIRST if name in references}
+        before, now = self._before, self._working(fitted.copy())
         was_compressing = self._findings.compressions
-        self._before, self._findings = second.references, findings
+        self._before, self._findings = fitted, findings
         if not now:
             return
         # The sensor that times the strokes, and the one that best gives their size.
@@ -83,8 +85,8 @@ class StrokeMeter:
         elif timer == "switch" and was_compressing and np.min(now[timer]):
             findings.released = False  # a switch that never opens shows no strokes at all
 
-    def _working(self, references: dict[str, Array]) -> dict[str, Array]:
-        now = {name: references[name] for name in _STEADIEST_FIRST if name in references}
+    def _working(self, now: dict[str, Array]) -> dict[str, Array]:
+        """Takes out the sensors whose signals show that they do not work."""
         if "coil" in now and np.min(now["coil"]) < _COIL_LEAST_V:
             del now["coil"]
         if "force_n" in now:

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from aed.signals import Block, Sensors
     from aed.storage import Store
 
-RELEASE = "0.1.0"  # as in pyproject.toml
+RELEASE = "0.2.0"  # as in pyproject.toml
 
 # What the analysis loads from the store. The link's key must never be among them.
 _DOCUMENTS = ("signatures", "likelihood")

@@ -10,8 +10,6 @@ from aed.rhythm.window import WINDOW_S
 if TYPE_CHECKING:
     from aed.therapy.protocol import Protocol
 
-_ASYSTOLE_MV = 0.1
-
 
 class Summary:
     def __init__(self, protocol: "Protocol") -> None:
@@ -65,4 +63,4 @@ def _rhythm(findings: Findings) -> str:
         return ""
     if findings.organised:
         return "organised"
-    return "asystole" if findings.amplitude_mv < _ASYSTOLE_MV else "other"
+    return "asystole" if "asystole" in findings.reasons else "other"

@@ -4,7 +4,6 @@ import io
 import math
 import shutil
 import subprocess
-import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +11,7 @@ import numpy as np
 
 from aed.ui.prompts import PROMPTS, track
 from aed_host._base.errors import InputError
+from aed_host._base.scratch import temporary
 
 TRACKS_FOLDER = "01"  # on a card
 _WORDS_PER_MINUTE = range(165, 300, 10)
@@ -52,8 +52,8 @@ def speak(voice: str, text: str, within_ms: float = math.inf) -> Sound:
     """At an easy pace, or as much faster as it takes to end in time."""
     if not can_speak():
         raise InputError("espeak-ng is not installed; get it from your system's package manager")
-    with tempfile.TemporaryDirectory() as scratch:
-        file = Path(scratch) / "speech.wav"
+    with temporary() as scratch:
+        file = scratch / "speech.wav"
         for speed in _WORDS_PER_MINUTE:
             command = ["espeak-ng", "-z", "-b", "1", "-v", voice, "-s", str(speed), "-w", str(file)]
             done = subprocess.run([*command, "--", text], capture_output=True, text=True)

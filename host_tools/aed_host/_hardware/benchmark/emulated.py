@@ -27,7 +27,8 @@ from aed_host._recordings.log import IncidentLog, parse_log
 from aed_host._recordings.replay import replay_log
 
 _BOOT_MAX_S = 10
-_LOOKS_PER_SECOND = 10  # the worst second may begin at any of these
+_START_S = 1  # until its first analysis, a board erases the flash ahead of the log without a break
+_READINGS_PER_SECOND = 10  # the worst second may begin at any of these
 
 
 def measure(
@@ -77,15 +78,15 @@ def _from_outside(rig: Rig, seconds: int, advance: Callable[[], None]) -> dict[s
     asleep_us, erases = [rig.chip.asleep_us], rig.chip.erases
     scenario, rng = rig.scene.scenario, np.random.default_rng(0)
     reaction_s = scenario.reaction_s
-    for look in range(1, seconds * _LOOKS_PER_SECOND + 1):
-        rig.run(1 / _LOOKS_PER_SECOND)
+    for reading in range(1, seconds * _READINGS_PER_SECOND + 1):
+        rig.run(1 / _READINGS_PER_SECOND)
         asleep_us.append(rig.chip.asleep_us)
-        if look % _LOOKS_PER_SECOND == 0:
+        if reading % _READINGS_PER_SECOND == 0:
             advance()
             # So that presses meet every part of the device's second, its log write too.
             scenario.reaction_s = reaction_s + rng.random()
     asleep_s = np.array(asleep_us) / 1e6
-    loads = 1 - (asleep_s[_LOOKS_PER_SECOND:] - asleep_s[:-_LOOKS_PER_SECOND])
+    loads = 1 - (asleep_s[_READINGS_PER_SECOND:] - asleep_s[:-_READINGS_PER_SECOND])
 
     files = [data for name, data in rig.chip.files().items() if name.endswith(".aedlog")]
     logs = list(map(parse_log, files))
@@ -96,6 +97,7 @@ def _from_outside(rig: Rig, seconds: int, advance: Callable[[], None]) -> dict[s
     return {
         "load_mean": round(1 - (asleep_s[-1] - asleep_s[0]) / seconds, 3),
         "load_worst_second": round(float(loads.max()), 3),
+        "load_worst_later_second": round(float(loads[_START_S * _READINGS_PER_SECOND :].max()), 3),
         "samples_lost": sum(block.lost for log in logs for block in log.blocks()),
         "boot_s": (rig.shown_ms or rig.prompts[0][0]) / 1000,
         "first_spoken_s": rig.prompts[0][0] / 1000,

@@ -30,6 +30,7 @@ def describe(result: dict[str, Any]) -> str:
         rows.insert(4, ("Heap growth", f"{growth_bytes} B", "second half against first"))
     if "first_spoken_s" in result:  # only the emulator's pins show these
         first_shock_s = result["first_shock_s"]
+        rows.insert(3, ("  after the first second", f"{result['load_worst_later_second']:.0%}", ""))
         rows += [
             ("First spoken prompt", f"{result['first_spoken_s']:.2f} s", "after voice_start_ms"),
             (

@@ -1,7 +1,6 @@
 """The whole of `aed flash`: check the board, compile, settle its settings, upload."""
 
 import json
-import tempfile
 from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
@@ -17,6 +16,7 @@ from aed_host._base.errors import InputError
 from aed_host._base.files import changed, load_settings, reject_unknown
 from aed_host._base.language import OWN
 from aed_host._base.model import INSTALLED, Model
+from aed_host._base.scratch import temporary
 from aed_host._hardware import calibration
 from aed_host._hardware.board import descriptor, image, interpreter, packed_languages, room
 from aed_host._hardware.board.connection import connect
@@ -72,8 +72,8 @@ def flash(
 
         news = _model_news(files, model) if chosen.is_aed else ""
         is_uncalibrated = settings.front_end == "max30001" and not _is_calibrated(files)
-        with tempfile.TemporaryDirectory(prefix="aed-image-") as folder:
-            built = image.build(kind, Path(folder), model=model or INSTALLED)
+        with temporary() as folder:
+            built = image.build(kind, folder, model=model or INSTALLED)
             tally = upload(files, {path: file.read_bytes() for path, file in built.items()}, extras)
     for path in tally.set_aside:
         print(f"Kept the board's earlier script as {path}.")

@@ -3,12 +3,13 @@
 import json
 import struct
 import subprocess
-import tempfile
 from collections.abc import Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol, Self
 
 from aed_host._base.errors import InputError
+from aed_host._base.scratch import temporary
 from aed_host._hardware import node
 from aed_host._hardware.emulator import flash
 from aed_host._hardware.emulator.max30001 import Breakout
@@ -79,10 +80,9 @@ class Chip:
         self.model = model = image.model
         converter = converter or model.converter
         modules = node.install(model.emulator)
-        self._folder = tempfile.TemporaryDirectory(prefix="aed-pico-")
-        self._flash, rom, codes = (
-            Path(self._folder.name, name) for name in ("flash", "rom", "adc")
-        )
+        self._scratch = ExitStack()
+        folder = self._scratch.enter_context(temporary())
+        self._flash, rom, codes = (folder / name for name in ("flash", "rom", "adc"))
         self._flash.write_bytes(flash.with_files(image, files or {}))
         rom.write_bytes(struct.pack(f"<{len(BOOTROM_B1)}I", *BOOTROM_B1))  # rp2040js has none
         codes.write_bytes(converter.table.astype("<u2").tobytes())
@@ -107,7 +107,7 @@ class Chip:
     def __exit__(self, *_: object) -> None:
         self._process.kill()
         self._process.communicate()
-        self._folder.cleanup()
+        self._scratch.close()
 
     def run(self, duration_ms: float) -> list[Edge]:
         """Let time pass, and return what the output pins did."""

@@ -4,7 +4,6 @@ Only pins and buses join the two: the rescuer knows what the sound module is tol
 """
 
 import json
-import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import UTC, datetime
@@ -17,6 +16,7 @@ import numpy as np
 
 from aed.ports import Power
 from aed.signals import INPUT_HZ, REFERENCES
+from aed_host._base.scratch import temporary
 from aed_host._base.store import MemoryStore
 from aed_host._hardware.board import image
 from aed_host._hardware.emulator.chip import Chip, Edge, take
@@ -38,8 +38,8 @@ _PULSE_OVER_US = 1000  # longer than the gap between its phases
 @cache
 def firmware(board: str = "pico", script: str = "") -> Mapping[str, bytes]:
     """What `aed flash` puts on it. A script is run in place of the device."""
-    with tempfile.TemporaryDirectory() as folder:
-        built = image.build(board, Path(folder), script)
+    with temporary() as folder:
+        built = image.build(board, folder, script)
         files = {name: path.read_bytes() for name, path in built.items()}
     return files | {"main.py": b"import boards.script"} if script else files
 

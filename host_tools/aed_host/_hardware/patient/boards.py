@@ -1,6 +1,5 @@
 """Finds the two boards, tells which is which, and puts the firmware on each."""
 
-import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import NamedTuple
 from aed.settings import Settings
 from aed_host._base.errors import InputError
 from aed_host._base.language import OWN
+from aed_host._base.scratch import temporary
 from aed_host._hardware.board import descriptor, image, interpreter, packed_languages
 from aed_host._hardware.board.connection import RELEASES, Connection, plugged_in
 from aed_host._hardware.board.files import Files
@@ -78,8 +78,8 @@ def recognise(board: Connection, role: str) -> tuple[str, str]:
 
 
 def install(board: Connection, kind: str, extras: Mapping[str, bytes]) -> None:
-    with tempfile.TemporaryDirectory(prefix="aed-image-") as folder:
-        built = {path: file.read_bytes() for path, file in image.build(kind, Path(folder)).items()}
+    with temporary() as folder:
+        built = {path: file.read_bytes() for path, file in image.build(kind, folder).items()}
     files = Files(board)
     if kind != PATIENT and packed_languages.OWN_FILE in files.sizes:
         built |= packed_languages.own_on(files, Settings({"language": OWN}))

@@ -3,7 +3,6 @@
 import csv
 import re
 import shutil
-import tempfile
 from collections.abc import Callable
 from functools import cache, partial
 from hashlib import sha256
@@ -11,6 +10,7 @@ from pathlib import Path
 
 from aed_host._base.errors import InputError
 from aed_host._base.files import writing
+from aed_host._base.scratch import temporary
 from aed_host._research.data import recipes
 from aed_host._research.data.download import Downloads
 from aed_host._research.data.segments import ALARM_CLASSES
@@ -124,8 +124,8 @@ class Source:
         return expected in (None, checksum(self._folder / record))
 
     def _make(self, record: str, target: Path) -> None:
-        with tempfile.TemporaryDirectory() as scratch:
-            recipe, source = self._recipe(record), self._original(record, Path(scratch))
+        with temporary() as scratch:
+            recipe, source = self._recipe(record), self._original(record, scratch)
             try:
                 recipe(source, target)
             except Exception as error:  # parsers raise whatever they happen to meet
