@@ -140,7 +140,6 @@ def _hands_on(played: list[Played], mode: str) -> Figures:
 def lines(found: Figures) -> Iterator[str]:
     for key, title in (
         ("time_to_shock", "Time to shock"),
-        ("time_to_shock_held_back", "The same, held-back patients"),
         ("time_to_shock_by_cpr", "Pads on during CPR, both sizes"),
         ("time_to_shock_disturbed", "With something else moving"),
     ):

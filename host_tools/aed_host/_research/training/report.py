@@ -18,6 +18,7 @@ _SNR_BANDS_DB = ((-99, -20), (-20, -15), (-15, -10), (-10, 99))
 
 
 def figures(results: list[Result]) -> Figures:
+    """`held_back` is a released key. Its patients were developed on, so no table shows it."""
     held_back = [each for each in results if each.segment.held_back and each.variant == DEFAULT]
     return _figures(results) | {"held_back": _figures(held_back)}
 
@@ -147,7 +148,7 @@ def _resuscitations(results: list[Result]) -> Figures:
 
 
 def headlines(found: Figures) -> dict[str, float]:
-    """The percentages that are compared between seeds, and between groups of patients."""
+    """The percentages that are compared between seeds."""
     rows = {name: row["right"] for name, row in found["hands_off"]["classes"].items()}
     rows = {name: row for name, row in rows.items() if name not in REPORT_ONLY}
     rows["inconclusive"] = found["hands_off"]["inconclusive"]
@@ -204,12 +205,7 @@ def lines(found: Figures) -> Iterator[str]:
 
 
 def spread_lines(by_seed: list[Figures]) -> Iterator[str]:
-    yield f"\n{'By seed, %':<46}{'all patients':<{max(7 * len(by_seed), 14)}}  held-back patients"
-    everyone = [headlines(each) for each in by_seed]
-    held_back = [headlines(each["held_back"]) for each in by_seed]
-    for name in everyone[0]:
-        first, second = (
-            "".join(f"{each[name]:7.1f}" for each in group if name in each)
-            for group in (everyone, held_back)
-        )
-        yield f"  {name:<42}{first:<16}  {second}".rstrip()
+    yield "\nBy seed, %"
+    seeds = [headlines(each) for each in by_seed]
+    for name in seeds[0]:
+        yield f"  {name:<42}" + "".join(f"{each[name]:7.1f}" for each in seeds if name in each)
