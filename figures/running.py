@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 import subprocess
 import sys
 import time
@@ -15,7 +16,7 @@ from aed_host._base.files import writing
 from figures.measurements import Measurement
 
 _SOURCE_SUFFIXES = (".py", ".mjs", ".toml", ".json")
-_COMMENTS = {".mjs": b"//", ".toml": b"#"}
+_COMMENTS = {".mjs": rb"//.*|(?s:/\*.*?\*/)", ".toml": rb"#.*"}
 
 
 class Runner:
@@ -63,8 +64,7 @@ class Runner:
             if file.suffix == ".py":
                 content = without_prose(content.decode()).encode()
             elif file.suffix in _COMMENTS:
-                lines = (line.strip() for line in content.splitlines())
-                content = b"\n".join(x for x in lines if not x.startswith(_COMMENTS[file.suffix]))
+                content = b" ".join(re.sub(_COMMENTS[file.suffix], b"", content).split())
             digest.update(content)
         return digest.hexdigest()
 
