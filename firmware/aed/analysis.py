@@ -1,8 +1,9 @@
 """The path from samples to findings.
 
-`feed` does the little that cannot wait for the end of a second. The rest is a row of stages, each
-a generator that yields every few tens of milliseconds on a Pico, so that `work` never keeps the
-safety gate or a button waiting.
+`feed` takes each block, and does the little that cannot wait for the end of a second: the front
+end's filters, the touch guard and the screen's trace. Each whole second then passes through the
+stages in order. A stage is a generator that yields every few tens of milliseconds on a Pico, so
+that `work` never keeps the safety gate or a button waiting.
 """
 
 from aed.compat import TYPE_CHECKING, Array, np
@@ -49,15 +50,17 @@ class Analyzer:
         self._t_s = 0
 
         self.findings = Findings(0)  # a new object once each second has been worked through
-        # Findings that are there however late the work is done, so that a replay goes the same way.
+        # The touch guard uses these older findings. They are complete however late the work is
+        # done, so a replay gives the same result.
         self._known = self.findings
-        self.second: Second | None = None  # the signals behind it
+        self.second: Second | None = None  # the signals behind those findings
         self.trace_mv: Array = np.zeros(BLOCK_SAMPLES)  # the newest block, for the screen
         self.comb_trace_mv = self.trace_mv
-        self.combs_trace = True  # it takes 3% of a Pico's time, so only while it may be looked at
+        # Off unless the trace may be shown, for it takes 3% of a Pico's time.
+        self.combs_trace = True
 
     def feed(self, block: Block) -> None:
-        """The block is kept for what the device knew; the caller may then drop its samples."""
+        """Take a block. Only its flags are read later, so the caller may drop its samples."""
         if block.shocked or not block.pads_on:
             for front_end in self._front_ends:
                 front_end.restart()
@@ -70,7 +73,7 @@ class Analyzer:
         self._references.append(block.references)
         if len(self._blocks) == BLOCKS_PER_SECOND:
             self.finish()
-            self._known, self.second = self.findings, None  # a Pico has no room for two seconds
+            self._known, self.second = self.findings, None  # a Pico's heap cannot hold two seconds
             second = _join(self._blocks, self._leads, self._references)
             second.calm_ms = self.touch.calm_ms
             second.marred, self._front_ends[0].marred = self._front_ends[0].marred, False

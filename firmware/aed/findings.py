@@ -35,10 +35,10 @@ class Findings:
     # Compressions.
     compressions = False
     rate_cpm: float | None = None
-    sensed_rate_cpm: float | None = None  # by our own sensors, whatever a linked device reports
+    sensed_rate_cpm: float | None = None  # by the AED's sensors, whatever a linked device reports
     hands_off_s = 0  # whole seconds without compressions, up to now
     source = ""  # "manual", "piston" or "band"
-    reference = ""  # what they were found from: "device", a reference's name, or "ecg"
+    reference = ""  # the signal that shows them: "device", a sensor's name, or "ecg"
     artifact_confirmed = False  # the reference's fundamental is in the ECG too
     filter = ""  # the analysis filter in use
     comb_trusted = True  # the rate is steady enough for the display filter
@@ -48,11 +48,11 @@ class Findings:
     advice: "Advice" = "inconclusive"
     decision: "Decision" = "continue_cpr"
     hands_off = False  # the advice rests only on ECG taken without compressions
-    suspect = False  # VF is not ruled out, so a charge would not be idle
+    suspect = False  # VF is not ruled out, so a precautionary charge is worth making
     shock_index = 0.0
     lower = 0.0  # the two thresholds, after the analysis factors
     upper = 1.0
-    certainty = 0.0  # the index or 1 less it, whichever is larger; it is no probability
+    certainty = 0.0  # the larger of the index and 1 minus the index; not a probability
     reasons: tuple[str, ...] = ()
     amplitude_mv = 0.0
     heart_rate_bpm: float | None = None
@@ -68,7 +68,7 @@ class Findings:
     median_hz = 0.0
     running_amsa: float | None = None  # None unless the rhythm looks shockable and has no spikes
     likelihood_percent: float | None = None  # from the running AMSA
-    likelihood_fitted = False  # on outcomes; otherwise it is an estimate from published points
+    likelihood_fitted = False  # the curve was fitted on outcomes, not taken from published points
     likelihood_band = ""  # "low", "medium" or "high"
     amsa_trend: float | None = None  # mV·Hz a minute
     arrest_phase = ""  # "electrical", "circulatory" or "metabolic"; "" if it is not known

@@ -25,7 +25,7 @@ class Inputs:
     def __init__(self) -> None:
         self.block: Block | None = None  # the oldest one not yet handed over
         self.impedance_ohm = 1000.0
-        self.front_end_fault = ""  # why those two cannot be trusted, if the sampler knows
+        self.front_end_fault = ""  # why the block and the impedance cannot be trusted, if known
         self.capacitor_v = 0.0
         self.battery = 1.0  # 0 is flat and 1 is full
         self.patient_relay_closed = False  # from the relays' own sense contact
@@ -38,7 +38,7 @@ class Inputs:
 
 
 class Power:
-    """The power stage's lines. Only the safety gate writes them; as made, all are safe."""
+    """The power stage's lines. Only the safety gate writes them, and the defaults are safe."""
 
     def __init__(self) -> None:
         self.charger_duty = 0.0
@@ -68,5 +68,5 @@ class Outputs:
         self.events: list[tuple[str, dict[str, Any]]] = []  # since the step before
         self.wait_ms = 0  # step again within this time, or as soon as a button moves
         self.ready = False  # a press would shock
-        self.urgent = False  # one is being acted on: nothing slow until the pulse
+        self.urgent = False  # a press is being acted on, so no slow work may run until the pulse
         self.advancing = False  # samples and analysis are moving, so the watchdog may be fed

@@ -71,12 +71,12 @@ class Second:
         self.references = references
         # What could not be cancelled in the first lead, as a share of that lead's swing.
         self.interference = 0.0
-        self.marred = False  # the first lead holds what is left of a wide pacing spike
-        self.calm_ms = 0  # for how long, at its end, nothing had moved the patient
+        self.marred = False  # the first lead holds the remains of a wide pacing spike
+        self.calm_ms = 0  # for how long nothing had moved the patient, at the end of this second
         # The same leads less the compression artifact; the very same list with hands off.
         self.cleaned_mv = ecg_mv
-        # Strokes counted at each sample, rising by one a compression; None with hands off.
-        # From one second to the next only the fraction carries over.
+        # The phase of the compressions at each sample, which rises by one in each stroke; None with
+        # hands off. From one second to the next only its fraction carries over.
         self.phase: Array | None = None
         # The chest's velocity in mm/s, downward positive; None without a motion sensor.
         self.velocity_mm_s: Array | None = None

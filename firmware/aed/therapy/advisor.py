@@ -1,15 +1,17 @@
-"""The policy of the AED modes: when to charge and when to pause, decided from the findings.
+"""The policy of the AED modes: it decides from the findings when to charge and when to pause.
 
-It answers for one rule: reading through compressions may save time, and may never cost it. An
-ordinary AED makes a hands-off analysis as each period ends. So does this one, but for evidence:
+It keeps one rule: analysis during compressions may save time, but may never delay a shock. An
+ordinary AED makes a hands-off analysis at the end of each CPR period. So does this one, unless the
+rhythm has already been decided during compressions:
 
     decision        in the period's last 10 s     as the period ends
     arm             advise the shock, and charge  stand clear, confirm, shock
     pause_cpr       charge quietly, show the ECG  a hands-off analysis, with the charge ready
     continue_cpr    nothing                       the analysis is skipped
 
-A skipped analysis runs as soon as the evidence ends. Only QRS complexes let it be skipped twice in
-a row, and only if the last analysis saw them too: what the filter leaves can look like them.
+A skipped analysis runs as soon as the evidence against a shock ends. An analysis is skipped twice
+in a row only while QRS complexes are seen, and only if the last hands-off analysis saw them too,
+because the artifact that the filter leaves can look like QRS complexes.
 """
 
 from aed.compat import const
@@ -18,27 +20,27 @@ from aed.rhythm.window import WINDOW_S
 from aed.therapy.protocol import CHARGE_LEAD_MS, Protocol
 from aed.therapy.rosc import IDLE_S
 
-# Seconds in a row that make a decision a verdict.
-_ARM_S = const(2)  # few, for the shock is confirmed with hands off anyway
+# For how many seconds in a row a decision must hold before it is acted on.
+_ARM_S = const(2)  # to charge; this is short because the shock is confirmed with hands off
 _EVIDENCE_S = const(3)  # to skip an analysis
-_NEW_RHYTHM_S = const(5)  # to call VF new
-_DOUBT_S = const(4)  # a filter that has just started is in doubt for less than this
+_NEW_RHYTHM_S = const(5)  # to count as a change of rhythm
+_DOUBT_S = const(4)  # to show the filtered trace; a filter that has just started needs less
 _ADVICE_MS = const(3000)  # time to say "Shock advised. Continue CPR" before the period ends
 _FRESH_GAP_MS = const(1000)  # with hands off for less than this, compressions have just stopped
-_TIMED_FIRST_MS = const(9000)  # for a timed shock, the first analysis waits so long for an `arm`
-_LEAST_CPR_MS = const(20000)  # after a shock no button cuts CPR shorter than any setting could
+_TIMED_FIRST_MS = const(9000)  # how long a first analysis waits for the `arm` of a timed shock
+_LEAST_CPR_MS = const(20000)  # the shortest period: no button cuts the CPR after a shock below it
 
 
 class Advisor:
     def __init__(self, protocol: Protocol, asked: bool = False) -> None:
         self._protocol, self.energy_j = protocol, protocol.progress.energy_j
         self._asked = asked  # the user wants an analysis now
-        self.suspects = False  # a charge is to be ready for an analysis that is near or under way
+        self.suspects = False  # a precautionary charge is wanted for the coming analysis
         self.filtered = False  # the screen is to show the filtered trace
-        self.question, self.confirmed = "", False  # it asks the user nothing
+        self.question, self.confirmed = "", False  # only manual mode asks the user questions
         self._decision, self._run_s = "", 0  # and for how long it has stood
         self._lapsed_s = 0  # since the last `continue_cpr`
-        self._since = ""  # what this period has shown since VF: "no_vf", or better, "pulse"
+        self._since = ""  # the best sign in this period that VF has ended: "no_vf" or "pulse"
         self._had_qrs = False  # the last analysis ended on QRS complexes, and only CPR has followed
         self._outlook = ""  # the kind of CPR to ask for when it next begins
 
@@ -60,6 +62,7 @@ class Advisor:
             self._since = self._since or "no_vf"
 
     def intent(self) -> str:
+        """The transition of the table that the advisor asks for in this step, or "carry_on"."""
         p = self._protocol
         state, seen, left_ms = p.state, p.seen, p.progress.period.left_ms()
         near = state == "analysing" or (state == "cpr" and left_ms <= CHARGE_LEAD_MS)
@@ -72,7 +75,7 @@ class Advisor:
         if state == "cpr":
             return self._in_period(left_ms) if left_ms else self._end_period()
         if state == "charging":
-            # A gap for breaths is a pause that is already under way.
+            # If the rescuer has just stopped for breaths, that pause is used for the shock.
             in_gap = not seen.is_touched() and seen.still_ms < _FRESH_GAP_MS
             return p.offer.when_ready() if in_gap or not left_ms else "carry_on"
         if state in ("analysing", "pulse_check") and seen.fresh and seen.findings.hands_off:
@@ -99,15 +102,15 @@ class Advisor:
         return self._advise_shock("charge") if due else "carry_on"
 
     def _cannot_wait(self, findings: Findings) -> bool:
-        """Whether the period is to end early."""
+        """Whether the CPR period is to end early."""
         p, outcome = self._protocol, self._protocol.progress.outcome
         if p.rosc.may_check_now(findings) or (outcome == "no_signal" and self._decision):
             return True
         if p.progress.skipped and outcome != "shock" and self._since != "pulse":
             return self._lapsed_s >= _EVIDENCE_S
         if not self._since and outcome in ("shock", "held", "missed"):
-            return False  # any VF is the VF that has just been dealt with
-        # There is no CPR to protect, or the patient had a pulse and has nothing to gain from it.
+            return False  # VF now is the same episode that was just treated or offered a shock
+        # Nobody is giving CPR, or a patient who had a pulse has fibrillated again: shock now.
         if findings.hands_off_s >= IDLE_S or self._since == "pulse":
             return self._holds("arm", _ARM_S)
         allowed = outcome == "cancelled" or p.settings.shock_refibrillation_at_once
@@ -130,7 +133,7 @@ class Advisor:
         p = self._protocol
         if findings.advice == "shock":
             return self._advise_shock("offer")
-        # Less than a whole window may repeat a verdict of no shock, but not reach one.
+        # A window of under 4 s may confirm an earlier "no shock", but may not reach a new one.
         repeats = p.progress.outcome == "no_shock" and not p.settings.conventional
         sure = findings.advice == "no_shock" and (repeats or findings.hands_off_s >= WINDOW_S)
         # The touch guard must agree that hands were off, for the detector can miss strokes.
@@ -146,7 +149,7 @@ class Advisor:
         return "check_pulse" if self._protocol.rosc.needs_checking() else "next_period"
 
     def _advise_shock(self, intent: str) -> str:
-        """Unless the research setting holds it back, which it may not do twice for the same VF."""
+        """Advise the shock. `hold_below_percent` may delay it, but only once for the same VF."""
         p, findings = self._protocol, self._protocol.seen.findings
         likelihood = findings.likelihood_percent
         is_poor = likelihood is not None and likelihood < p.settings.hold_below_percent

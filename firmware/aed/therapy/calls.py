@@ -1,4 +1,15 @@
-"""The words for each moment, and the calls that a state keeps up for as long as they are needed."""
+"""Chooses the wording of the table's prompts, and repeats the prompts that a state needs.
+
+Three prompts of the table change with the situation:
+
+    start_cpr   "Continue CPR" if compressions are going on. With signs of a pulse it is always
+                "If not breathing normally, start CPR".
+    stop_cpr    Nothing, if hands are off already or the link is pausing a machine.
+    charging    "Charging. Continue CPR" while CPR is to go on.
+
+The pads are asked for every 10 s. CPR is asked for every 16 s once it has stopped for 8 s. During a
+pause a touch is announced every 3 s, and the warning is repeated until it has been spoken in full.
+"""
 
 from aed.compat import TYPE_CHECKING, const
 from aed.therapy.gate import is_open, load_in_range
@@ -11,16 +22,16 @@ _REMIND_MS = const(3000)
 _REMIND_PRESS_MS = const(6000)
 _REMIND_PADS_MS = const(10000)
 _STOPPED_MS = const(8000)  # longer than two breaths take
-_PULSE_CHECK_MS = const(7500)  # a linked machine stays paused longer, so it can be switched off
+_PULSE_CHECK_MS = const(7500)  # shorter than a machine's pause, to leave time to switch it off
 LOW_BATTERY = 0.2
 _WARNINGS = {"analysing": "analysing", "offer": "stand_clear", "timed_offer": "timed_shock"}
 
 
 def say(p: "Protocol", prompt: str, state: str) -> None:
-    """In the words that fit that state."""
+    """Queue a prompt of the table, in the wording that fits the state that is being entered."""
     early = p.progress.period.left_ms() and p.mode != "manual"  # CPR has some seconds to run
     if prompt in ("start_cpr", "resume_cpr") and p.rosc.suspected:
-        prompt = "cpr_if_needed"  # only the rescuer can tell
+        prompt = "cpr_if_needed"  # only the rescuer can tell whether CPR is needed
     elif prompt == "start_cpr" and p.seen.findings.compressions:
         prompt = "continue_cpr"
     elif prompt == "stop_cpr" and (p.seen.machine or not p.seen.is_touched()):
@@ -39,6 +50,7 @@ def for_pads(p: "Protocol") -> str:
 
 
 def keep_up(p: "Protocol") -> None:
+    """Repeat the reminders that are due in the present state."""
     seen, speech, state, pads = p.seen, p.speech, p.state, for_pads(p)
     if pads and speech.remind(pads, _REMIND_PADS_MS):
         if pads == "attach_pads" and p.progress.child:
@@ -71,7 +83,7 @@ def _keep_clear(p: "Protocol") -> None:
 
 
 def _give_notices(p: "Protocol") -> None:
-    # The mode would hold up the call to stop CPR, so it is told during the analysis instead.
+    # "Adult mode" or "Child mode" would delay "Stop CPR", so it waits for the analysis.
     if p.state in PAUSES + ADVISED or p.progress.period.left_ms() or not p.seen.pads_on:
         p.speech.tell(p.progress.mode())
     if not p.gate.fault and (p.state == "fault" or (p.state == "attach" and p.gate.tested)):

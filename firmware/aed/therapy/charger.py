@@ -1,15 +1,17 @@
-"""One charge under voltage feedback, with a second opinion on the voltage reading."""
+"""Regulates one charge by the voltage, and checks that reading against the energy put in."""
 
 from aed.therapy.pulse import stored_j
 
 POWER_W = 45.0  # at full duty
 
-# The duty falls over the last quarter second, until a step that late would overshoot by 3%.
+# The duty tapers off over the last quarter second of the charge, to a level at which a step that
+# comes a quarter second late overshoots the energy by only 3%.
 _TAPER_J = POWER_W * 0.25
 _OVERSHOOT_SHARE = 0.03
 _LEAST_DUTY = 0.15
-# How far the energy that the reading implies may stray from the energy put in: the charger's and
-# the capacitor's tolerances; and the reading's lag, and the relay's.
+# How far the energy that the voltage reading implies may differ from the energy put in. The share
+# covers the tolerances of the charger and the capacitor. The joules cover the lag of the reading
+# and of the relay.
 _BALANCE_SHARE = 0.12
 _BALANCE_J = 2.0
 

@@ -1,4 +1,4 @@
-"""A make-believe power stage, so that bench mode runs the real gate with no output driven."""
+"""A simulated power stage, so that bench mode runs the real gate with no output driven."""
 
 from math import sqrt
 

@@ -12,8 +12,9 @@ _RECOVERED_BATTERY = 0.1
 # A tenth above the highest charge.
 _OVER_V = 2250.0
 
-# How long each may last. Relays move in 12 ms; the dump resistor needs 1 s; blocks come every
-# 200 ms, or late after a flash erase; a battery may sag for a moment as the charger starts.
+# How long each abnormal reading may last before it is a fault. Relays move in 12 ms, and the dump
+# resistor needs 1 s. Blocks come every 200 ms, or later after a flash erase. A battery may sag for
+# a moment as the charger starts.
 _RELAY_MS = const(100)
 _DRAIN_MS = const(3000)
 _NO_BLOCK_MS = const(1500)
@@ -22,7 +23,7 @@ _RECOVERY_MS = const(3000)
 
 
 class Faults:
-    """Remembers when each reading was last as it should be."""
+    """Keeps the last time at which each reading was normal."""
 
     def __init__(self) -> None:
         self._relay_ms = self._drain_ms = self._block_ms = self._battery_ms = self._low_ms = 0

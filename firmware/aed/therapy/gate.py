@@ -1,13 +1,30 @@
 """The safety gate: the only code that drives the power stage.
 
-It answers for one thing: energy reaches the patient only while every condition in `_permitted`
-holds, and only on a new press or a finished countdown. Everything else ends in a dump.
+It guarantees that energy reaches the patient only while every condition in `_permitted` holds, and
+only on a new press or a finished countdown. Every other charge is dumped. Its states are:
 
-    dumping -> safe -> charging -> charged -> connecting -> pulsing -> dumping
-               safe -> test_relays -> test_charge -> dumping
-               safe -> test_charge -> dumping
+    a shock       dumping -> safe -> charging -> charged -> connecting -> pulsing -> dumping
+    the self-test            safe -> test_relays -> test_charge -> dumping
+    the monthly test         safe -> test_charge -> dumping
 
 Any state can fall back to dumping. Times are milliseconds since power-on, and never wrap.
+
+Both tests run only into an open circuit. The self-test closes the patient relays with the capacitor
+empty, and charges to 290 V only once they are sensed open again. The monthly test charges to full
+energy and never closes them. The charge of a test cannot be fired, and is always dumped.
+
+The log gives one of these reasons for each dump:
+
+    rhythm_changed   the advice has turned to `no_shock`; `Gate.advise` says for how long
+    not_needed       the charge was a precaution, and no shock was advised
+    pads_off         the impedance is outside 15 to 250 Ω
+    voltage          the held voltage has left its tolerance
+    not_fired        15 s have passed since the shock was first ready
+    held_too_long    the charge is 60 s old
+    withdrawn        a condition was lost between the press and the pulse
+    fault            a fault was found, here or in faults.py
+    not_confirmed    the protocol gave up an offer that did not become ready; see table.py
+    disarmed, energy_changed, mode_changed   the user's doing
 """
 
 from aed.compat import TYPE_CHECKING, const, np
@@ -24,8 +41,8 @@ if TYPE_CHECKING:
 _ADVICE_MAX_AGE_MS = const(3000)
 # Longer than the rest between two slow compressions.
 _STILL_MS = const(800)
-# One block is missed, or waits behind others. A touch would go unseen from now on, well before the
-# stall is a fault.
+# Samples older than this mean that a block was missed or is waiting behind others. A touch could
+# then go unseen, so no shock is permitted, although the delay is not yet a fault.
 _BLIND_MS = const(400)
 # Relays move in 12 ms and then bounce; a worn one moves later.
 _SETTLE_MS = const(20)
@@ -39,14 +56,14 @@ _CHARGED_MAX_MS = const(60000)
 _CONNECTED_MAX_MS = const(1000)
 # The longest pulse, and time for the voltage reading to follow it.
 _PULSE_MS = const(60)
-# See `advise`.
+# The weighted seconds of `no_shock` advice that dump a charge; see `advise`.
 _DOUBT_LIMIT = const(4)
-# The pulse's length makes up for this much.
+# The length of the pulse can compensate for a voltage error of this share.
 _VOLTAGE_TOLERANCE = 0.04
 # Any pulse into a patient leaves less than half the voltage.
 _SPENT_SHARE = 0.7
-# The self-test holds the relays until a failure would be found, and then charges far enough for a
-# stuck reading to upset the energy balance.
+# The self-test keeps the relays closed for long enough to find a relay fault. It then charges far
+# enough for a stuck voltage reading to fail the energy balance.
 _TEST_RELAYS_MS = const(400)
 _TEST_V = 290.0
 
@@ -56,12 +73,12 @@ def pads_on(impedance_ohm: float) -> bool:
 
 
 def is_open(impedance_ohm: float) -> bool:
-    """At the top of the measurement's range: not even a poor contact."""
+    """At the top of the measurement's range, where there is not even a poor contact."""
     return impedance_ohm >= 295
 
 
 def load_in_range(impedance_ohm: float) -> bool:
-    """25 to 200 Ω, and the measurement's own error."""
+    """25 to 200 Ω, widened by the measurement's own error."""
     return 24 <= impedance_ohm <= 202
 
 
@@ -71,12 +88,12 @@ def _shorts_a_leg(plan: "Pulse") -> bool:
 
 
 class Request:
-    """What the rest of the device asks for and reports. As made, it permits nothing."""
+    """What the rest of the device asks for and reports. The defaults permit nothing."""
 
     def __init__(self) -> None:
         self.charge_j = 0  # start a charge, if the capacitor is empty and nothing is wrong
         self.dump_reason = ""  # give up the charge, for this reason
-        self.precaution = False  # the charge is held on suspicion, with no shock advised
+        self.precaution = False  # the charge is held in case of VF, with no shock advised
         self.test = False  # start the self-test, on the same terms as a charge
         self.test_j = 0  # start a test charge of this size, which leaves the patient relays open
         self.clear = False  # a warning to keep clear has been spoken to its end
@@ -84,9 +101,9 @@ class Request:
         self.button_down = False  # debounced
         self.countdown_done = False
         self.manual = False  # the user, not the analysis, decides when to disarm
-        self.confirmed = False  # and has confirmed a shock that the analysis does not advise
+        self.confirmed = False  # the user has confirmed a shock against the advice
         self.timed = False  # a linked machine keeps compressing through the shock
-        self.in_phase = False  # and is at the chosen point of its stroke
+        self.in_phase = False  # that machine is at the chosen point of its stroke
 
 
 class Gate:
@@ -117,13 +134,14 @@ class Gate:
         self._button_released = self._closed = False
         self._charger = Charger(0.0)
 
-    # What others may ask.
+    # What the rest of the device may call.
 
     def advise(self, findings: Findings, sampled_ms: int) -> None:
         """Take a second's findings, and the time at which the last sample behind them arrived."""
         self._findings, self._advised_ms = findings, sampled_ms - self._delay_ms
-        # QRS complexes and a clean signal each double the weight of a second without shock advice:
-        # both together cancel at once, and one doubtful second without QRS never does.
+        # A charge is dumped after 4 s in a row of `no_shock` advice. QRS complexes and hands-off
+        # ECG each halve that time. So both together cancel the shock at once, but a single second
+        # without QRS complexes never does.
         weight = (2 if findings.organised else 1) * (2 if findings.hands_off else 1)
         doubt = self._doubt + weight if findings.advice == "no_shock" else 0
         self._doubt = min(doubt, _DOUBT_LIMIT)
@@ -140,19 +158,19 @@ class Gate:
             self._emit("dump", {"reason": "fault"})
 
     def stop(self) -> None:
-        """Every line goes low, and stays so, for this gate will not be stepped again."""
+        """Drive every line low for good. The gate is not stepped again after this."""
         self._enter("dumping")
 
     def holds_charge(self) -> bool:
         return self.state in ("charging", "charged", "connecting")
 
     def is_settling(self) -> bool:
-        """It waits only for a relay or for a command, so the next step should come soon."""
+        """The gate waits only for a relay or a command, so the next step should come soon."""
         waits = self.state == "charging" and not self._power.charger_duty
         return waits or (self.state in ("safe", "charged") and self._in_state_ms() < _SETTLE_MS)
 
     def is_busy(self) -> bool:
-        """A stall of the chip now would overshoot the charge, or delay a shock."""
+        """A stall of the processor now would overshoot the charge, or delay a shock."""
         return bool(self._power.charger_duty) or self.ready or self.state == "connecting"
 
     # The step.
@@ -233,7 +251,8 @@ class Gate:
             self._enter("charging")
             self._emit("charge", {"energy_j": self.energy_j, "volts": round(self.target_v)})
         elif request.test and block:
-            # The converter, which must have some noise; the relays, empty; then a small charge.
+            # The test has three parts: the converter must show some noise, the patient relays must
+            # close with the capacitor empty, and a small charge must rise.
             self._enter("test_relays")
             ecg_mv = block.ecg_mv[0]
             if np.max(ecg_mv) == np.min(ecg_mv) and not (block.clipped or block.lost):
@@ -243,7 +262,7 @@ class Gate:
             self._enter("test_charge")
 
     def _while_testing(self, elapsed_ms: int, inputs: Inputs) -> None:
-        # Contacts that close by themselves must not find a charge.
+        # Stop at any contact on the pads, or if the patient relays close during the charge.
         if not is_open(inputs.impedance_ohm) or (self._closed and self._power.charger_duty):
             self._enter("dumping")
         elif self.state == "test_charge":
@@ -336,9 +355,9 @@ class Gate:
     def _nobody_touches(self, request: Request) -> bool:
         if self._now_ms - self._faults.sampled_ms + self._delay_ms > _BLIND_MS:
             return False
-        if request.timed:  # the strokes that we feel are the linked machine's
+        if request.timed:  # the compressions must be those of the linked machine
             return self._findings.reference == "device"
-        still_ms = request.still_ms - self._delay_ms  # it must make up for the time unwatched
+        still_ms = request.still_ms - self._delay_ms  # the newest moments are not seen yet
         return still_ms >= _STILL_MS and not self._findings.compressions
 
     def _shock_is_advised(self, request: Request) -> bool:

@@ -14,7 +14,7 @@ class Guide:
         self._coach, self.metronome = Coach(protocol.settings), Metronome(protocol.settings)
 
     def _by_hand(self) -> bool:
-        """A steady rescuer looks like a machine, so only the link or the user can rule one out."""
+        """A steady rescuer looks like a machine, so only the link or a setting can name one."""
         chosen = self._protocol.settings.compression_source
         return chosen in ("auto", "manual") and not self._link.compresses()
 

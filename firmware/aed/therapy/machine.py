@@ -13,11 +13,12 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
 _PHASE_WINDOW = 0.05  # a timed shock may be this late in the stroke: 30 ms at 100 a minute
-# A pause ends by itself 10 s after its last stroke began, link or no link. From then, less a
-# report's delay, until the sensors would have felt it, the machine counts as moving.
+# A paused machine starts again by itself 10 s after its last stroke began, with or without the
+# link. It counts as moving from that moment, less the delay of a report, until the sensors would
+# have detected it.
 _RESTART_MS = const(9600)
 _FELT_MS = const(11000)
-_SWITCH_OFF_MS = const(3000)  # sooner if the shock will be late, for time to switch it off
+_SWITCH_OFF_MS = const(3000)  # if the shock will be late, "Stop CPR" comes up to this much sooner
 _PRESS_MS = const(800)
 _PROMPTS = {
     "pairing": "pairing", "paired": "paired", "pairing_failed": "pairing_failed",
@@ -32,9 +33,9 @@ class Machine:
         self._pause: Timer | None = None  # until the paused machine may start again
 
     def listen(self, ticks: int, rx: bytes) -> None:
-        """Before the protocol's step, so that the gate acts on the newest report."""
+        """Call before the protocol's step, so that the gate acts on the newest report."""
         link, p, seen = self.link, self._protocol, self._protocol.seen
-        seen.machine = seen.linked = seen.machine_moves = False  # and so, should the link fail
+        seen.machine = seen.linked = seen.machine_moves = False  # in case the link raises
         link.listen(ticks, rx)
         if p.state not in PAUSES or (link.connected and not link.controls):
             self._pause = None  # it has been told to resume, or says that it was switched off
@@ -51,7 +52,7 @@ class Machine:
             seen.in_phase = (link.phase(ticks) - wanted) % 1 < _PHASE_WINDOW
 
     def instruct(self, ticks: int, fresh: Findings | None) -> bytes:
-        """Returns the bytes to send."""
+        """Tell the machine to pause or to resume, and return the bytes to send."""
         if fresh:
             self.link.observe(fresh)
         if self._protocol.state in PAUSES:
@@ -61,7 +62,7 @@ class Machine:
         return self.link.speak(ticks)
 
     def annotate(self, block: Block, ticks: int) -> None:
-        """Its rate and phase reach the filters only once it has been felt on this patient.
+        """Give the filters the machine's rate and phase, once it has been detected on this patient.
 
         `ticks` is the time of the block's last sample.
         """

@@ -1,7 +1,7 @@
 """The policy of manual mode: the user charges, disarms and marks the rhythm from a one-line menu.
 
-It answers for every disagreement with the analysis being put to the user, and logged; and for no
-answer counting before its question has been spoken. No shock is synchronised to the QRS.
+Whenever the user and the analysis disagree, the user is asked to confirm and both views are logged.
+An answer counts only after its question has been spoken. No shock is synchronised to the QRS.
 """
 
 from aed.compat import const
@@ -16,8 +16,9 @@ _DOUBT_S = const(2)  # one doubtful second is not worth a question
 _UNCLEAR_S = const(4)  # a filter that has just started is in doubt for less than this
 _REMIND_MS = const(30000)
 _ASK_AGAIN_MS = const(10000)  # a question that holds up a shock is put again this often
-_UNANSWERED_MS = const(30000)  # and then the shock is given up
-# How strongly the analysis objects to a shock. A confirmation covers no more than was put.
+_UNANSWERED_MS = const(30000)  # with no answer for this long, the shock is given up
+# How strongly the analysis objects to a shock. If it objects more strongly than when the user
+# confirmed, the user is asked again.
 _UNCLEAR = const(1)
 _NO_SHOCK = const(2)
 _QRS = const(3)
@@ -26,15 +27,15 @@ _QRS = const(3)
 class Manual:
     def __init__(self, protocol: Protocol) -> None:
         self._protocol = protocol
-        self.question = ""  # a prompt; it holds the menu, so an answer cannot land on another item
+        self.question = ""  # the open question; the menu stays on it until it is answered
         self.confirmed = False  # the user wants the shock against the advice
         self._item = self._chosen_j = 0  # with no energy chosen, the protocol's steps are followed
-        self._wish = ""  # a shock "now", or at the "period_end"
-        self._objection = 0  # the strongest that has been put to the user, for that wish
+        self._wish = ""  # when the user wants a shock: "now", at the "period_end", or "" for never
+        self._objection = 0  # the strongest objection to that shock that the user has been told
         self._declined = False  # the user has confirmed that the advised shock is not wanted
         self._doubt_s = self._unclear_s = 0
-        self.filtered = self.suspects = False  # as the advisor's; here nothing is charged unasked
-        self._held_up: Timer | None = None  # runs while the question stands in the way
+        self.filtered = self.suspects = False  # as in `Advisor`, but no precautionary charge
+        self._held_up: Timer | None = None  # runs while an open question delays the shock
         protocol.speech.forget("not_synchronised")
 
     def energy_j(self) -> int:
@@ -97,7 +98,7 @@ class Manual:
             self._show(filtered=True)
             speech.remind("inconclusive", _REMIND_MS)
         if findings.advice == "shock":
-            self._objection = min(self._objection, _NO_SHOCK)  # QRS complexes would be news again
+            self._objection = min(self._objection, _NO_SHOCK)  # ask again if QRS complexes return
             answered = self._wish or self.question or self._declined
             if state == "cpr" and not speech.quiet.left_ms() and not answered:
                 speech.remind("shock_advised", _REMIND_MS)
@@ -112,7 +113,7 @@ class Manual:
         state, findings, period = p.state, p.seen.findings, p.progress.period
         if state == "cpr":
             p.speech.tell("not_synchronised")
-        # A wish is good for one charge, on this patient.
+        # The user's request holds for one charge, and for this patient only.
         if self._wish and (p.gate.dump_reason or state not in ADVISED + ("cpr",)):
             self._disarm()
             if state in ADVISED:
@@ -123,7 +124,7 @@ class Manual:
             if period.left_ms() and not p.rosc.may_check_now(findings):
                 return "carry_on"
             if p.progress.outcome and findings.advice == "inconclusive":
-                p.speech.say("inconclusive")  # or silence would pass for "no shock"
+                p.speech.say("inconclusive")  # silence could be taken for "no shock"
             self._declined = False  # two stray taps must not silence the advice for good
             return "check_pulse" if p.rosc.needs_checking() else "next_period"
         wait_ms = 0 if self._wish == "now" else period.left_ms()

@@ -1,4 +1,4 @@
-"""What the rescue knows of the world in one step."""
+"""What the sensors, the analysis and the link show in one step of the rescue."""
 
 from aed.compat import const
 from aed.findings import Findings
@@ -6,8 +6,8 @@ from aed.ports import Inputs
 from aed.therapy.gate import pads_on
 from aed.therapy.timer import Clock, Timer
 
-_PADS_LOST_MS = const(2000)  # off for so long, they are new pads, perhaps on another patient
-_PADS_SETTLE_MS = const(1300)  # on for so long, the hands that pressed them on have left
+_PADS_LOST_MS = const(2000)  # pads that were off this long may be on another patient
+_PADS_SETTLE_MS = const(1300)  # by then the hands that pressed the pads on have left
 _TOUCHED_MS = const(400)
 
 
@@ -17,12 +17,14 @@ class Observation(Clock):
         self.fresh = self.mode_changed = False  # new findings, or a new mode, in this step
         self.idle = Timer(self)  # since CPR was last seen to go on
         self.still_ms = 0  # how long no sensor has shown a touch
-        self.gasping = self.misled = False  # they show gasps; strokes that the analysis has missed
+        # `gasping`: the sensors show gasps. `misled`: they showed compressions that the analysis
+        # missed, so its window may hold artifact.
+        self.gasping = self.misled = False
         self.button_down = self.pads_on = self.had_pads = False
-        self.pads_lost = False  # and the protocol has yet to take the new ones
-        self._pads = Timer(self)  # since they went on or off
+        self.pads_lost = False  # they were off for 2 s, and the protocol has not yet seen them back
+        self._pads = Timer(self)  # since the pads last went on or came off
         self.linked = False  # a linked machine says that it is running
-        self.machine = False  # it has been felt on this patient, and obeys us
+        self.machine = False  # that machine has been detected on this patient, and obeys the link
         self.machine_moves = False  # that machine is compressing, or is about to
         self.in_phase = False  # it is at the point of its stroke that a timed shock wants
 

@@ -1,7 +1,10 @@
 """From "stand clear" to the pulse: the warning, the timing and the countdown.
 
-It answers for the gate being told that everyone is clear only once a warning has been spoken to its
-end, and for a countdown running only from a warning that no touch has followed.
+The gate is told that everyone is clear only once a warning has been spoken to its end. The
+countdown of automatic mode runs from its own warning, and any touch starts it again.
+
+A timed shock is given without stopping a linked machine. If the link is lost or the shock index
+falls below 0.99, the shock is offered with a pause instead.
 """
 
 from aed.compat import TYPE_CHECKING, const
@@ -13,7 +16,8 @@ if TYPE_CHECKING:
     from aed.therapy.protocol import Protocol
 
 _NEVER_MS = const(1 << 28)
-# Under compressions the index is slow to fall at a conversion, so any doubt forbids a timed shock.
+# Under compressions the shock index falls slowly when the rhythm converts, so the slightest doubt
+# forbids a timed shock.
 _TIMED_INDEX = 0.99
 
 
@@ -31,7 +35,7 @@ class Offer:
         return self.allows_timing and seen.machine and sure and not self._protocol.progress.skipped
 
     def when_ready(self) -> str:
-        """The intent for a shock that is due. A pause before the gate could fire gains nothing."""
+        """The intent for a shock that is due. CPR goes on until the gate is able to fire."""
         p = self._protocol
         if p.gate.state == "charged" and load_in_range(p.seen.inputs.impedance_ohm):
             return "offer_timed" if self.may_be_timed() else "offer"
@@ -44,6 +48,7 @@ class Offer:
         return 0 if gate.holds_charge() else _NEVER_MS
 
     def fill(self, request: Request) -> None:
+        """Write the warning, the stillness, the button and the countdown into the request."""
         p, seen, speech = self._protocol, self._protocol.seen, self._protocol.speech
         if not (seen.pads_on and p.state in OFFERS + ("analysing",)):
             speech.warned = False  # somebody is about to touch the patient

@@ -1,6 +1,7 @@
 """The rescue protocol: runs the table, and writes the request to the gate.
 
-It answers for a charge being held only in a state that wants it. It cannot shock: it can only ask.
+It asks for a charge only in a state that needs one, and for a dump in every other. It cannot give a
+shock itself.
 """
 
 from aed.compat import TYPE_CHECKING, const
@@ -35,12 +36,13 @@ class Protocol:
         self.state, self._rows = "self_test", rows_for("self_test")
         self.phase: str = self.state  # as the log names it
         self.entered = Timer(self.seen)
-        self.waited: Timer = Timer(self.seen)  # in this state, since it was disturbed or got on
+        # Since this state began, was disturbed or made progress.
+        self.waited: Timer = Timer(self.seen)
         self.paused: Timer = Timer(self.seen)  # since compressions were to stop
         self.speech.say("call_for_help")
 
     def step(self, intent: str, energy_j: int, suspects: bool) -> None:
-        """With `suspects`, the policy wants a charge at hand that the rescuer is not told of."""
+        """`suspects` asks for a precautionary charge, which is not announced to the rescuer."""
         seen, gate, request, before = self.seen, self.gate, self.request, self.state
         self.progress.count_time(before in PAUSES)
         if before not in PAUSES:
@@ -62,7 +64,7 @@ class Protocol:
         self.offer.fill(request)
 
     def follow_gate(self) -> None:
-        """After the gate's step, so that a pulse is counted and a ready shock is told at once."""
+        """Call after the gate's step, to count a pulse and announce a ready shock at once."""
         if self.gate.state == "pulsing":
             self._advance("carry_on")
         firing = self.gate.ready or self.gate.state == "connecting" or self.state == "shocking"
@@ -82,14 +84,14 @@ class Protocol:
         return ""
 
     def _enter(self, state: str, cpr: str, prompts: str) -> None:
-        """The state changes last, so that an exception cannot leave it untold."""
+        """The state changes last, so an exception cannot leave it changed but unannounced."""
         seen, speech, before = self.seen, self.speech, self.state
         if cpr:
             self.progress.begin_period(cpr, before in PAUSES or seen.findings.hands_off)
         if state == "shocking":
             self.rosc = Rosc(self.settings, shocked=True)
         elif before == "timed_offer":
-            speech.warned = False  # it said to leave the machine running
+            speech.warned = False  # that warning said to leave the machine running
         if state == "fault":
             speech.forget("self_test_ok")
         elif state == "cpr" and before in ("attach", "pads_off"):

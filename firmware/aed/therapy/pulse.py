@@ -1,4 +1,12 @@
-"""The biphasic truncated exponential pulse: how much to store, and how long to let it flow."""
+"""The biphasic truncated exponential pulse: the voltage to charge to, and the phases' lengths.
+
+The length of the pulse, not its voltage, compensates for the patient's impedance, because the
+impedance may change while a charge is held.
+
+1. The capacitor is charged so that 81% of its energy is the energy that was set.
+2. The pulse lasts just long enough to deliver that energy into the measured load, from 5 to 20 ms.
+3. That time is split 60:40 between the two phases, with a gap of 0.3 ms between them.
+"""
 
 from math import log, sqrt
 
@@ -11,8 +19,8 @@ if TYPE_CHECKING:
 CAPACITANCE_F = 120e-6
 INTERNAL_OHM = 3.0
 
-# The share of the stored energy that reaches the patient. It is what 200 Ω can take in the longest
-# pulse, so the voltage need not depend on an impedance that may change while the charge is held.
+# The share of the stored energy that reaches the patient. It is as much as 200 Ω can take in the
+# longest pulse.
 _DELIVERED_SHARE = 0.81
 _SHORTEST_US = const(5000)
 _LONGEST_US = const(20000)

@@ -14,7 +14,9 @@ from aed.therapy.timer import Timer
 if TYPE_CHECKING:
     from aed.ports import Emit
 
-_UNUSED_MS = const(20000)  # a knee can hold a button, and manual mode shocks nobody by itself
+# Manual mode ends if it goes unused for this long. A knee on the button can select it by accident,
+# and in manual mode the device shocks nobody by itself.
+_UNUSED_MS = const(20000)
 _PULSE_MIMICS_S = const(5)  # a pulse in the impedance can pass for compressions, for less than this
 
 
@@ -23,8 +25,8 @@ class Rescue:
         self.gate = Gate(power, emit, settings.check_charge_balance, delay_ms)
         p = self.protocol = Protocol(settings, self.gate, emit)
         self.policy: Advisor | Manual = Manual(p) if p.mode == "manual" else Advisor(p)
-        self._pressed_s = 0  # of compressions, in a row
-        self._unused: Timer | None = None  # runs while manual mode may be an accident
+        self._pressed_s = 0  # seconds of compressions in a row
+        self._unused: Timer | None = None  # runs until the user shows that manual mode was meant
 
     def switch_mode(self) -> None:
         p, manual = self.protocol, self.protocol.mode != "manual"

@@ -1,7 +1,19 @@
-"""Carries the rescue's progress across a reset.
+"""Carries the rescue's progress across a reset, in `rescue.json`.
 
 There is no clock to tell a reset from a new patient. But a device is switched on before its pads
 are attached, so pads that are on within its first 2 s mean that the rescue goes on.
+
+The file is written as soon as any of its values changes, and before anything else after a pulse. It
+is removed once the pads have been off for a minute. Its keys are:
+
+    shocks      the shocks given
+    step        the shocks given since the child key last moved, which choose the energy
+    child       whether the child key is in
+    cpr_s       what is left of the CPR period, to the nearest 10 s; 0 in its last 15 s
+    outcome     how the last period ended
+    skipped     whether it ended with no hands-off analysis
+    pulse       whether a pulse is suspected, which makes the call for CPR conditional
+    first_log   the number of the rescue's first log; neither it nor a later one is erased
 """
 
 from aed.compat import const
@@ -12,7 +24,7 @@ from aed.therapy.timer import Timer
 _VERSION = const(2)
 _KEPT = ("shocks", "step", "child", "outcome", "skipped", "first_log")  # version 1: the first three
 _OVER_MS = const(60000)  # with the pads off for this long, the rescue is over
-_NEARLY_OVER_S = const(15)  # the period is saved to the nearest 10 s, and from here on as over
+_NEARLY_OVER_S = const(15)  # a period with less than this left is saved as over
 
 
 class Resume:
@@ -22,7 +34,7 @@ class Resume:
         self._lasts: Timer | None = None  # until the rescue is over; None while it may be restored
 
     def step(self, changed: bool) -> None:
-        """After the protocol's step, with each block and each change of state."""
+        """Call after the protocol's step, with each block and each change of state."""
         seen = self._protocol.seen
         if not self._lasts and (seen.pads_on or seen.pads_lost):
             self._lasts = Timer(seen)
@@ -34,7 +46,7 @@ class Resume:
             self._wanted = self._saved if record == self._saved else record
 
     def _restore(self) -> None:
-        """A record that is not sound is passed over."""
+        """A record of another version, or with a value of the wrong type, is ignored."""
         p, progress = self._protocol, self._protocol.progress
         saved: dict = {"outcome": "shock", "skipped": False, "first_log": progress.first_log - 1}
         saved.update(self._saved or {})

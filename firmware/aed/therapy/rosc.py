@@ -1,25 +1,29 @@
 """Return of spontaneous circulation: its signs, and whether the rescuer has accepted them.
 
-A heart that beats near the rate of the compressions leaves no sign in the impedance. So an
-organised rhythm after a shock earns one pulse check by itself, from a trained rescuer.
+A heart that beats near the rate of the compressions leaves no sign in the impedance. So after a
+shock a trained rescuer is asked once to check for a pulse on an organised rhythm alone.
 """
 
 from aed.compat import const
 from aed.findings import Findings
 from aed.settings import Settings
 
-IDLE_S = const(6)  # with hands off for this long there is no CPR to protect
-_ENOUGH_S = const(3)  # signs of a pulse come and go, so they are counted up, and other seconds down
+IDLE_S = const(6)  # after this long with hands off, a pause interrupts no CPR
+# Signs of a pulse come and go. A count rises in each second with signs and falls in each without,
+# up to `_MOST_S`, and the signs are believed from `_ENOUGH_S`.
+_ENOUGH_S = const(3)
 _MOST_S = const(10)
-_RESUMED_S = const(10)  # more than a last stroke or a bump, so the rescuer found no pulse
+_RESUMED_S = const(10)  # this much CPR is no last stroke or bump: the rescuer found no pulse
 
 
 class Rosc:
     def __init__(self, settings: Settings, shocked: bool = False) -> None:
-        self.suspected = 0  # the seconds of CPR for which every call for CPR stays conditional
-        self.accepted = False  # checked, or left alone by a lay rescuer, and organised since
+        self.suspected = 0  # the calls for CPR are conditional for this many more seconds of CPR
+        # A pulse check has ended, or a lay rescuer has left the patient alone, and the rhythm has
+        # stayed organised since.
+        self.accepted = False
         self._trained = settings.rescuer == "trained"
-        self._shocked = shocked  # and not checked since
+        self._shocked = shocked  # a shock was given, and no pulse check has followed
         self.signs_s = self.converted_s = self._pressed_s = 0
 
     def take(self, findings: Findings) -> None:
@@ -44,10 +48,11 @@ class Rosc:
         self.accepted, self.suspected, self._shocked, self._pressed_s = True, _RESUMED_S, False, 0
 
     def is_watched(self) -> bool:
+        """The patient is taken to have a pulse, and still shows signs of it."""
         return self.accepted and self.signs_s > 0
 
     def needs_checking(self) -> bool:
-        """A lay rescuer is never asked to."""
+        """Whether to ask for a pulse check. A lay rescuer is never asked for one."""
         signs = self.signs_s >= _ENOUGH_S and (not self.accepted or self._pressed_s >= _RESUMED_S)
         return self._trained and (signs or (self._shocked and self.converted_s >= _ENOUGH_S))
 

@@ -1,7 +1,11 @@
-"""What waits to be said, whether it is still true, and what the voice has really said.
+"""The prompts that wait to be spoken, and the record of what the voice has really said.
 
-Speech takes seconds, and the rescue moves on meanwhile. So a prompt waits for its turn, and goes on
-being spoken, only while it is true. Nothing counts as said until the voice reports it.
+Speech takes seconds, and the rescue moves on meanwhile. So a prompt stays in the queue, and goes on
+being spoken, only while it is still true. Nothing counts as said until the voice reports it.
+
+The voice reports each prompt as started, finished or failed, and a warning counts only once it has
+finished. If the voice has failed, a prompt counts as soon as it is on the screen, so that a dead
+voice holds no shock back.
 """
 
 from aed.compat import TYPE_CHECKING, const
@@ -14,7 +18,9 @@ if TYPE_CHECKING:
 
 _SHORT_PROMPT_MS = const(1100)  # as long as "Charging" or "Stand clear" takes to say
 _QUIET_MS = const(3000)  # time to hear a prompt and the one that follows it
-_LATE_MS = const(200)  # "Child mode" replaces "Shock advised" unless it ends so soon in an offer
+# This far into an offer, "Shock advised" is dropped if it would delay both "Child mode" and a shock
+# that is charged.
+_LATE_MS = const(200)
 
 # Each says "stand clear" or "do not touch".
 _WARNINGS = ("analysing", "motion", "stand_clear", "automatic_shock", "timed_shock")
@@ -30,10 +36,10 @@ class Speech:
     def __init__(self, protocol: "Protocol") -> None:
         self._protocol = protocol
         self.waiting: list[str] = []
-        self.heard: set[str] = {"adult_mode"}  # spoken to their end, or in no need of it
-        self.latest, self.call = "", "start_cpr"  # the last prompt started, and call for CPR
+        self.heard: set[str] = {"adult_mode"}  # spoken to their end; adult mode is the default
+        self.latest, self.call = "", "start_cpr"  # the last prompt, and the last call for CPR
         self.called = Timer(protocol.seen)  # since that call
-        self.quiet = Timer(protocol.seen)  # until it is over, advice that can wait does
+        self.quiet = Timer(protocol.seen)  # while it runs, advice that is not urgent waits
         self.warned = False  # a warning has been spoken to its end in this pause
         self.question = ""  # the prompt that a user in manual mode has yet to answer
         self._started_ms: dict[str, int] = {}
@@ -45,19 +51,19 @@ class Speech:
             self.waiting.insert(0 if prompt in ("fault", "breathe") else len(self.waiting), prompt)
 
     def remind(self, prompt: str, every_ms: int) -> bool:
-        """Say it unless it was started so lately. One that never started is so asked for again."""
+        """Say it unless it was started within `every_ms`. Returns whether it was queued."""
         due = prompt not in self.waiting and self.age_ms(prompt, every_ms) >= every_ms
         if due:
             self.say(prompt)
         return due
 
     def tell(self, prompt: str) -> None:
-        """Until it has been heard once."""
+        """Repeat the prompt until it has been spoken to its end once."""
         if prompt not in self.heard:
             self.remind(prompt, _QUIET_MS)
 
     def forget(self, prompt: str) -> None:
-        """What it said is news again."""
+        """Treat the prompt as never said, so that `remind` and `tell` say it again."""
         self.heard.discard(prompt)
         self._started_ms.pop(prompt, None)
 
@@ -66,7 +72,7 @@ class Speech:
         return now_ms - self._started_ms.get(prompt, now_ms - if_never_ms)
 
     def report(self, prompt: str, what: str) -> None:
-        """It has "started", "finished" or "failed". A failed one is on the screen, and counts."""
+        """`what` is "started", "finished" or "failed". A failed prompt counts as heard."""
         if what != "finished":
             self.latest, self._started_ms[prompt] = prompt, self._protocol.seen.now_ms
             self._protocol.emit("prompt", {"id": prompt})
@@ -79,7 +85,7 @@ class Speech:
             self.warned = self.warned or prompt in _WARNINGS
 
     def is_true(self, prompt: str) -> bool:
-        """Whatever is not named here stays true."""
+        """Whether the prompt still applies. One that is not named here always does."""
         p, begun = self._protocol, self.latest == prompt
         state, seen, offer = p.state, p.seen, p.offer
         if prompt in _FOR_STATE:
@@ -87,7 +93,7 @@ class Speech:
         if prompt in _CALLS or prompt in _WITH_CPR:
             checked = state == "pulse_check" and p.rosc.accepted
             return state in CPR or (checked and prompt == "cpr_if_needed")
-        must_stop = seen.machine_moves and state in PAUSES  # what can wait gives way to "Stop CPR"
+        must_stop = seen.machine_moves and state in PAUSES  # "Stop CPR" then goes first
         if prompt in ("attach_pads", "child_pads", "check_pads"):
             urgent = state == "fault" or must_stop
             return bool(for_pads(p)) or (begun and not (seen.pads_settled() or urgent))
@@ -107,7 +113,7 @@ class Speech:
             return offer.countdown_ms is not None
         has_time = offer.countdown_ms is None and offer.charge_left_ms() > _SHORT_PROMPT_MS
         has_time = has_time and not must_stop
-        if prompt == "stand_clear":  # which the prompts for the shock itself say too
+        if prompt == "stand_clear":  # the prompts for the shock itself also say "stand clear"
             return state == "offer" and (has_time or not (self.warned or p.mode == "automatic"))
         if prompt == "shock_advised":
             if state == "offer":

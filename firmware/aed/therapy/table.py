@@ -1,6 +1,10 @@
-"""The rescue protocol's states, and every way from one to another.
+"""The rescue protocol's states, and every transition between them.
 
-In each step the first row that applies is taken. docs/protocol.md is drawn from this file.
+In each step the first row of `TABLE` that applies is taken. The diagram in docs/protocol.md is
+drawn from this file.
+
+While a shock is advised (`ADVISED`), a charge that is lost is made again as soon as it can be. So a
+pad that lifts for a moment, a late child key or a touch at the press changes no state.
 """
 
 from aed.compat import TYPE_CHECKING, const
@@ -22,8 +26,8 @@ _WORKING = ("self_test", "attach", "pads_off", "shocking") + ADVISED + _WITHOUT_
 
 CALL_EVERY_MS = const(16000)  # with time for the voice to come free, CPR is asked for within 20 s
 _PATIENCE_MS = const(10000)  # a pause that is undisturbed for so long, with no result, is given up
-_LONGEST_ANALYSIS_MS = const(16000)  # however often it is disturbed: time for one more analysis
-_LONGEST_OFFER_MS = const(30000)  # and for two more charges
+_LONGEST_ANALYSIS_MS = const(16000)  # even if it is disturbed; this leaves time for a second try
+_LONGEST_OFFER_MS = const(30000)  # the same for an offer; this leaves time for two more charges
 _PULSE_PAUSE_MS = const(9000)  # guidelines allow 10 s, and a linked machine starts again by then
 
 
@@ -35,11 +39,13 @@ def _analysis_is_over(p: "Protocol") -> bool:
 
 CONDITIONS: "dict[str, Callable[[Protocol], object]]" = {
     "fault": lambda p: p.gate.fault,
+    # The fault has gone, and "Unit ready" has been spoken.
     "fault_cleared": lambda p: not p.gate.fault and "self_test_ok" in p.speech.heard,
     "samples_flow": lambda p: (
         p.seen.inputs.block and p.gate.state == "safe" and p.seen.inputs.battery > FLAT_BATTERY
     ),
     "pads_on": lambda p: p.seen.pads_settled(),
+    # There are no pads yet, and compressions are seen or 16 s have passed.
     "cpr_is_due": lambda p: (
         not p.seen.pads_on and (p.seen.findings.compressions or p.seen.now_ms >= CALL_EVERY_MS)
     ),
@@ -48,19 +54,23 @@ CONDITIONS: "dict[str, Callable[[Protocol], object]]" = {
     "pulse_is_over": lambda p: p.gate.state != "pulsing",
     "rhythm_changed": lambda p: p.gate.dump_reason == "rhythm_changed",
     "not_fired": lambda p: p.gate.dump_reason in ("not_fired", "held_too_long"),
+    # A charged shock has not been ready for 10 s, or is not ready 30 s into the pause.
     "not_confirmed": lambda p: p.waited.elapsed_ms() >= _PATIENCE_MS or (
         p.paused.elapsed_ms() >= _LONGEST_OFFER_MS and p.phase != "ready"
     ),
     "mode_changed": lambda p: p.seen.mode_changed,
     "timing_in_doubt": lambda p: not p.offer.may_be_timed(),
+    # The analysis has had 10 s since the signal last broke, or 16 s in all.
     "no_signal": lambda p: _analysis_is_over(p) and not p.seen.is_readable(),
     "no_verdict": _analysis_is_over,
     "check_is_over": lambda p: p.paused.elapsed_ms() >= _PULSE_PAUSE_MS,
+    # Neither signs of a pulse nor an organised rhythm is left.
     "signs_are_gone": lambda p: not (p.rosc.signs_s or p.rosc.converted_s),
 }  # fmt: skip
 
-# A `when` that is no condition is an intent of the policy. `Progress.begin_period` gives the length
-# of each kind of CPR, and `calls.say` the wording that fits the moment.
+# A `when` that is not in `CONDITIONS` is an intent of the policy: the advisor, or the user in
+# manual mode. progress.py gives the length of each kind of CPR, and calls.py the wording of the
+# prompts.
 TABLE = (
     # in these states   when               go to          CPR          and say
     (_WORKING,          "fault",           "fault",       "",          "fault start_cpr"),
