@@ -18,7 +18,7 @@ _MACHINE_CHANGE = 0.015
 
 
 class ArtifactFilter:
-    """The two velocity forms need a motion sensor; without one the harmonic filter stands in."""
+    """Without a motion sensor, the harmonic filter replaces `velocity` and `highpass`."""
 
     def __init__(self, settings: Settings, sensors: Sensors) -> None:
         self._choice = choice = settings.analysis_filter
@@ -28,7 +28,7 @@ class ArtifactFilter:
         if choice == "comb":
             self._others = [StrokeComb() for _ in sensors.leads]
         elif choice in ("velocity", "highpass"):
-            from aed.dsp import velocity  # only these settings pay for it in RAM
+            from aed.dsp import velocity  # imported only if used, to save heap
 
             form = velocity.LmsCanceller if choice == "velocity" else velocity.HighpassCanceller
             self._others = [form() for _ in sensors.leads]
@@ -75,6 +75,7 @@ def _roughness(samples: Array) -> list[float]:
 
 
 def _less(lead: Array, artifact: Array) -> Array:
+    """The lead minus the artifact, which is scaled down where the lead is much smoother."""
     shares = list(map(safe_share, _roughness(lead), _roughness(artifact)))
     if min(shares) < 1:
         artifact *= np.interp(TIMES, TIMES[12::BLOCK_SAMPLES].copy(), np.array(shares))

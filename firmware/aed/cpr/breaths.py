@@ -1,4 +1,13 @@
-"""The ventilation rate, from the slow rises and falls of the impedance."""
+"""The ventilation rate, from the slow rises and falls of the impedance.
+
+1. The impedance is low-passed at 0.55 Hz.
+2. A breath is a swing of either polarity, and its return within 4 s. It must exceed 0.25 Ω, and
+   0.45 of the compressions' RMS.
+3. The mean impedance steps when compressions start or stop. So both halves of a breath must lie
+   between two such steps, and the first 2 s after a step are ignored.
+4. The rate is that of the last 30 s that could be read, and needs at least three breaths. So the
+   two breaths in a pause of 30:2 give no rate.
+"""
 
 from aed.compat import Array, const, np
 from aed.cpr.tracker import COARSE_HZ
@@ -8,7 +17,7 @@ _CUTOFF_HZ = 0.55  # above 30 breaths a minute, and far below 80 strokes
 _LEAST_OHM = 0.25
 # The mean impedance shifts with the strokes' depth, so a breath must stand out from their size.
 _SHARE_OF_STROKES = 0.45  # of their RMS
-_LONGEST_TURN_S = const(4)  # from a breath's way out to its way back
+_LONGEST_TURN_S = const(4)  # from a breath's swing to its return
 _SETTLING_S = const(3)
 _WINDOW_S = const(30)
 # Fewer may be all that the sensor can see, or chance, so they give no rate.
@@ -16,11 +25,7 @@ _LEAST_BREATHS = const(3)
 
 
 class Breaths:
-    """A breath is a swing and its return, of either polarity.
-
-    The mean impedance steps when compressions start or stop. So both halves must lie in one
-    unbroken stretch, with compressions or without, and the seconds around a step are not counted.
-    """
+    """Follows the impedance a second at a time."""
 
     def __init__(self) -> None:
         self._slow = Cascade(*(lowpass(_CUTOFF_HZ, COARSE_HZ, q) for q in FOURTH_ORDER_QS))
@@ -69,6 +74,6 @@ class Breaths:
         times_s = self._breaths_s = [t_s for t_s in self._breaths_s if t_s > since_s]
         if len(times_s) < _LEAST_BREATHS:
             return None
-        # By their spacing, unless the window has a gap at one end.
+        # The rate follows from the breaths' spacing, unless the window has a long gap at one end.
         spacing_s = (times_s[-1] - times_s[0]) / (len(times_s) - 1)
         return 60 / max(spacing_s, min(self._read_s, _WINDOW_S) / (len(times_s) + 1))

@@ -15,7 +15,7 @@ _MACHINE_WANDER, _MACHINE_DRIFT = 0.002, 0.00005
 _HANDS_WANDER, _HANDS_DRIFT = 0.02, 0.008
 _FIRST_RATE_ERROR = 0.02
 
-_PROOF = const(6)  # odds of 400 to 1, since a rescuer can be steady by chance
+_PROOF = const(6)  # log-odds of 400 to 1, which a machine reaches in about 12 s
 _EVIDENCE_MAX = const(12)  # so that a rescuer who takes over is noticed within seconds
 
 

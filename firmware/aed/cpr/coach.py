@@ -7,17 +7,19 @@ from aed.settings import Settings
 _SLOWEST_CPM = const(100)
 _FASTEST_CPM = const(120)
 _ADULT_DEPTH_MM = const(50)
-_CHILD_DEPTH_MM = const(40)  # a third of a small chest
+_CHILD_DEPTH_MM = const(40)  # a third of the depth of a small chest
 _DEPTH_BAND_MM = const(10)
 # Nobody is corrected for less than the measurement's error, or for wavering about the metronome.
 _GRACE_MM = const(1)
 _GRACE_CPM = const(2)
 # Peak velocity over depth. Under this, a push is softer than a sine wave at the slowest rate.
 _SHARP_PER_S = const(5)
-# Below this, compressions are moving too little blood. It lags, so it must stay low for a while.
+# Below this end-tidal CO2, compressions move too little blood. The reading lags, so it must stay
+# low for a while.
 _LOW_ETCO2_MMHG = const(10)
 _LOW_ETCO2_S = const(10)
 
+# A prompt needs the same fault in `_MAJORITY` of the last `_VOTERS` compressions.
 _VOTERS = const(8)
 _MAJORITY = const(6)
 _QUIET_S = const(6)  # between any two prompts: time to hear one and to act on it
@@ -64,13 +66,13 @@ class Coach:
 
         if by_hand:
             self._vote(findings, least_mm)
-        else:  # a machine does not listen
+        else:  # a machine is not coached
             self._votes = []
         counts = [sum(fault in vote for vote in self._votes) for fault in _BY_PRIORITY]
         wanted = [fault for fault, count in zip(_BY_PRIORITY, counts) if count >= _MAJORITY]
         if self._low_etco2_s >= _LOW_ETCO2_S:
             wanted.append("improve_compressions")
-        # Praise answers a correction, once.
+        # "Good compressions" is said once, after a correction has been followed.
         if self._repeats and not low and self._votes.count([]) >= _MAJORITY:
             wanted = ["good_compressions"]
         return self._say(findings.t_s, wanted)

@@ -1,4 +1,15 @@
-"""Whether the chest is being compressed, at what rate and phase, and by what."""
+"""Whether the chest is being compressed, at what rate and phase, and by what (WO 2013/166446).
+
+1. The reference is the first of accelerometer, force, coil, switch and impedance that swings far
+   enough in the newest second, and is periodic. tracker.py gives its rate and phase.
+2. With none of those sensors, the ECG itself must look like compressions for 3 s: periodic at 70 to
+   132 a minute, and no rougher than a sine of 2.9 Hz. Artifact whose second harmonic dominates
+   looks like VF, and is not found this way.
+3. A linked device's own rate and phase are used if the sensors agree with it within 8 a minute, or
+   if there are no sensors.
+4. Artifact is confirmed, for the record, if the ECG is phase-locked to the strokes' fundamental.
+5. signature.py tells a rescuer from a machine.
+"""
 
 from math import pi
 
@@ -26,9 +37,10 @@ _MOTION = (
 # With no reference, a rhythm taken for compressions would be filtered away; so the ECG must look
 # like them for this long.
 _ECG_PROOF_S = const(3)
-# A touch is felt for about 0.6 s after it ends, so this much stillness spans a whole second.
+# The touch guard shows a touch for about 0.6 s after it ends, so this much stillness means that a
+# whole second was free of it.
 _LET_GO_MS = const(400)
-_GAP_S = const(6)  # the longest for two breaths
+_GAP_S = const(6)  # the longest pause for two breaths
 
 
 class CompressionDetector:
@@ -59,7 +71,7 @@ class CompressionDetector:
         disturbed = disturbed or (self._since_s <= _GAP_S and second.calm_ms < _LET_GO_MS)
         self._reference = found
 
-        # The device may be on another patient: where our own sensors disagree, they are believed.
+        # A linked device may be on another patient, so the sensors win if they disagree with it.
         told, report, blind = self._chosen, second.blocks[-1], not second.references
         if report.device_kind and (blind or abs(rate_cpm - report.device_rate_cpm) < 8):
             found, rate_cpm, told = "device", report.device_rate_cpm, told or report.device_kind
@@ -79,7 +91,8 @@ class CompressionDetector:
         findings.artifact_confirmed = self._confirm(second.ecg_mv[0], phase)
         if blind and findings.artifact_confirmed:
             findings.sensed_rate_cpm = rate_cpm
-        # The comb was tuned to the second before; further off, its widest notches are missed.
+        # The comb was tuned to the rate of the second before. At 6% off, even its wide notches
+        # miss.
         findings.comb_trusted = abs(rate_cpm - signatures.rate_cpm) < 0.06 * rate_cpm
         signatures.observe(rate_cpm, fundamental, told)
         findings.source = signatures.source
@@ -119,7 +132,8 @@ class CompressionDetector:
         tracker = self._tracker("ecg")
         swing, before = tracker.push(ecg_mv), self._ecg_swing
         self._ecg_swing = swing
-        # Looser once proved, for the heart's own beats come and go through the artifact.
+        # The limits are eased once compressions are found, because the heart's own beats show
+        # through the artifact now and then.
         ease = 1.35 if self._ecg_s >= _ECG_PROOF_S else 1.0
         slope = ecg_mv[1:] - ecg_mv[:-1]
         alike = (

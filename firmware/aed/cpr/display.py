@@ -1,4 +1,4 @@
-"""The fixed comb at the rate of the compressions, for the eye (WO 2013/166446)."""
+"""Filters the screen's trace with a fixed comb at the rate of the compressions (WO 2013/166446)."""
 
 from aed.compat import Array, const, np
 from aed.dsp.adaptive import safe_share
@@ -24,7 +24,7 @@ class StrokeComb:
             self._comb.prime(samples)
             return samples
         period = self._samples_a_minute / min(max(findings.rate_cpm, _SLOWEST_CPM), _FASTEST_CPM)
-        # b = 0.82 is Q = 16. A rescuer strays from the beat, and gets Q = 4.
+        # A machine gets narrow notches (b = 0.82, Q = 16). A rescuer's rate varies, and gets Q = 4.
         b = 0.44 if findings.source == "manual" else 0.82
         # At first b is that of a plain mean of the strokes so far, which settles soonest.
         self._strokes += len(samples) / period

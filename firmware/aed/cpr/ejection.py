@@ -1,10 +1,19 @@
-"""A wave in the impedance that follows each QRS complex, as the heart's ejection makes.
+"""Signs of a pulse: a wave in the impedance that follows each QRS complex (WO 2013/166446).
 
-The wave is often smaller than what lies on it: breaths, the residue of compressions, or a tone of
-the amplifier's own. So it is sought frequency by frequency, each weighted by the inverse of its
-power in the last three seconds. Its shape is learnt from the last minute. Each new second is then
-asked whether that shape, put at its own QRS complexes, fits it better than no wave does. The shape
-owes nothing to that second, so noise cannot vouch for itself.
+The heart's ejection makes a wave of about 0.05 Ω. That is often smaller than the breaths, the
+residue of compressions or a tone of the amplifier's own, so a matched filter looks for it:
+
+1. The slope of the last 2.56 s of impedance is transformed, and so is a train of impulses at the
+   QRS complexes. Under compressions the impedance has been through the comb.
+2. Each frequency from 1.2 to 6.2 Hz is weighted by the inverse of its power in the last 3 s, so
+   that a tone or the residue of compressions counts for little.
+3. The wave's shape is learnt from the last minute. The newest second is left out, so that its noise
+   cannot match itself.
+4. The log-likelihood ratio of that shape against no wave, less 0.3, is added to a sum that is held
+   between 0 and 8. Signs of a pulse begin at 7 and end at 4.
+
+Waves of about 0.02 to 0.5 Ω are found. With no other sensor, a larger wave at over 60 a minute is
+taken for compressions.
 """
 
 from math import pi
@@ -22,7 +31,8 @@ _MEMORY_S = const(60)
 _PRIOR = const(1000)  # the weight of "no wave", which holds the shape back until it is known
 _LEAST_RMS_OHM = 0.006  # a wave of about 0.02 Ω from peak to peak
 
-# The evidence is a sum of log-likelihood ratios. The toll ends signs that nothing renews.
+# The evidence is a sum of log-likelihood ratios. `_TOLL` is subtracted each second, so that the
+# signs end unless new evidence comes.
 _FOUND = const(7)
 _LOST = const(4)
 _MOST = const(8)
@@ -39,7 +49,7 @@ class Ejection:
         self._beats: list[float] = []  # where each wave should lie, in samples of the window
         self._powers: list[Array] = []
         self._sums = np.zeros((3, _BINS))  # the weighted cross-spectrum, and the weights
-        self._newest = self._sums.copy()  # joins them a second late, as the windows overlap
+        self._newest = self._sums.copy()  # added to the sums a second late, as the windows overlap
         self._evidence = 0.0
         self._found = False
 

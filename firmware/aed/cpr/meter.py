@@ -1,7 +1,16 @@
-"""Measures each compression with whichever sensors are under the hands.
+"""Measures each compression's rate, depth, peak velocity and release, after EP 2289479.
 
-The steadiest sensor cuts the strokes apart. Each is then integrated alone, from one top to the
-next, so that no error outlives its stroke.
+1. The steadiest working sensor (coil, then force, accelerometer, switch) gives a running velocity.
+   A sensor that shows no signal is ignored.
+2. That velocity is cut into strokes at the top of each (strokes.py).
+3. Each stroke is integrated alone, from one top to the next, so that no error outlives its stroke
+   (motion.py). A force sensor gives depth only once the compliance is known (force.py).
+4. Depth is the travel from top to bottom. The depth that is left by leaning is not added.
+5. Rate is timed between the crossings of half depth.
+6. Release is judged by a force sensor, or else by a switch that opens after the stroke.
+
+With neither of those there is no figure for release. Motion never shows the depth that a leaning
+rescuer leaves, and the shape of the recoil (EP 2289479, paragraph 43) is too weak a sign of it.
 """
 
 from aed.compat import TYPE_CHECKING, Array, const, np
@@ -72,7 +81,7 @@ class StrokeMeter:
             cut = _cut(before, now, start, end)
             if sizer in cut:
                 stroke = self._measure(cut, sizer, sign, findings.t_s - 1 + start / ANALYSIS_HZ)
-                # A compression has a neighbour; a knock does not.
+                # A movement with no stroke before or after it is a knock.
                 if stroke and (followed or stroke.rate_cpm):
                     findings.strokes += (stroke,)
                     self._recent.append(stroke)

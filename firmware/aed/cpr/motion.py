@@ -11,7 +11,7 @@ _MM_S2_PER_G = const(9807)
 _DRIFT_HZ = 0.35
 _SMOOTH_HZ = const(8)
 _SWITCH_MM = const(20)  # a nominal stroke, so that a switch's edges look like pushes
-# One band-pass serves all: it takes the slope below its corner and integrates above it.
+# Each sensor gets a band-pass, which differentiates below its corner and integrates above it.
 _CORNER_HZ_AND_GAIN = {
     "accel_g": (_DRIFT_HZ, -_MM_S2_PER_G / (2 * pi * _DRIFT_HZ) ** 2),
     "force_n": (_SMOOTH_HZ, TYPICAL_MM_N),
@@ -27,7 +27,7 @@ _OFFSET_GAIN = 0.8  # quick enough to follow a tilt, while it averages the noise
 
 
 class MotionSensor:
-    """Motion is downward positive, but for an accelerometer that reads upside down."""
+    """Motion is downward positive, unless an accelerometer is mounted upside down."""
 
     def __init__(self, name: str, samples: Array) -> None:
         self._name = name
@@ -40,7 +40,7 @@ class MotionSensor:
             self._filter = Cascade(tuple([zero, 0.0, -zero] + poles))
 
     def velocity_mm_s(self, samples: Array) -> Array:
-        """For the next second; it uses no later sample."""
+        """The running velocity over the next second, from a causal filter."""
         if np.std(samples) < _STILL:
             self._rest, self._ending = float(np.mean(samples)), 0.0
         if self._name == "coil":
@@ -48,14 +48,20 @@ class MotionSensor:
         return self._filter.run(samples - self._first)
 
     def path_mm(self, samples: Array) -> Array:
-        """Integrate an accelerometer or a coil from one top to the next, at the same height."""
+        """The path of one stroke: an accelerometer is integrated twice, and a coil once.
+
+        Two boundary conditions keep it from drifting. The stroke ends at the height where it began,
+        which fixes its initial velocity. It also starts at the velocity that ended the stroke
+        before, which fixes the accelerometer's offset.
+        """
         moving = samples[1:] - self._rest
         ramp = np.linspace(0, 1, len(samples))[1:]
         if self._name == "coil":
             self._rest += float(np.mean(moving)) / 4
             change_mm = np.diff(samples) * (_COIL_DOUBLES_MM_S / ANALYSIS_HZ / self._rest)
         else:
-            # The velocity that ended the last stroke began this one: any gap is the offset's doing.
+            # Any gap between the last stroke's final velocity and this one's first is due to
+            # offset.
             ending = float(np.dot(moving, ramp))
             gap = self._ending + float(np.sum(moving)) - ending
             shift = _OFFSET_GAIN * gap / len(moving)

@@ -1,11 +1,16 @@
-"""Tells what is compressing from the character of its strokes, and remembers each source.
+"""Tells a rescuer from a piston or a band by the strokes, and remembers each source's signature.
 
-A signature is [source, rate a minute, variability, strokes between stops, fundamental]. The cycle
-length's variability is accumulated: the strokes' RMS distance from a steady clock, in strokes. The
-last is the fundamental's share of the reference's power.
+A signature holds the source, its rate a minute, its variability (the strokes' RMS distance from a
+steady clock, in strokes), the strokes between stops, and the fundamental's share of the power.
+`signatures.json` keeps eight.
 
-Whether the source is a person or a machine is always judged afresh, and the store only says which
-machine: so advice never depends on an earlier rescue, and a log replays the same anywhere.
+Whether the source is a person or a machine is always judged afresh, by clockwork.py. A machine
+stays recognised through a pause for breaths, unless the strokes resume at another rate.
+
+A stored signature only names the machine as a piston or a band. It improves neither the filtering
+nor the advice, because the artifact depends on the patient and the pads, and the harmonic filter
+learns it within a few strokes. So advice never depends on an earlier rescue, and a log replays the
+same anywhere.
 """
 
 from aed.compat import const
@@ -51,7 +56,7 @@ class Signatures:
         marks = [self.rate_cpm, self._variability, self._set_strokes, self._fundamental]
         match = None
         for known in self._known:
-            # A rescuer is known less closely than a machine.
+            # A rescuer varies more than a machine, and is matched with wider tolerances.
             if (known[0] != "manual") == machine and all(
                 abs(mark - kept) <= tolerance * (1 if machine else 3)
                 for mark, kept, tolerance in zip(marks, known[1:], _TOLERANCES)
@@ -65,7 +70,7 @@ class Signatures:
             self._learn(marks, match)
 
     def _time(self, rate_cpm: float) -> None:
-        """The first two seconds may hold the start, and the newest the stop."""
+        """Follow the rate, but for the first two seconds and the newest: they may be partial."""
         clockwork, last_cpm, self._last_cpm = self._clockwork, self._last_cpm, rate_cpm
         if self._seconds == 3 and abs(rate_cpm - self.rate_cpm) > _OTHER_SOURCE_CPM:
             clockwork.forget()
@@ -91,7 +96,7 @@ class Signatures:
 
 
 def _load(store: Store | None) -> list[list]:
-    """What cannot be read, or is of another version, is learnt again."""
+    """The stored signatures. A file that is damaged or of another version is ignored."""
     stored = store.load("signatures") if store else None
     try:
         if stored and stored["version"] == _VERSION:

@@ -1,4 +1,9 @@
-"""Cuts the chest's velocity into strokes, and learns which way is down."""
+"""Cuts the chest's velocity into strokes, and learns which way is down.
+
+A stroke is a downward lobe of velocity and then an upward one. An accelerometer may be mounted
+either way up, so its polarity is learnt from the first push after a rest and from the strokes'
+asymmetry.
+"""
 
 from aed.compat import Array, const
 from aed.signals import ANALYSIS_HZ
@@ -9,7 +14,7 @@ _RIPPLE = 0.2  # of the recent peak either way: the velocity filter's own swing 
 _TRIGGER_FLOOR_MM_S = const(45)  # 12 mm at 80 a minute still reaches it
 
 # In samples.
-_STEP = const(3)  # a lobe is far longer than this, and the loop is dear
+_STEP = const(3)  # only every third sample is read, for a lobe is far longer and the loop is slow
 _RECOIL = const(20)  # from the end of the upward lobe until the chest is surely back
 _SHORTEST = const(30)  # 250 a minute: anything quicker is a rattle
 _LONGEST = const(116)  # so that a stroke lies within this second and the one before
@@ -19,7 +24,7 @@ _RESTED = const(75)
 # outweighs what went before, but not by much: it might have been a knock.
 _FIRST_PUSH = const(2)
 _CARRIED_OVER = 1.5
-# Only a run of strokes gets this far, and then no knock can turn the sensor over.
+# Only a run of strokes gives this much evidence, and then no knock can reverse the polarity.
 _SETTLED = const(5)
 _CERTAIN = const(10)
 

@@ -1,7 +1,25 @@
-"""How long the patient has been left alone, judged block by block for the safety gate.
+"""The touch guard: tells the safety gate for how long nobody has moved the patient.
 
-It must feel 15 mm at 40 a minute, which is 0.02 g and may be under 0.1 Ω, and yet pass over an
-engine and the heart itself.
+It must detect compressions of 15 mm at 40 a minute, which make 0.02 g and perhaps under 0.1 Ω. Yet
+it must ignore an engine and the heart itself. For each block of 0.2 s:
+
+1. Each sensor is smoothed by a Hann window of 0.2 or 0.3 s, which removes an engine's vibration.
+2. The accelerometer, force, coil or switch shows a touch if it changes by its `_LEAST` within
+   0.5 s.
+3. The impedance shows a touch if its second difference exceeds 0.15 Ω. On a chest whose
+   compressions are large the limit rises to 0.3 of their size, up to 0.4 Ω.
+4. With no QRS complexes and no trusted motion sensor, fainter waves in the impedance count too:
+   repeated ones over three times the noise, or a single one over six times. They do not count if
+   this chest's compressions have been far larger.
+5. Gasps are told from compressions by gasps.py.
+
+A motion sensor is trusted once it has shown this patient's compressions, at eight times the size of
+a touch, in four blocks. It loses that trust if it misses compressions that the impedance shows, if
+it has no noise, or if the pads come off. So an accelerometer beside the patient hides nothing.
+
+Compressions can be too faint for the compression detector, and still make an artifact like VF. So
+after 4 s of unbroken movement that the analysis took for hands off, `misled_ms` keeps a shock from
+being either permitted or ruled out for 5 s.
 """
 
 from aed.compat import Array, const, np
@@ -12,8 +30,8 @@ from aed.signals import BLOCK_MS, BLOCK_SAMPLES, Block
 
 # The least change within 0.5 s that is a touch. The slowest, shallowest strokes make twice these.
 _LEAST = {"accel_g": 0.011, "force_n": 10.0, "coil": 0.006, "switch": 0.1}
-# Several times as much is a real stroke, and no gasp. A sensor is on the chest once it has shown
-# such strokes in this many blocks.
+# A change of this many times `_LEAST` is a full stroke, and no gasp. A sensor counts as being on
+# the chest once it has shown such strokes in `_SHOWN_BLOCKS` blocks.
 _STROKE_SWING = const(8)
 _SHOWN_BLOCKS = const(4)
 # Hann windows, in samples. The first passes compressions, and under a hundredth of an idling
@@ -24,26 +42,28 @@ _SPAN = const(50)  # two blocks
 # Up to this much in the impedance may be the heart's own, even in VF.
 _HEART_OHM = 0.15
 _FAINTEST_OHM = 0.025
-# Once strokes have been felt on this chest, a wave under this share of their mean is not one.
+# Once strokes have been measured on this chest, a wave under this share of their mean is ignored.
 _STROKE_SHARE = 0.3
 _LARGEST_OHM = 0.4
 # Faint strokes are hardly above the noise, so it takes more than this many recent blocks of them.
 # A block at twice the noise counts twice.
 _FAINT_BLOCKS = 1.3
 _LONGEST_MS = const(60_000)
-# The slow tests look this far back, so they go on finding a firm wave as it fades. After a gasp
-# those echoes are passed over, and its true end was this much sooner.
+# The tests for slow waves in the impedance look this far back, so they go on finding a wave as it
+# fades. After a gasp that tail is ignored, and the gasp is taken to have ended `_SEEN_LATE_MS`
+# sooner.
 _LOOK_BACK_MS = const(1000)
 _SEEN_LATE_MS = const(400)
-# Strokes can be too faint for the compression detector, and still fill the analysis's window with
-# artifact. They leave it this long after they end, and its findings come once a second.
+# Artifact stays in the analysis's window for this long, and findings come up to a second late.
 _WINDOW_MS = const(4000)
 _LATE_MS = const(1000)
 
 
 def _smoother(length: int) -> Array:
-    """Times a block, this gives its part in the windows that end at its middle and at its end, and
-    in the same two of the next block. A recursive filter would cost a Pico far more.
+    """A matrix that smooths a block by a Hann window. A recursive filter would cost a Pico more.
+
+    Its four rows give the block's part in the windows that end at its own middle and end, and at
+    the middle and end of the next block.
     """
     hann = window("hann", length + 1)[1:] * (2 / (length + 1))
     padded = np.concatenate((np.zeros(_SPAN - length), hann, np.zeros(BLOCK_SAMPLES)))
@@ -75,18 +95,18 @@ class _Levels:
 
 
 class Touch:
-    """With no reference fitted it can tell nothing, and `still_ms` only grows."""
+    """With no sensor fitted it detects nothing, and `still_ms` only grows."""
 
     def __init__(self) -> None:
         self.still_ms = 0
-        self.calm_ms = 0  # the same, but for waves so faint that they may be the heart's
+        self.calm_ms = 0  # the same, but ignoring waves so faint that they may be the heart's
         self.misled_ms = 0  # for this long, the analysis may take strokes' artifact for clean ECG
         self._sensors: dict[str, _Levels] = {}
         self._shown: dict[str, int] = {}  # blocks in which each has shown compressions
-        self._stroke_ohm = 0.0  # what compressions have made on this chest
+        self._stroke_ohm = 0.0  # the size of compressions in this chest's impedance
         self._noise_ohm = 2 * _FAINTEST_OHM
         self._faint = 0.0
-        self._wave_ms = _LOOK_BACK_MS  # since the slow tests last found a firm wave
+        self._wave_ms = _LOOK_BACK_MS  # since the tests for slow waves last found a clear one
         self.gasps = Gasps()
 
     def feed(self, block: Block, findings: Findings) -> None:
@@ -94,7 +114,7 @@ class Touch:
         if not block.pads_on and "impedance_ohm" in self._sensors:
             self._shown = {}  # the pads may go on another patient
         if block.shocked or not block.pads_on:
-            self._sensors.pop("impedance_ohm", None)  # the step is no touch
+            self._sensors.pop("impedance_ohm", None)  # the step in the impedance is not a touch
         self._wave_ms += BLOCK_MS
         swings = {}
         for name, samples in block.references.items():
@@ -128,7 +148,7 @@ class Touch:
             self.still_ms = min(self.still_ms + BLOCK_MS, _LONGEST_MS)
 
     def _vouches(self, name: str, swing: float) -> bool:
-        """Its stillness counts only if it has shown this patient's strokes, and still has noise."""
+        """A sensor is trusted only if it has shown this patient's strokes, and still has noise."""
         return name != "switch" and self._shown.get(name, 0) >= _SHOWN_BLOCKS and swing > 0.001
 
     def _weigh(self, name: str, swing: float, pressed: bool, compressions: bool) -> None:
@@ -147,13 +167,13 @@ class Touch:
         return self._sensors[name].push(samples)
 
     def _in_impedance(self, ohms: Array, findings: Findings, helped: bool) -> tuple[bool, int]:
-        """Whether it shows a firm touch; if not, for how many blocks a faint one counts."""
+        """Whether the impedance shows a clear touch; if not, the weight of a faint one, 0 to 2."""
         levels = self._push("impedance_ohm", ohms)
         quick = _curvature(levels, 2)
         if findings.compressions and quick > _HEART_OHM:
             self._stroke_ohm += (quick - self._stroke_ohm) / 8
         least_ohm = min(_STROKE_SHARE * self._stroke_ohm, _LARGEST_OHM)
-        # Faint waves count only where no other sensor vouches, and no heartbeat is known.
+        # Faint waves count only if no other sensor is trusted, and no heartbeat could explain them.
         if helped or findings.organised:
             self._faint = 0.0
             return quick > max(least_ohm, _HEART_OHM), 0

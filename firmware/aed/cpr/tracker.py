@@ -1,4 +1,10 @@
-"""The rate and the phase of compressions in one signal of any baseline and polarity."""
+"""The rate and the phase of compressions in one signal of any baseline and polarity.
+
+1. The signal is averaged down to 25 Hz, and band-passed around the strokes' fundamental.
+2. The period is the peak of the normalised autocorrelation (the inverse comb of WO 2013/166446),
+   from 60 to 167 a minute, with parabolic interpolation.
+3. The phase comes from quadrature demodulation of the fundamental over exactly one stroke.
+"""
 
 from math import atan2, pi
 
@@ -25,12 +31,12 @@ def coarse(samples: Array) -> Array:
 
 class Tracker:
     def __init__(self) -> None:
-        # Breaths lie below this band; above it lie the harmonics that rule an acceleration.
+        # Breaths lie below this band. Above it lie the harmonics that dominate an acceleration.
         self._band = Cascade(highpass(0.6, COARSE_HZ), lowpass(2, COARSE_HZ))
         self._wave = np.zeros(3 * COARSE_HZ)
         self._size = self._middle = 0.0
         self.period = 0.0  # in coarse samples
-        self.fundamental = 0.0  # its share of the signal's power
+        self.fundamental = 0.0  # the fundamental's share of the signal's power
 
     def push(self, samples: Array) -> float:
         """Take a second, and return the RMS of its swing at about the pace of compressions."""
@@ -72,7 +78,7 @@ class Tracker:
         return np.interp(TIMES, np.array([(at - _FIRST) * 5 for at in knots]), np.array(phases))
 
     def rate_cpm(self, phase: Array, under_way: bool) -> float:
-        """By the phase gained since the second before, if any: those errors do not add up."""
+        """The rate from the phase gained since the last second, whose errors do not add up."""
         before, self._middle = self._middle, float(phase[62])
         strokes = COARSE_HZ / self.period
         extra = (self._middle - before - strokes + 0.5) % 1 - 0.5

@@ -1,9 +1,19 @@
-"""Cancels whatever is locked to a given phase, harmonic by harmonic.
+"""The harmonic filter: an adaptive canceller for whatever keeps step with the compressions.
 
-Twice a second the newest whole stroke is resampled on an even grid of phase, where the harmonics
-of a drifting rate are exact, and transformed. Each harmonic has its own steady-state Kalman gain
-and Wiener weight: one that stands far above the rest of the signal is followed closely, and one
-that does not stand out is left alone, with the ECG that shares its frequency.
+It models the artifact as a Fourier series in the phase of the compressions. Unlike a fixed comb, it
+therefore follows a rescuer's changing rate and force. Twice a second:
+
+1. The newest whole stroke is resampled at 64 even steps of phase (order tracking) and transformed,
+   so that the harmonics of a drifting rate fall on exact bins.
+2. Each harmonic is tracked from stroke to stroke with its own steady-state Kalman gain, from 0.12
+   to 0.8. The gain is higher the further the harmonic stands above the scatter between strokes.
+3. Each harmonic gets a Wiener weight. One that holds little artifact is thus mostly left alone,
+   together with the ECG at its frequency.
+4. The weighted harmonics are transformed back, and give the estimate of the artifact.
+
+The caller scales that estimate down by `safe_share`, and subtracts it. Under manual CPR nearly
+everything at the fundamental is removed, ECG included. A rhythm that is locked to the strokes, or
+to a multiple of their rate, is weakened too.
 """
 
 from aed.compat import TYPE_CHECKING, Array, const, fft, np
@@ -20,7 +30,8 @@ TIMES = np.linspace(0, _SECOND - 1, _SECOND)
 _KEPT = const(75)
 _FADE = np.linspace(1, 0, 30, endpoint=False)
 
-# On a Pico, collecting an array costs more than filling it: hence so much arithmetic in place.
+# The arithmetic is done in place, because on a Pico it costs more to collect an array's garbage
+# than to fill the array.
 
 
 class HarmonicCanceller:
@@ -31,12 +42,12 @@ class HarmonicCanceller:
     def forget(self) -> None:
         self._shape = np.zeros(_SLOTS)  # the stroke's artifact, as a Hartley transform
         self._size = np.zeros(_SLOTS)  # its power
-        self._scatter = np.zeros(_SLOTS)  # the power by which strokes miss it
+        self._scatter = np.zeros(_SLOTS)  # the power of the strokes' differences from it
         self._count = 0
         self._next: float | None = None
 
     def rest(self, samples: Array) -> None:
-        """A second without strokes. The shape is kept, but the next strokes will count as much."""
+        """Take a second without strokes. The shape is kept, but counts as only one stroke."""
         self._before, self._next = samples, None
         self._count = min(self._count, 1)
 
@@ -74,7 +85,7 @@ class HarmonicCanceller:
         return artifact
 
     def _learn(self, miss: Array, change: float) -> Array:
-        """Take a stroke's transform, which is used up; return the artifact's."""
+        """Learn from a stroke's transform, which is overwritten. Returns the artifact's."""
         miss[0] = 0.0
         miss -= self._shape
         self._count += 1
@@ -93,7 +104,7 @@ class HarmonicCanceller:
         self._size = _power(self._shape)
         self._size += 1e-9
 
-        # The weight is 1 less the estimate's own variance against its power.
+        # The Wiener weight falls from 1 as the estimate's own variance grows against its power.
         doubt = gain
         doubt /= 2 - gain
         doubt *= self._scatter
@@ -119,14 +130,14 @@ class HarmonicCanceller:
 
 
 def _hartley(values: Array) -> Array:
-    """Real, and its own inverse but for a factor: one form for every build of ulab."""
+    """The Hartley transform is real and its own inverse, so it suits every build of ulab."""
     real, imaginary = fft(values)
     real -= imaginary
     return real
 
 
 def _closed(turn: Array) -> Array:
-    """With its first value again at its end."""
+    """One cycle, with its first value repeated at its end."""
     return np.concatenate((turn, turn[:1]))
 
 
@@ -137,10 +148,11 @@ def _power(hartley: Array) -> Array:
 
 
 def safe_share(seen: float, expected: float) -> float:
-    """How much of an estimate to take from a block: all, unless the block is much the smaller.
+    """The share of an estimate to subtract from a block: all, unless the block is much smaller.
 
-    When strokes stop, an estimate runs on until that is noticed; taken from a flat line it would
-    draw a wave that was never there. The sums of their squared slopes are compared, since the line
-    drifts after a stop.
+    When compressions stop, the estimate runs on until the stop is detected. Subtracted from a flat
+    line, it would draw a wave that was never there. `seen` and `expected` are the sums of the
+    squared slopes of the block and of the estimate. Slopes are used since the baseline drifts after
+    a stop.
     """
     return min(2 * seen / (expected + 1e-9), 1.0)

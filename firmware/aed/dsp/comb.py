@@ -11,14 +11,17 @@ _ZERO = np.zeros(1)
 
 
 class Comb:
-    """H(z) = a(1 - z^-n)/(1 - b z^-n), a = (1 + b)/2, for any n from 4 to `longest`."""
+    """The feedback comb notch of WO 2013/166446: H(z) = a(1 - z^-n)/(1 - b z^-n), a = (1 + b)/2.
+
+    The period n is a six-tap Lagrange fractional delay, of 4 to `longest` samples.
+    """
 
     def __init__(self, longest: int) -> None:
         self._average = Ring(longest + _REACH + 1)  # the periods so far, each weighted by b
         self._period = 0.0
 
     def prime(self, samples: Array) -> None:
-        """Listen without filtering, so that the first period filtered has one to go by."""
+        """Store samples without filtering them, so that filtering can start with a period known."""
         self._average.push(samples)
 
     def run(self, samples: Array, period: float, b: float) -> Array:

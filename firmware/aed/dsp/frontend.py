@@ -1,4 +1,12 @@
-"""From a lead as sampled to the wide-band signal at the analysis rate."""
+"""From a lead as sampled at 250 Hz to the wide-band signal at the analysis rate.
+
+1. A pacing spike is replaced by a straight line over 28 ms. A spike is a step of over 0.25 mV
+   within one sample that stands alone. This comes first, because the filters would widen a spike
+   until it looked like a QRS complex.
+2. A high-pass at 0.5 Hz removes drift, and a notch removes the mains.
+3. A fourth-order Butterworth low-pass at 48 Hz keeps the band that AMSA needs.
+4. Every second sample is kept, which gives 125 Hz.
+"""
 
 from aed.compat import Array, const, np
 from aed.dsp.iir import FOURTH_ORDER_QS, Cascade, Section, highpass, lowpass, notch
@@ -8,7 +16,7 @@ from aed.signals import INPUT_HZ
 _SPIKE_MIN_MV = 0.25
 # With its ringing, a spike spreads this many samples to either side of its steepest edge.
 _SPIKE_REACH = const(3)
-# A spike whose area is more than its height for this many samples reaches beyond the bridge.
+# A spike that is wider than this many samples (its area over its height) is only partly removed.
 _CLEAN_WIDTH = 2.15
 
 
@@ -44,17 +52,18 @@ class FrontEnd:
                 self.marred |= max(width, _bridge_spike(samples)) > _CLEAN_WIDTH
                 ecg_mv = samples[1:].copy()
         if self._last_mv is None:
-            # Not the first sample: on the crest of a tone, that would start the ECG with a step.
+            # The baseline is the block's mean. Its first sample may lie on the crest of a tone, and
+            # would then start the ECG with a step.
             self._baseline_mv = float(np.mean(ecg_mv))
         self._last_mv = float(ecg_mv[-1])
         return self._filter.run(ecg_mv - self._baseline_mv)[::2].copy()
 
 
 def _bridge_spike(samples: Array) -> float:
-    """Draw a line under a pacing spike, before the filters widen it into the likeness of a QRS.
+    """Replace a pacing spike by a straight line. Returns its width in samples, or 0 if none.
 
-    A spike reaches most of its height in one sample, where a QRS takes four or more; and it stands
-    alone, where mains does not. Returns its width in samples, or 0 if there is none.
+    A spike reaches most of its height in one sample, whereas a QRS complex takes four or more. It
+    also stands alone, unlike the steep slopes of mains hum.
     """
     steps = abs(np.diff(samples))
     at = int(np.argmax(steps))

@@ -36,7 +36,7 @@ class Cascade:
     """Filters one block after another as though they were one signal."""
 
     def __init__(self, *sections: Section) -> None:
-        self._sections = sections  # of an array, ulab would make rows and floats at every call
+        self._sections = sections  # a tuple: from an array, ulab would allocate at every call
         self.reset()
 
     def reset(self) -> None:
@@ -44,7 +44,7 @@ class Cascade:
         self._offset: Array | None = None
 
     def retune(self, sections: tuple[Section, ...]) -> None:
-        """As many sections as before go on from the state that those had."""
+        """Change the coefficients. The state is kept if the number of sections is the same."""
         before, self._sections = self._sections, sections
         if len(sections) != len(before):
             self.reset()
@@ -56,7 +56,7 @@ class Cascade:
         return filtered
 
     def run_centred(self, samples: Array) -> Array:
-        """For a high-pass: count from the first sample seen, so that a baseline leaves no step."""
+        """For a high-pass: subtract the first sample seen, so that a baseline makes no step."""
         if self._offset is None:
             self._offset = samples[:1].copy()
         return self.run(samples - self._offset)

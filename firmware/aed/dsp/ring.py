@@ -5,7 +5,8 @@ from aed.compat import TYPE_CHECKING, Array, np
 if TYPE_CHECKING:
     from typing import Any
 
-# Assigning to a slice of an array itself, ulab would make a view and a copy.
+# Samples are copied through memoryviews, because ulab allocates a view and a copy for each
+# assignment to a slice of an array.
 _bare: "Any" = memoryview
 
 
@@ -15,7 +16,7 @@ class Ring:
         self._next = 0
 
     def push(self, samples: Array) -> None:
-        """Add at most `size` floats that lie side by side, overwriting the oldest."""
+        """Add a contiguous array of at most `size` floats, overwriting the oldest."""
         start, count, size = self._next, len(samples), len(self._samples)
         room, into, new = size - start, _bare(self._samples), _bare(samples)
         if count <= room:

@@ -1,7 +1,8 @@
 """Rounds samples to whole numbers that integer code can read, at the cost of one addition.
 
-Added to one and a half times the first power of two that has no fraction left, a float holds the
-nearest whole number in its lowest bits. ulab's own conversion takes five times as long on a Pico.
+`OFFSET` is so large that a float of its size has no bits left for a fraction. Adding it to a sample
+therefore rounds the sample, and leaves the whole number in the float's lowest bits. On a Pico,
+ulab's own conversion takes five times as long.
 """
 
 from array import array
@@ -14,7 +15,7 @@ OFFSET = np.array([1.5 * 2.0 ** (23 if STRIDE == 1 else 52)])
 
 
 def words(shifted: Array) -> "array[int]":
-    """Of samples that `OFFSET` was added to. Each `STRIDE`th, less `ZERO`, is a whole number."""
+    """The bits of samples plus `OFFSET`. Each `STRIDE`th word, less `ZERO`, is a sample."""
     return array("i", shifted.tobytes())
 
 

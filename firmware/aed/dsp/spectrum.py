@@ -30,7 +30,7 @@ def window(kind: str, size: int) -> Array:
 def power(samples: Array, first: int, end: int) -> Array:
     """The squared magnitude of the transform, from bin `first` up to bin `end`.
 
-    The samples are used up.
+    The samples are overwritten.
     """
     spectrogram(samples, out=samples)
     band = samples[first:end]

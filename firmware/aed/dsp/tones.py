@@ -1,15 +1,24 @@
 """Finds steady tones above the heart's band, and cancels them.
 
-A railway's 16.7 Hz, an assist pump or the other mains makes VF look too fast to be VF. Each second:
+A railway's 16.7 Hz, an assist pump or the other mains frequency makes VF look too fast to be VF.
+This stage works on each whole second before any other, so the first advice comes no later and AMSA
+does not count the tone.
 
-1. The band above 12 Hz is clipped at three times its median size. That cuts down QRS complexes and
-   pacing spikes, which are brief, and leaves whole a tone, which is not.
-2. The tallest peak of its spectrum is a tone if it stands far above the bins around it. A harmonic
-   of a fast heart does not, for the next harmonics lie among those bins.
-3. A notch takes the tone out of that very second, and the search is repeated. So it also finds a
-   second tone, or what one notch leaves of a tone that drifts.
-4. What goes on in the band even then is interference. So is a large tone that starts or stops,
-   since a burst that is too short to be found looks like a QRS complex.
+1. The band above 12 Hz is clipped at three times its median magnitude. That cuts down QRS complexes
+   and pacing spikes, which are brief, and leaves a steady tone whole.
+2. The tallest peak of its spectrum, under a Hann window, is a tone if it exceeds 12 µV and seven
+   times the mean of the bins 3 to 8 Hz away. A harmonic of a fast heart does not pass this test,
+   because the next harmonics lie among those bins.
+3. A notch 2.5 Hz wide takes the tone out of that same second. The search is repeated for up to four
+   notches, which finds further tones and what one notch leaves of a tone that drifts.
+4. What then remains in the band is interference: noise, two tones within a few hertz, or a tone
+   just below 13 Hz. Its size is the lower quartile of the band's magnitude, which beats hardly
+   raise. A tone larger than the ECG also counts as interference when it starts or stops, because a
+   short burst looks like a QRS complex.
+
+A notch leaves a little ringing after each QRS complex. VF that runs steadily above 13 Hz for a
+second, as a pig's can under CPR, is taken for a tone. Narrow complexes near 300 a minute fill the
+band without a break, and are at times taken for interference.
 """
 
 from math import pi, sin, tan
@@ -38,13 +47,15 @@ _LOWEST_HZ = 12.8
 # Under a Hann window a tone spreads over this many bins to either side.
 _TONE_REACH = const(2)
 _AROUND_REACH = const(8)
-# The harmonics of narrow complexes at 300 a minute reach six.
+# A tone's height over the bins around it. The harmonics of narrow complexes at 300 a minute reach
+# 6.
 _PROMINENCE_MIN = const(7)
-# Less will do where the tallest tone was a second ago, so that tall beats do not hide it by turns.
+# Less is enough at the last second's tallest tone, so that tall beats do not hide it now and then.
 _PROMINENCE_TO_STAY = const(3)
 _SAME_TONE_HZ = 0.4
-# Up to here lies the third harmonic of a heart, and the high-pass leaves about a third of the
-# second. Without its third, a narrow complex would look wide.
+# A peak below this frequency may be the third harmonic of a fast heart, and a narrow complex would
+# look wide without it. So it is left alone if the second harmonic shows, at two thirds of its
+# frequency. The high-pass leaves about a third of that harmonic.
 _THIRD_HARMONIC_HZ = const(16)
 _SECOND_HARMONIC_SHARE = 0.2
 # A smaller tone adds under 1 mV·Hz to AMSA.
@@ -73,7 +84,7 @@ class ToneCanceller:
         broken = any(block.shocked or not block.pads_on for block in second.blocks)
         for number, lead in enumerate(self._leads):
             second.ecg_mv[number] = yield from lead.run(second.ecg_mv[number])
-            if broken:  # the hum of a loose pad has not stopped on this patient
+            if broken:  # the hum of a loose pad ends here, but that is no tone that stopped
                 lead.before_mv = None
         second.interference = self._leads[0].interference
         self._trace.retune(tuple(sorted(self._leads[0].notches)))
@@ -124,7 +135,7 @@ class _Lead:
 
 
 def _fast_band(ecg_mv: Array) -> tuple[Array, float]:
-    """Its spectrum, and the amplitude of what never stops in it, from `_FIRST_BIN` up."""
+    """The spectrum above 12 Hz, and the amplitude of its steady part from `_FIRST_BIN` up."""
     fast_mv = Cascade(*_FAST_BAND).run_centred(ecg_mv)
     sizes_mv = np.sort(abs(fast_mv))
     limit_mv = _CLIP_MEDIANS * float(sizes_mv[ANALYSIS_HZ // 2])

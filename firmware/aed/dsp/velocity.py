@@ -28,7 +28,7 @@ class LmsCanceller:
         self._correlation *= 0.8
         self._correlation += np.array([np.dot(samples, wave) for wave in delayed])
         strength = abs(self._correlation[2:-2])
-        # Moving the taps costs what they have learnt, so they move only for a clear gain.
+        # Moving the taps discards their weights, so they move only for a clearly better match.
         if np.max(strength) > 1.3 * strength[self._centre - 2]:
             self._centre = int(np.argmax(strength)) + 2
             self._weights = [0.0] * _LAGS
@@ -62,7 +62,8 @@ class HighpassCanceller:
             left -= float(energy[bins])
             bins += 1
         self.cutoff_hz = min((bins + 0.5) * 25 / 64, _HIGHEST_CUTOFF_HZ)
-        # A new filter each second, run in on the second before, changes cutoff without a step.
+        # A new filter is made each second. It first runs over the second before, so that a change
+        # of cutoff leaves no step.
         cascade = Cascade(*(highpass(self.cutoff_hz, ANALYSIS_HZ, q) for q in (0.5412, 1.3066)))
         both, self._before = np.concatenate((self._before, samples)), samples
         return samples - cascade.run_centred(both)[ANALYSIS_HZ:]

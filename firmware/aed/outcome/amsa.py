@@ -1,4 +1,14 @@
-"""The amplitude spectrum area and the median frequency, after US 9907477."""
+"""The amplitude spectrum area (AMSA) and the median frequency, after US 9907477.
+
+1. The leads, after the artifact filter, are combined into orthogonal axes by their declared
+   directions. So I, II and III count as one plane.
+2. The last 2.05 s of each axis are transformed under a Tukey (0.2) window, unless the settings
+   choose another length or window.
+3. Each bin's amplitude (2|X|/N) is the root of the sum of squares over the axes. The front end's
+   response is divided out of it.
+4. AMSA is the sum of amplitude times frequency from 3 to 48 Hz. The median frequency halves the
+   power of the same band.
+"""
 
 from math import ceil
 
@@ -39,7 +49,8 @@ class AmsaMeter:
         self._window = window[: size // 2 + 1].copy()  # the other half is its mirror image
         self._late_window, self._late_s = self._window, settings.amsa_late_after_s
         if settings.amsa_late_window != "same":
-            # At the same RMS, so that AMSA takes no step and its thresholds keep their meaning.
+            # The late window is scaled to the first one's RMS, so that AMSA takes no step at the
+            # change.
             late = spectrum.window(settings.amsa_late_window, size)
             scale = float(np.linalg.norm(window) / np.linalg.norm(late))
             self._late_window = late[: size // 2 + 1] * scale
@@ -80,7 +91,7 @@ class AmsaMeter:
         return np.linspace(first, end - 1, end - first) * (ANALYSIS_HZ / self._size)
 
     def _median_hz(self, power: Array, bins_hz: Array) -> float:
-        """Where half of the band's power lies below; 0 for a flat line."""
+        """The frequency below which half of the band's power lies; 0 for a flat line."""
         wanted = float(np.sum(power)) / 2
         for hz, share in zip(bins_hz, power):
             if share > wanted:

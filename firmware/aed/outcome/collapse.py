@@ -1,4 +1,14 @@
-"""How long the arrest has lasted: what the device has seen of it, and what AMSA adds."""
+"""How long the arrest has lasted: what the device has seen of it, and what AMSA adds.
+
+1. The time is at least that since VF or compressions were first seen.
+2. It is at most that since a circulation was last seen: signs of a pulse, or 10 s of an organised
+   rhythm of 40 a minute or more with hands off.
+3. If no circulation was seen, AMSA gives the upper end. 10 mV·Hz stands for 10 min, and each
+   0.22 mV·Hz more for a minute less, after 5 mV·Hz is taken off for the spread between patients.
+   That adds 4 to 30 min to the lower end.
+4. A single time is given only if the two ends lie within a minute. The phase of the arrest
+   (electrical to 4 min, circulatory to 10, then metabolic) is named only if both ends lie in it.
+"""
 
 from aed.compat import TYPE_CHECKING, const
 
@@ -33,10 +43,10 @@ class Collapse:
             self._arrest_s = findings.t_s
 
     def estimate(self, findings: "Findings", amsa: float) -> str:
-        """Fill in what is known, and return the phase that AMSA suggests within it.
+        """Write the range into the findings, and return the phase that AMSA suggests within it.
 
-        A small AMSA has many causes, such as the pads' places, so it proves no long arrest. Only
-        a large one narrows the range.
+        A small AMSA has many causes, such as the position of the pads, so it never raises the lower
+        end of the range.
         """
         least = (findings.t_s - (self._arrest_s or findings.t_s)) / 60
         if self._alive_s is None:

@@ -1,4 +1,4 @@
-"""AMSA over one episode of fibrillation: its running mean and its trend."""
+"""AMSA over one episode of fibrillation: its running mean over 10 s, and its trend."""
 
 from aed.compat import const
 

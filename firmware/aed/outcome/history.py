@@ -1,4 +1,12 @@
-"""Judges each shock by the rhythm that follows it, as US 9907477 defines success."""
+"""Judges each shock by the rhythm that follows it, as US 9907477 defines success.
+
+1. The seconds from 60 to 90 s after the shock are watched. A second is readable if it shows QRS
+   complexes, a shockable rhythm, or asystole with hands off.
+2. With fewer than 15 readable seconds there is no verdict.
+3. The shock succeeded if 80% of the readable seconds show an organised rhythm of at least 40 a
+   minute. It has failed if another shock comes first.
+4. A success scores 1 at 50 to 90 a minute, and 0.5 at 40 and at 150.
+"""
 
 from aed.compat import TYPE_CHECKING, const
 
@@ -22,7 +30,7 @@ class ShockHistory:
 
     def update(self, findings: "Findings", shocked: bool) -> None:
         if shocked:
-            if self._shocked_s is not None:  # the one before cannot have held
+            if self._shocked_s is not None:  # another shock was needed, so the last one failed
                 findings.shock_outcome = (self._number, False, 0.0)
             self._number += 1
             self._shocked_s = findings.t_s

@@ -1,4 +1,8 @@
-"""The logistic curve from AMSA to the chance that a shock succeeds."""
+"""The logistic curve from AMSA to the chance that a shock succeeds.
+
+The published curve is uncalibrated, and holds only for AMSA's default window and length. It gives
+50% at 14.1 mV·Hz, and 75% at 18.0 mV·Hz.
+"""
 
 from math import exp
 

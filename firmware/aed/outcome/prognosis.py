@@ -1,4 +1,14 @@
-"""What AMSA says of a shock now, and of how long the arrest has lasted. It only informs."""
+"""What AMSA says of a shock now, and of how long the arrest has lasted. It only informs.
+
+1. While the rhythm looks shockable, AMSA is averaged into a running AMSA (course.py).
+2. Pacing spikes of up to 8 ms have been removed, but wider ones inflate AMSA. So there is no
+   running AMSA and no likelihood while three of the last five seconds hold a spike.
+3. Each drug that was entered adds its `_shift` setting, once. likelihood.py then gives the chance
+   that a shock succeeds.
+4. The outlook is to shock at a likelihood of 50% or more, in the electrical phase, or when two
+   minutes of CPR have not raised AMSA. Otherwise it is firm CPR, which is built up over 30 s in the
+   metabolic phase. The phase here is the one that AMSA suggests (collapse.py).
+"""
 
 from aed.compat import TYPE_CHECKING, Array, const, np
 from aed.outcome import likelihood
@@ -22,7 +32,7 @@ _HIGH_PERCENT = const(75)
 _SPIKY = 4.8
 _SPIKES_OVER_S = const(5)
 
-# After this long without it, fibrillation counts as a new episode.
+# After this long without VF, its return counts as a new episode.
 _EPISODE_GAP_S = const(30)
 _BUILD_UP_S = const(30)
 # Compressions that have not raised AMSA in a whole CPR period are not worth waiting for.

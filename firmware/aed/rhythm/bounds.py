@@ -10,8 +10,13 @@ from aed.compat import Array, const, np
 from aed.rhythm.window import WINDOW_S
 from aed.signals import ANALYSIS_HZ
 
+# These bounds read the wide-band lead, after the artifact filter if there are compressions. They
+# have two known limits. A recorder can widen a pacing spike until VF with such spikes looks like
+# QRS complexes with a tremor, and is not shocked. And near 300 a minute the T wave can run into a
+# QRS of 100 ms, which leaves the decision to the network.
+
 _SAMPLES = const(500)
-_COUNTS_PER_MV = const(1000)  # the ECG is kept in 16 bits, which halves its room on a Pico
+_COUNTS_PER_MV = const(1000)  # the ECG is kept in 16 bits, which halves its memory on a Pico
 _COUNTS_MAX = const(32000)
 
 _SAMPLE_MS = const(8)
@@ -30,8 +35,9 @@ _STEEP_SHARE = 0.4  # of the steepest slope; a T wave seldom reaches it
 _NARROW_MS = const(96)  # the steep part of a QRS complex of 100 to 110 ms
 # A pacing spike rises faster than this even after the front end's filters.
 _SPIKE_RISE_MS = const(15)
-# RMS scatter against the average's height. A tremor of half the R wave gives the first. Only narrow
-# QRS complexes are allowed that much, for pacing spikes in VF scatter as far.
+# The greatest RMS scatter of the beats, as a share of the average beat's height. The first limit
+# allows for a tremor of half the R wave, and applies only to narrow QRS complexes. Pacing spikes in
+# VF can scatter about as much, so complexes that are wide or rise like a spike get the second.
 _SCATTER_MAX = 0.13
 _STEADY_SCATTER_MAX = 0.08
 # VT is rapid from 150 a minute. A child's heart still fills at a higher rate.
@@ -42,7 +48,7 @@ _CHILD_SLOW_BPM = const(170)
 class Bounds:
     def __init__(self) -> None:
         self._counts = np.zeros(_SAMPLES, dtype=np.int16)
-        self._places: list[int] = []  # of the beats in it
+        self._places: list[int] = []  # the sample of each beat in the window
         self.repeats = False  # the window holds complexes that repeat, of any width and rate
 
     def push(self, second_mv: Array) -> None:

@@ -1,16 +1,21 @@
-"""What the windows so far add up to: the forward pass of a hidden Markov model.
+"""Adds up the scores of the windows so far, as the forward pass of a hidden Markov model.
 
-The heart is in one of four states, and seldom changes it. Each second multiplies the probability of
-each state by how well that state explains the newest window. The logarithms of those factors are:
+The heart is in one of four states, and seldom changes from one to another. Each second:
 
-    state       under compressions            with hands off
+1. A small share of each state's probability moves to the other states.
+2. Each probability is multiplied by the exponential of the state's score for the newest window,
+   times a weight. The weight is below 1 because the windows overlap.
+3. The probabilities are scaled to sum to 1.
+
+    state       score under compressions      score with hands off
     shockable   the log-odds of VF or VT      the log-odds of VF or VT
     buried      0                             the same, and it joins `shockable`
-    organised   the log-odds of QRS           0, unless the line is flat
-    flat        0                             0, if the line is flat
+    organised   the log-odds of QRS           0, or -9 for asystole
+    flat        0                             0 for asystole, or -9
 
-`buried` is VF or VT that compressions hide. Under them it looks just like `flat`, so only clean ECG
-can tell the two apart: seeing nothing is no evidence that nothing is there.
+`buried` is VF or VT that compressions hide, for the filter can remove a VT that keeps step with
+them. Under compressions it looks just like `flat`, and only hands-off ECG tells the two apart. So a
+flat trace under compressions is by itself no evidence of asystole.
 """
 
 from math import exp, log
@@ -36,6 +41,7 @@ class Evidence:
         self.forget()
 
     def forget(self) -> None:
+        """Make all four states equally likely again."""
         self._chances = [0.25] * 4
 
     def add_under_cpr(self, shockable: float, organised: float) -> None:

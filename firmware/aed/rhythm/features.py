@@ -12,6 +12,17 @@ from aed.rhythm.window import WINDOW_S, Window
 if TYPE_CHECKING:
     from collections.abc import Generator
 
+# The features, most of which enter by their logarithms, and what each group shows:
+# 1. Mean magnitudes, their ratios and peak-to-peak amplitudes: size and mean frequency.
+# 2. Quantiles of the magnitudes, and of their maxima in each 400 ms: the time between beats.
+# 3. The signal's power in 12 bands of 0.78 Hz: the dominant frequency.
+# 4. The spectrum of the rectified second difference: the rate of QRS complexes or pacing spikes.
+# 5. Quantiles, spectrum and autocorrelation of the slope between complexes: VF between spikes.
+# 6. Under compressions, what the filter removed against what it left: residual artifact.
+# There are 96 with hands off and 110 under compressions. More features gained little for two to
+# three times the time. Under compressions, neither features nor spectra averaged over 8 to 16 s
+# found more VF for the same number of false alarms.
+
 _TINY = 1e-6  # keeps a flat line from dividing by zero
 _FLOOR = 1e-3  # shares below this are noise, and their logarithms would swamp the rest
 _RATIO_MAX = 30.0  # an artifact this much smaller than the ECG is as good as none
@@ -57,7 +68,7 @@ def during_cpr(
         (findings.rate_cpm or 100) / 100,
         float(findings.reference == "ecg"),
     ]
-    del artifact, apart  # 2 KB, before the transforms need it
+    del artifact, apart  # frees 2 KB for the transforms
     yield
     return (yield from _of_rhythm(left, window.spans_mv(), ratios, plain))
 

@@ -1,4 +1,9 @@
-"""A small dense network, run straight from its packed weights."""
+"""A multilayer perceptron with 8-bit weights, run straight from its packed form.
+
+The networks' size is set by what a Pico can run. Within that budget, convolutional layers on the
+raw signal did worse than the features of features.py, a recurrent unit did no better than averaged
+scores, and averaging several networks gained little.
+"""
 
 from struct import unpack
 
@@ -21,7 +26,7 @@ class Network:
         self._packed = packed
 
     def log_odds(self, features: Array) -> list[float]:
-        """That the rhythm is VF or rapid VT, and that it has QRS complexes."""
+        """The log-odds that the rhythm is VF or rapid VT, and that it has QRS complexes."""
         items = iter(self._packed)
         active = features - _floats(next(items))
         active *= _floats(next(items))

@@ -1,29 +1,36 @@
-"""QRS complexes, found as the steepest slopes that stand alone."""
+"""Detects QRS complexes, and gives the heart rate.
+
+1. The input is the magnitude of the ECG's first difference, a second at a time.
+2. The threshold is 45% of the usual steepest slope of the last 5 s. It is raised if need be to
+   clear the mean slope, and the slope that compression artifact may have left.
+3. The steepest slope above the threshold is a beat. The 216 ms on each side of it are blanked, and
+   the search is repeated.
+"""
 
 from aed.compat import Array, const, np
 from aed.signals import ANALYSIS_HZ
 
 _REFRACTORY = const(27)  # samples: 216 ms, so up to 277 beats a minute
 _MEMORY_S = const(5)  # holds two beats down to 24 a minute
-_SLOPE_MIN_MV = 0.012  # a sample: that of a wide complex of 0.15 mV
+_SLOPE_MIN_MV = 0.012  # per sample: the slope of a wide complex of 0.15 mV
 _SHARE_OF_USUAL = 0.45  # a T wave is seldom half as steep as its QRS
 _ABOVE_BACKGROUND = 1.6  # a sine's steepest slope is 1.57 times its mean one
 # VF's steepest slope is about three times its mean one, and a train of QRS complexes has over five.
 _LONE_SLOPES = 4.5
-# VF of 8 Hz has this mean slope against its size; noise that fills the band has more.
+# The mean slope of VF at 8 Hz, as a share of its amplitude. Broad-band noise has more.
 _ROUGHEST = 0.1
 
 
 class QrsDetector:
     def __init__(self) -> None:
         self._steepest: list[float] = []  # of each recent second
-        self._mean_mv = 0.0  # the slope, over about as long
+        self._mean_mv = 0.0  # the mean slope of the last few seconds
         self._beats: list[int] = []  # in samples from the start of the newest second
 
     def run(self, steep: Array, floor_mv: float) -> tuple[int, ...]:
-        """The beats in a second, from the size of its slope, which this overwrites.
+        """The samples at which beats lie in this second. `steep` is overwritten.
 
-        `floor_mv` is the slope that an artifact may have left.
+        `steep` is the magnitude of the slope, and `floor_mv` the slope that artifact may have left.
         """
         self._steepest = self._steepest[1 - _MEMORY_S :] + [float(np.max(steep))]
         ranked, mean_mv = sorted(self._steepest), float(np.mean(steep))
@@ -46,7 +53,7 @@ class QrsDetector:
         return tuple(found)
 
     def sees_only_waves(self, amplitude_mv: float) -> bool:
-        """No slope stands out as a QRS complex would, and noise is not what hides it."""
+        """No slope stands out as a QRS complex would, and the trace is not broad-band noise."""
         usual_mv = sorted(self._steepest)[len(self._steepest) // 2]
         return usual_mv / _LONE_SLOPES < self._mean_mv < _ROUGHEST * amplitude_mv
 

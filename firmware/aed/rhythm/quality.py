@@ -1,4 +1,9 @@
-"""Whether the signal can be trusted, second by second."""
+"""Whether the signal can be trusted, second by second.
+
+A second is spoilt by pads off, a shock, more than 20 ms lost, more than 30% clipped, or a swing of
+over 20 mV. The quality is not `good` until that second has left the 4 s window. Nor is it good
+during interference, or motion that is not CPR. The advice is then `inconclusive`.
+"""
 
 from aed.compat import TYPE_CHECKING, const, np
 from aed.findings import Findings
@@ -15,19 +20,20 @@ _CLIPPED_MAX = const(75)
 _HEART_MAX_MV = const(20)
 # The pads stay polarised for about this long after a shock.
 _RECOVERY_S = const(2)
-# Over a window, as a share of the signal's swing. Recorded VF stays under 0.06, and under added
-# noise VF begins to be taken for beats at 0.09.
+# The limit on interference, averaged over a window, as a share of the signal's swing. Recorded VF
+# stays under 0.06, and with added noise VF begins to be taken for beats at 0.09. Under compressions
+# the swing includes their artifact, so less counts as interference.
 _INTERFERENCE_MAX = 0.08
 
 
 class QualityCheck:
     def __init__(self) -> None:
-        self._good_s = 0  # sound seconds in a row, up to now
+        self._good_s = 0  # unspoilt seconds in a row, up to now
         self._trouble: Quality = "settling"
         self._interference = [0.0] * WINDOW_S
 
     def run(self, second: Second, findings: Findings, still_s: int) -> "Quality":
-        """The latest trouble, until a sound window has followed it.
+        """The latest problem with the signal, or "good" once a whole window has been free of it.
 
         `still_s` is how many seconds of that window must be free of motion.
         """

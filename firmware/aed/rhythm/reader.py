@@ -1,12 +1,22 @@
 """The stage that reads the rhythm: from a second of signal to advice and a decision.
 
-1. A network scores the newest window. One reads clean ECG, from the first clean second of a pause.
-   Another reads what the artifact filter left beside what it removed. The two velocity filters and
-   the decision table each have one that was fitted behind them.
-2. The bounds overrule it for a flat line, and for complexes that repeat and are narrow or slow.
-3. The score is added to the evidence.
-4. Advice needs the evidence beyond a threshold, and the consent of the newest window. Anything
-   else is `inconclusive`.
+1. A network scores the newest 4 s in log-odds. One network reads hands-off ECG, from the first
+   clean second of a pause. Another reads what the artifact filter left, beside what it removed. The
+   two velocity filters and the decision table each have a network that was fitted for them.
+2. The bounds overrule that score for asystole, and for complexes that repeat and are narrow or
+   slow. The window then gets the lowest score for a shock.
+3. Under compressions the score is lowered if the window may hold only residual artifact.
+4. The score is added to the evidence of the earlier windows.
+5. The evidence and the newest window are compared with two thresholds. The three `_judge` methods
+   give the rules for a whole clean window, a shorter one, and compressions. Whatever they do not
+   decide is `inconclusive`.
+
+A second is clean only if it holds no part of a compression. The band-pass starts afresh with the
+first clean second, because the end of the last compression can be ten times the size of fine VF,
+and would pass for a QRS complex.
+
+The shock index is the newest window's score as a number from 0 to 1. With `shock` it is no less
+than the upper threshold, and otherwise no more than the evidence. It is not a probability.
 """
 
 from math import exp
@@ -30,9 +40,10 @@ if TYPE_CHECKING:
     from aed.findings import Advice, Decision
 
 _ASYSTOLE_MV = 0.1
-# In log-odds beyond a threshold: what the shortest hands-off windows must show.
+# How far beyond a threshold, in log-odds, the shortest hands-off windows must score.
 _MARGIN = 3.0
-# The least that a window counts for if it is in doubt and has waves but no QRS complex.
+# Lasting doubt ends in a shock. A clean window between the thresholds counts as at least this score
+# if it has waves but no QRS complexes, and a sensor shows that the patient is still.
 _WAVES_LOG_ODDS = 1.0
 # From the last compression to a clean window, with time for letting go.
 _STOPPING_S = const(6)
@@ -60,7 +71,8 @@ class RhythmReader:
         packed = weights.VARIANTS.get(self.variant)
         self.variant_network = Network(packed) if packed else None
         self.window = Window()
-        # For training, which puts a list here: the features of this second, and who was given them.
+        # Training puts a list here, to collect each network that was asked in this second and the
+        # features that it was given.
         self.given: list[tuple[Network, Array]] | None = None
         self.bound = ""  # why this second's window may not be shocked
         self._removed = Window()
@@ -71,13 +83,13 @@ class RhythmReader:
         self._evidence = Evidence()
         self._table = None
         if settings.decision_rule == "table":
-            from aed.rhythm.table import Table  # few use it, and the heap is small
+            from aed.rhythm.table import Table  # imported only if used, to save heap
 
             self._table, self._unfiltered = Table(), Window()
         self._before = Findings(0)
         self._pressed_s = -_STOPPING_S
         self._slope_mv = 0.0
-        self._filter = ""  # the latest to have run
+        self._filter = ""  # the name of the artifact filter that ran last
 
     def run(self, second: Second, findings: Findings) -> "Iterator[None]":
         self._thresholds.remember(second, self._before, self._slope_mv)
@@ -140,7 +152,7 @@ class RhythmReader:
             if flat or newest > lower:
                 findings.reasons += (self.bound,)
             # As compressions stop, the step in the window can pass for beats. So until the window
-            # is clean they forbid a shock, but do not overrule the network to rule one out.
+            # is clean, a QRS bound forbids a shock but cannot by itself give `no_shock`.
             is_mixed = 0 < clean_s < WINDOW_S and not flat and newest > lower
             newest = lower if is_mixed else -LOG_ODDS_MAX
             organised = -LOG_ODDS_MAX if flat else LOG_ODDS_MAX
@@ -181,7 +193,7 @@ class RhythmReader:
         return self._ask(self.hands_off_network if clean_s else self._network_for_cpr(), seen)
 
     def _network_for_cpr(self) -> Network:
-        """With no motion sensor the default filter stands in, and so does its network."""
+        """With no motion sensor the harmonic filter runs, so its network is used."""
         if self.variant_network and self.variant in ("table", self._filter):
             return self.variant_network
         return self.cpr_network
@@ -194,10 +206,11 @@ class RhythmReader:
     def _judge_whole_window(
         self, findings: Findings, newest: float, lower: float, upper: float, sensed: bool
     ) -> None:
-        """New advice needs the newest window beyond its threshold too. Advice that stands falls
-        only when that window is beyond the other one.
+        """Advise from 4 s of hands-off ECG.
 
-        `sensed` says that a sensor vouches for the stillness.
+        New advice needs both the evidence and the newest window beyond their threshold. Advice that
+        already stands is withdrawn only when the evidence falls back, or the window crosses the
+        opposite threshold. `sensed` says that a sensor is fitted that would show motion.
         """
         size_mv, evidence = findings.amplitude_mv, self._evidence
         standing = self._before.advice if self._before.hands_off else ""
@@ -214,8 +227,12 @@ class RhythmReader:
     def _judge_short_window(
         self, findings: Findings, newest: float, lower: float, upper: float
     ) -> None:
-        """One to three clean seconds may confirm what the evidence showed before them, and two or
-        three may rule a shock out."""
+        """Advise from 1 to 3 s of hands-off ECG.
+
+        Such a window confirms a shock if the evidence was above the upper threshold already, and
+        the window is too. A single second must be above it by `_MARGIN`. A window rules a shock out
+        only if it has 2 s or more, and is below the lower threshold by `_MARGIN`.
+        """
         clean_s, evidence = findings.hands_off_s, self._evidence
         if evidence.for_shock() > upper and newest > upper + (_MARGIN if clean_s == 1 else 0):
             findings.advice, findings.hands_off = "shock", True
@@ -226,6 +243,12 @@ class RhythmReader:
     def _judge_under_cpr(
         self, findings: Findings, newest: float, lower: float, upper: float
     ) -> "Iterator[None]":
+        """Advise under compressions, or when a short hands-off window has decided nothing.
+
+        `shock` needs the evidence above the upper threshold, and the window above the lower one.
+        `no_shock` needs equally strong evidence for QRS complexes, and the window below the upper
+        threshold. While the trace is under 0.1 mV, the evidence for asystole counts too.
+        """
         size_mv, evidence = findings.amplitude_mv, self._evidence
         if self._table:
             seen = yield from features.hands_off(self._unfiltered, WINDOW_S)
@@ -239,7 +262,7 @@ class RhythmReader:
 
 
 def model_hash() -> str:
-    """Of the model that a reader made now would have."""
+    """The hash of the model that a new `RhythmReader` would use."""
     return weights.HASH
 
 

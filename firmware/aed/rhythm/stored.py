@@ -1,4 +1,4 @@
-"""A network's items, read from a file as they are needed. That leaves a Pico 12 KB more heap."""
+"""A network's arrays, read from a file as they are needed. That leaves a Pico 12 KB more heap."""
 
 from aed.compat import TYPE_CHECKING, const
 

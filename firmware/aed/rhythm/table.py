@@ -1,6 +1,10 @@
 """The decision table of EP 2854627 B1, figures 7 and 8: `decision_rule = "table"`.
 
-Two consecutive windows are each classed by one network, unfiltered and filtered.
+1. One network classes two consecutive windows as shockable (S) or not (N), both with and without
+   the artifact filter.
+2. Those four classes select an entry of the table: arm (a), pause (p) or continue CPR (c).
+3. Arm and continue also need a filtered window whose class is reliable. Otherwise the advice is
+   `inconclusive`.
 """
 
 from aed.compat import TYPE_CHECKING, np
@@ -17,7 +21,8 @@ _VIGOUR_MIN_MV = 0.7
 
 class Table:
     def __init__(self) -> None:
-        # For each second: unfiltered log-odds, filtered log-odds, and whether that is vigorous.
+        # For each second: the unfiltered and the filtered log-odds, and whether the filtered window
+        # is large enough for VF.
         self._history: list[tuple[float, float, bool]] = []
 
     def advise(

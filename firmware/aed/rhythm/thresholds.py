@@ -1,7 +1,8 @@
 """The two thresholds of the shock index: set by the certainty, shifted by the analysis factors.
 
-The factors are those of US 2025/0256114, paragraphs 96 to 103. Everything here is in log-odds,
-where a shift means the same at every certainty.
+The upper threshold is `certainty_percent`, and the lower one is its complement. The factors are
+those of US 2025/0256114, paragraphs 96 to 103. Everything here is in log-odds, where a shift means
+the same at every certainty.
 """
 
 from math import log
@@ -51,6 +52,8 @@ class Thresholds:
         block, since_s = second.blocks[-1], findings.t_s - _RECENT_S
         pressing, manual = findings.compressions, findings.source == "manual"
         steady = len(self._indices) == _TREND_S
+        # Each row has a reason, whether it applies, and the shifts of the lower and upper
+        # threshold.
         factors = (
             # A child's heart can beat very fast and still fill. VF is read as in an adult.
             ("child", block.child, 0.0, _SHIFT_MAX if repeats else 0.0),

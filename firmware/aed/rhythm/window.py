@@ -9,7 +9,8 @@ WINDOW_S = const(4)
 
 class Window:
     def __init__(self) -> None:
-        # About as narrow as the narrowest pads, so that every amplifier gives much the same ECG.
+        # The band is about as narrow as that of the narrowest defibrillator pads, so that every
+        # amplifier gives much the same ECG.
         self._band = Cascade(highpass(1.1, ANALYSIS_HZ), lowpass(24, ANALYSIS_HZ))
         self._tail_mv = np.zeros(2)
         # For each second: the three rows of `rows`, and the peak-to-peak size.

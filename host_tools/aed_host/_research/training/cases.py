@@ -59,7 +59,7 @@ class Case:
 
 
 def cases(library: Library) -> Iterator[Case]:
-    """The same for every seed: what is drawn for a case follows from its name."""
+    """Every case. They are the same for every seed, since each draws from its own name."""
     for segment in library.segments:
         yield Case(LISTED, segment, library.clip(segment))
     for each in library.mixtures:
@@ -74,7 +74,7 @@ def cases(library: Library) -> Iterator[Case]:
 
 
 def mix(clean: Clip, artifact: Clip, snr_db: float | None = None) -> Clip:
-    """The sum at the input rate, with the artifact's references; with no ratio, as they are."""
+    """The sum at the input rate, with the artifact's references. With no SNR, nothing is scaled."""
     ecg_mv, artifact_mv = resampled(clean.ecg_mv, clean), resampled(artifact.ecg_mv, artifact)
     artifact_mv = artifact_mv - artifact_mv.mean()
     if snr_db is not None:

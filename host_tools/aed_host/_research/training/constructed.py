@@ -1,7 +1,8 @@
 """Cases for scoring, of shapes that training never draws.
 
-Training builds its beats from bells and from mitdb, and its waves from three harmonics. These are
-drawn with straight lines or half cosines, or are the beats of resting ECGs at other rates.
+Training builds its beats from bell curves and from mitdb, and its waves from three harmonics. These
+cases are drawn with straight lines or half cosines, or are the beats of resting ECGs at other
+rates.
 """
 
 from collections.abc import Callable

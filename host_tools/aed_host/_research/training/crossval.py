@@ -1,4 +1,4 @@
-"""Every case through a fresh analysis whose networks never saw its patient."""
+"""Scores every case with a fresh analysis, whose networks were fitted without its patient."""
 
 from dataclasses import dataclass, replace
 from itertools import compress

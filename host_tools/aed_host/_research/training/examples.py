@@ -23,7 +23,8 @@ _TREMBLING = ("sinus", "other", "tachycardia", "wide", "child", "narrow beat", "
 class _Recipe(NamedTuple):
     rhythm: str
     shockable: bool
-    low: float  # the slowest and fastest replay or, from 20 up, the rate a minute to be reached
+    # The range of replay speeds. Values from 20 up are instead the rate a minute to be reached.
+    low: float
     high: float
     hands_off: float  # its share of the clips
     during_cpr: float
@@ -62,7 +63,7 @@ _RECIPES = tuple(
             130,
             0.5,
             3,
-        ),  # the filter takes much of a rhythm near the strokes'
+        ),  # the filter removes much of a rhythm near the rate of the compressions
         ("narrow beat", False, 130, 320, 4, 2),
         ("ectopic beat", False, 50, 120, 3, 1.5),
         ("aberrant beat", False, 110, 175, 3.5, 1.5),  # atrial fibrillation with a bundle blocked
@@ -102,7 +103,7 @@ class Example:
     noise: Clip | None = None
     artifact: Clip | None = None  # recorded; None draws a synthetic one
     pure_artifact: bool = False  # made from a stretch that the mixtures are made from
-    unfelt: bool = False  # as rendered, it has compressions and no reference channel
+    unfelt: bool = False  # the rendered clip has compressions, but no reference channel
 
     @property
     def flat(self) -> bool:

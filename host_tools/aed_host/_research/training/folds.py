@@ -29,7 +29,7 @@ class Folds:
 
 
 def deal(library: Library, count: int) -> dict[str, int]:
-    """Patients dealt round the folds, largest first, so that each fold has its share of VF."""
+    """The fold of each patient. Those with most VF are dealt first, so each fold gets its share."""
     cases = library.segments + [mixture.clean for mixture in library.mixtures]
     sizes = Counter(dict.fromkeys((case.patient for case in cases), 0))
     sizes.update(each.patient for each in library.segments if each.rhythm in SHOCKABLE)
@@ -38,7 +38,7 @@ def deal(library: Library, count: int) -> dict[str, int]:
 
 
 def fitted(training: windows.TrainingSet, fold_of: dict[str, int], seed: int) -> Folds:
-    """None of these has trained on any stretch of artifact that the mixtures are made from."""
+    """Fit each fold's networks, leaving out the artifact that the scored mixtures are made from."""
     home = np.array([fold_of.get(example.patient, -1) for example in training.examples])
     apart = np.array([not example.pure_artifact for example in training.examples])
     jobs = [(training, seed, apart & (home != fold)) for fold in sorted(set(fold_of.values()))]
@@ -51,7 +51,7 @@ def as_is(library: Library, count: int) -> Folds:
 
 
 def obtain(library: Library, count: int, seed: int, clips: int, kept: Path | None) -> Folds:
-    """From the folder `kept` if they are there and not stale; otherwise fitted, and left there."""
+    """Load the folds from the folder `kept` if they are current; otherwise fit and save them."""
     fold_of = deal(library, count)
     path = kept and kept / f"folds-{count}-seed-{seed}-clips-{clips}.json"
     made_from = fingerprint.take(library)

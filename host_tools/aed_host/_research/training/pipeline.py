@@ -1,4 +1,4 @@
-"""Clips through the firmware's analysis, on every core."""
+"""Plays clips through the firmware's analysis, on every core."""
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -29,9 +29,10 @@ class _Undecided(Network):
 def play(
     clip: Clip, settings: Settings | None = None, networks: Networks | None = None
 ) -> Iterator[tuple[Findings, RhythmReader]]:
-    """Each second from a fresh analysis with these networks.
+    """The findings of each second, from a fresh analysis with these networks.
 
-    With none it stays undecided: a training set owes nothing to the weights that it will replace.
+    With no networks every score is zero, so that a training set does not depend on the weights that
+    it will replace.
     """
     recording = Recording.from_arrays(clip.ecg_mv, clip.rate_hz, **clip.references)
     analyzer = Analyzer(settings or Settings(), recording.sensors)

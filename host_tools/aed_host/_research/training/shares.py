@@ -4,12 +4,12 @@ from typing import Any
 
 from aed_host._scoring.intervals import interval
 
-SYNTHETIC = "synthetic/"  # so begins the name of a patient whose ECG is generated
+SYNTHETIC = "synthetic/"  # the prefix of a patient whose ECG is generated
 FOOTNOTE = "[N]: so many of these cases are synthetic, with a generated ECG from no patient."
 
 
 def share(cases: list[tuple[str, bool]]) -> dict[str, Any]:
-    """Of (patient, counted) pairs."""
+    """The share of (patient, counted) pairs that are counted."""
     count = sum(counted for _, counted in cases)
     return {
         "count": count,
