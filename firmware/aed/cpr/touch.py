@@ -45,8 +45,9 @@ _FAINTEST_OHM = 0.025
 # Once strokes have been measured on this chest, a wave under this share of their mean is ignored.
 _STROKE_SHARE = 0.3
 _LARGEST_OHM = 0.4
-# Faint strokes are hardly above the noise, so it takes more than this many recent blocks of them.
-# A block at twice the noise counts twice.
+# Faint strokes are hardly above the noise, so it takes more than this many recent blocks of them. A
+# block at twice the noise counts twice. A longer memory would catch some fainter strokes, but would
+# let a gasp block a shock for longer.
 _FAINT_BLOCKS = 1.3
 _LONGEST_MS = const(60_000)
 # The tests for slow waves in the impedance look this far back, so they go on finding a wave as it

@@ -149,7 +149,7 @@ class RhythmReader:
             second, findings, self._slope_mv, self._bounds.repeats
         )
         if self.bound:
-            if flat or newest > lower:
+            if flat or newest > lower:  # a QRS bound is named only if it overruled the network
                 findings.reasons += (self.bound,)
             # As compressions stop, the step in the window can pass for beats. So until the window
             # is clean, a QRS bound forbids a shock but cannot by itself give `no_shock`.
