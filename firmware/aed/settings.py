@@ -22,7 +22,7 @@ class SettingsError(ValueError):
 
 
 class Settings:
-    """The defaults below, overridden by the given values. docs/operation.md explains each."""
+    """The defaults below, overridden by the given values. docs/settings.md explains each."""
 
     mode = "semi_automatic"
     conventional = False

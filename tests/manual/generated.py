@@ -3,11 +3,13 @@
 from pathlib import Path
 
 from figures import blocks
-from tests.manual import states
+from tests.manual import reference, states
 
 DOCS = Path(__file__).parents[2] / "docs"
 BLOCKS = (
     # page            block              what writes it
+    ("settings.md",   "settings",        reference.settings),
+    ("commands.md",   "commands",        reference.commands),
     ("protocol.md",   "rescue-diagram",  states.rescue_diagram),
     ("readiness.md",  "standby-diagram", states.standby_diagram),
 )  # fmt: skip

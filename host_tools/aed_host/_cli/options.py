@@ -5,36 +5,60 @@ from typing import Annotated
 
 import typer
 
-RECORDING_HELP = "WFDB, EDF, BDF, a table, .mat, .npy, a defibrillator's export, or a log."
+RECORDING_HELP = (
+    "A recording: WFDB, EDF, BDF, a table, .mat, .npy, a defibrillator's export or a device's log."
+)
 DATA_HELP = "A folder of recordings with segments.csv, as `aed data` makes."
 CLIPS = 16_000
 
 Rate = Annotated[
     float | None,
-    typer.Option("--rate", metavar="HZ", help="The sample rate, whatever the file says."),
+    typer.Option(
+        "--rate",
+        metavar="HZ",
+        help="The sample rate. It overrides the file's. A file that records shocks or "
+        "compressions refuses another rate.",
+    ),
 ]
 Lead = Annotated[
     str | None,
-    typer.Option("--lead", metavar="NAME", help="The channel to analyse: a name, or 1, 2, ..."),
+    typer.Option(
+        "--lead",
+        metavar="NAME",
+        help="The ECG channel, by name or by number from 1. Times and counters have no number.",
+    ),
 ]
 Units = Annotated[
     str | None,
-    typer.Option("--units", metavar="UNIT", help="V, mV or uV, where the file does not tell."),
+    typer.Option("--units", metavar="UNIT", help="V, mV or uV, if the file does not say."),
 ]
 Gain = Annotated[
     float | None,
-    typer.Option("--gain", metavar="COUNTS", help="Counts per mV, whatever the file says."),
+    typer.Option(
+        "--gain",
+        metavar="COUNTS",
+        help="Stored counts per mV. It overrides the file's scale: give 0.001 for volts that are "
+        "labelled mV.",
+    ),
 ]
 SettingsFile = Annotated[
     Path | None, typer.Option("--settings", metavar="FILE", help="A JSON file of settings.")
 ]
 Overrides = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Change one setting; may be repeated."),
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change one setting; may be repeated. aed settings lists them.",
+    ),
 ]
 Likelihood = Annotated[
     Path | None,
-    typer.Option("--likelihood", metavar="FILE", help="A curve from aed train --outcomes."),
+    typer.Option(
+        "--likelihood",
+        metavar="FILE",
+        help="Your own curve for the likelihood of shock success, from aed train --outcomes.",
+    ),
 ]
 # A command passes it to `aed_host._cli.models.use_model` before it opens anything.
 Model = Annotated[
@@ -51,12 +75,14 @@ Language = Annotated[
     ),
 ]
 Force = Annotated[
-    bool, typer.Option("--force", help="Take the model without asking that it pass aed verify.")
+    bool, typer.Option("--force", help="Accept the model even if it would fail aed verify.")
 ]
 Port = Annotated[
     str | None,
     typer.Option(
-        "--port", metavar="PORT", help="Such as /dev/ttyACM0 or COM3; found if not given."
+        "--port",
+        metavar="PORT",
+        help="The board's port, such as /dev/ttyACM0 or COM3; found if not given.",
     ),
 ]
 Uf2 = Annotated[
@@ -64,7 +90,8 @@ Uf2 = Annotated[
     typer.Option(
         "--uf2",
         metavar="FILE",
-        help="MicroPython with ulab for either Pico; else AED_UF2 or the cache.",
+        help="The image of MicroPython with ulab, for a Pico or a Pico 2. The default is the "
+        "variable AED_UF2, or else ~/.cache/aed/RPI_PICO.uf2.",
     ),
 ]
 Seed = Annotated[
@@ -78,6 +105,6 @@ Clips = Annotated[
         min=100,
         max=200_000,
         metavar="N",
-        help="Altered clips drawn with hands off; twice as many are drawn under compressions.",
+        help="The number of hands-off training clips. Twice as many are made with compressions.",
     ),
 ]

@@ -23,8 +23,41 @@ def command(
 ) -> None:
     """Read the rhythm of recordings, second by second.
 
-    Each file goes through a fresh copy of the firmware's analysis. One that cannot be read is
-    reported, and the rest are still analysed. A folder stands for the recordings in it.
+    Each file goes through a fresh copy of the firmware's analysis, and a device's log is replayed
+    with its own settings. A folder stands for the recordings in it. A file that cannot be read is
+    reported, and the rest are still analysed.
+
+    \b
+    --json prints these keys for each second from the first advice on.
+    An unknown value is null.
+      file, t             the argument, and the seconds of signal so far
+      advice              shock, no_shock or inconclusive
+      decision            what the device acts on: arm, continue_cpr or
+                          pause_cpr
+      shock_index         a score from 0 to 1, which is not a probability
+      certainty           the index or 1 minus the index, whichever is larger
+      reasons             what shifted the thresholds or settled the advice
+      quality             good, settling, pads_off, saturated, recovering,
+                          motion, lost or interference
+      compressions, source, rate_cpm, depth_mm, released
+                          whether CPR goes on, by hand or machine, and how well
+      velocity_mm_s       the peak downward velocity of the chest
+      ventilations_per_min
+                          from the impedance, if enough breaths show in it
+      heart_rate_bpm, pulse_signs
+                          for an organised rhythm
+      amsa, median_hz     AMSA in mV*Hz and the median frequency, in any rhythm
+      running_amsa, amsa_trend
+                          a steadier AMSA, and its change in a minute
+      likelihood_percent  an estimate of shock success, from running_amsa
+      arrest_phase, outlook
+                          the phase of the arrest, and the treatment it suggests
+      collapse_min        the time since a collapse that was seen
+      collapse_range_min  the least and the most that this time can be
+      etco2_mmhg, spo2_percent, systolic_mmhg, diastolic_mmhg,
+      machine_battery_percent
+                          from a linked compression machine, in a log
+      notes               what was guessed or skipped in reading the file
 
     \b
     Examples:

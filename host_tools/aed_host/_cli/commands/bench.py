@@ -24,12 +24,17 @@ def command(
         str,
         typer.Option(
             metavar="NAME",
-            help="heaviest, large_artifact, hands_off, or a scenario's name or file.",
+            help="What to play: heaviest, large_artifact, hands_off, or a scenario's name or file.",
         ),
     ] = "heaviest",
     seconds: Annotated[
         int,
-        typer.Option(metavar="S", min=5, max=3600, help="From 120 on, heap growth is reported."),
+        typer.Option(
+            metavar="S",
+            min=5,
+            max=3600,
+            help="How long to play. Heap growth needs 120 or more.",
+        ),
     ] = 60,
     erase_ms: Annotated[
         int, typer.Option(metavar="MS", min=0, max=400, help="The emulated flash's erase time.")
@@ -37,7 +42,8 @@ def command(
     agreement: Annotated[
         Path | None,
         typer.Option(
-            metavar="DATA", help="Instead, compare chip and twin on this folder's segments."
+            metavar="DATA",
+            help="Instead, compare the emulated board's advice with the twin's on this data.",
         ),
     ] = None,
     impedance: Annotated[
@@ -49,7 +55,11 @@ def command(
     overrides: options.Overrides = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
-    """Measure load, heap and timing on an emulated Pico or Pico 2, or a connected board.
+    """Measure a board's processor load, memory and timing.
+
+    It also gives the time to the first shock. The board is an emulated Pico or Pico 2, whichever
+    the image is for, and any sensor or front end that --set names is wired to it. With --port a
+    real, flashed board is measured with therapy off, and the load includes that of the measuring.
 
     Example: aed bench --uf2 RPI_PICO.uf2 --json
     """

@@ -33,11 +33,11 @@ def command(
         bool, typer.Option("--json", help="Print only the last second, as one JSON object.")
     ] = False,
 ) -> None:
-    """Check the wiring of a flashed board. The power lines stay low.
+    """Check the wiring of a flashed board.
 
-    It lists the self-tests of standby and the parts, exercises the screen, lights, buzzer and
-    voice, and shows each input live. The exit status is 1 if anything looks miswired at the end,
-    or if the latest self-test has failed.
+    It shows the history of self-tests and the parts that it finds. It then tries the screen,
+    lights, buzzer and voice, and shows each input live. The lines to the power stage stay low. The
+    exit status is 1 if anything looks miswired at the end, or if the latest self-test has failed.
 
     \b
     Examples:

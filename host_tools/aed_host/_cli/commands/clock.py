@@ -13,9 +13,10 @@ def command(
         bool, typer.Option("--set", help="Set it to this computer's time first.")
     ] = False,
 ) -> None:
-    """Show or set a board's DS3231 clock, which dates its logs and self-tests in UTC.
+    """Show or set a board's clock.
 
-    The device stops meanwhile, and restarts afterwards.
+    The clock is a DS3231, which dates the logs and self-tests in UTC. The device stops meanwhile,
+    and restarts afterwards.
 
     Example: aed flash --set real_time_clock=true && aed clock --set
     """

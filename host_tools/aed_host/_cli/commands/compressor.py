@@ -10,7 +10,7 @@ def command(
     port: Annotated[str, typer.Option(help="The serial port that is wired to the AED's link.")],
     start: Annotated[bool, typer.Option("--start", help="Start compressing at once.")] = False,
     pair: Annotated[bool, typer.Option("--pair", help="Press the pair button at once.")] = False,
-    kind: Annotated[str, typer.Option(help="What to report as: piston or band.")] = "piston",
+    kind: Annotated[str, typer.Option(help="The kind of machine: piston or band.")] = "piston",
     rate_cpm: Annotated[float, typer.Option(help="Compressions a minute, 80 to 120.")] = 100,
     depth_mm: Annotated[int, typer.Option(help="Their depth, 30 to 60.")] = 52,
     etco2_mmhg: Annotated[
@@ -24,14 +24,16 @@ def command(
         int | None, typer.Option(min=0, max=100, help="An SpO2 reading to report.")
     ] = None,
     systolic_mmhg: Annotated[
-        int | None, typer.Option(min=0, max=254, help="A blood pressure to report.")
+        int | None, typer.Option(min=0, max=254, help="A systolic pressure to report.")
     ] = None,
-    diastolic_mmhg: Annotated[int | None, typer.Option(min=0, max=254, help="The same.")] = None,
+    diastolic_mmhg: Annotated[
+        int | None, typer.Option(min=0, max=254, help="A diastolic pressure to report.")
+    ] = None,
 ) -> None:
-    """Be the reference compression device on a serial port.
+    """Act as a chest compression machine on a serial port.
 
     It speaks the link's protocol and moves nothing. While it runs, type pair, start, stop or quit
-    and then Enter. To pair, also hold the AED's select button for 2 s, within 30 s; the key is
+    and then Enter. To pair, also hold the AED's select button for 2 s, within 30 s. The key is
     remembered.
 
     \b

@@ -10,13 +10,13 @@ _GITHUB = "https://raw.githubusercontent.com"
 
 
 def command(
-    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Made if it is not there.")],
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where the recordings go.")],
     everything: Annotated[
         bool, typer.Option("--all", help="Also fetch the records that were held out of training.")
     ] = False,
     only: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME", help="One folder, such as cudb or cpr; may be repeated."),
+        typer.Option(metavar="NAME", help="Fetch only this set, such as cudb; may be repeated."),
     ] = None,
     server: Annotated[
         str, typer.Option(metavar="URL", help="PhysioNet, or a mirror of it.")
@@ -26,21 +26,30 @@ def command(
     ] = False,
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="In place of FOLDER/segments.csv."),
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Write the list of cases here, in place of FOLDER/segments.csv.",
+        ),
     ] = None,
     github: Annotated[
         str | None,
         typer.Option(metavar="URL", help="GitHub's raw files, or a mirror of them."),
     ] = None,
     timeout: Annotated[
-        float, typer.Option(metavar="S", min=0.1, max=3600, help="How long a server may be silent.")
+        float,
+        typer.Option(
+            metavar="S", min=0.1, max=3600, help="Give up on a server that is silent for so long."
+        ),
     ] = 30,
 ) -> None:
-    """Build the folder of recordings and cases that aed train and aed evaluate read.
+    """Download the recordings for training and evaluation.
 
-    It fetches the records behind the published figures from PhysioNet and GitHub, some 400 MB, and
-    checks each against its checksum. Run again, it goes on where it stopped. With --server alone,
-    only that server is asked. The recordings keep their own licences: see docs/data.md.
+    It fetches the records behind the published figures from PhysioNet and GitHub, some 400 MB,
+    checks each against its checksum, and lists their cases. If it is run again, it goes on where it
+    stopped. With --server alone, only that server is asked. The recordings keep their own licences:
+    see docs/data.md.
 
     \b
     Examples:

@@ -31,16 +31,18 @@ def command(
         typer.Option("--pair", help="Wire it to an emulated patient board, for aed rig."),
     ] = False,
     seconds: Annotated[
-        float | None, typer.Option(metavar="S", min=0.1, help="Stop after so long on its clock.")
+        float | None,
+        typer.Option(metavar="S", min=0.1, help="Stop after so many of the board's seconds."),
     ] = None,
     settings: options.SettingsFile = None,
     overrides: options.Overrides = None,
     language: options.Language = None,
 ) -> None:
-    """Run an emulated Pico or Pico 2, wired into a scenario, until Ctrl-C.
+    """Run an emulated board with a simulated patient.
 
-    The first line is its port, which mpremote and every command with --port accept. With --pair
-    the second line is the patient board's. It runs several times slower than a real board.
+    It runs until Ctrl-C, several times slower than a real board. The first line that it prints is
+    its port, which mpremote and every command with --port accept. With --pair the second line is
+    the port of the patient board.
 
     \b
     Examples:

@@ -22,13 +22,19 @@ def command(
         bool, typer.Option("--json", help="Print the figures as one JSON object.")
     ] = False,
     folds: Annotated[
-        int, typer.Option("--folds", min=2, max=50, metavar="N", help="Groups of patients.")
+        int, typer.Option("--folds", min=2, max=50, metavar="N", help="The number of folds.")
     ] = 10,
     seed: options.Seed = 0,
     clips: options.Clips = options.CLIPS,
     seeds: Annotated[
         int,
-        typer.Option("--seeds", min=1, max=20, metavar="N", help="Train N times, for the spread."),
+        typer.Option(
+            "--seeds",
+            min=1,
+            max=20,
+            metavar="N",
+            help="Train N times, to show the spread between seeds.",
+        ),
     ] = 1,
     rescues: Annotated[
         bool, typer.Option("--rescues", help="Score whole rescues in place of single cases.")
@@ -40,7 +46,7 @@ def command(
     plot: Annotated[
         Path | None,
         typer.Option(
-            "--plot", metavar="FILE", help=f"For the time to shock; {_PLOT} if not given."
+            "--plot", metavar="FILE", help=f"Where to plot the time to shock; {_PLOT} if not given."
         ),
     ] = None,
     keep: Annotated[
@@ -60,13 +66,16 @@ def command(
     ] = False,
     model: options.Model = None,
 ) -> None:
-    """Cross-validate by patient: the rhythm analysis on single cases, or the device in rescues.
+    """Cross-validate the shock advice by patient.
 
-    Networks are fitted anew for each fold, as `aed train` fits them; the firmware's weights are
-    neither used nor changed. Each case goes alone through a fresh copy of the analysis. With
-    --rescues each patient goes through the whole device, in the default and the conventional mode.
-    On two cores the fitting takes about 25 minutes a seed, the cases 5, and the rescues 20. With
-    --model nothing is fitted, and that model is scored.
+    The networks are fitted anew for each fold, as aed train fits them, so the firmware's own
+    weights are neither used nor changed. With --as-is or --model nothing is fitted, and that model
+    is scored.
+
+    By default it scores single cases, each through a fresh analysis: hands off, paced, hard
+    rhythms, whole Holter records, and under compression artifact. With --rescues each patient goes
+    through the whole device, in the default and the conventional mode. On two cores the fitting
+    takes about 25 minutes a seed, the cases 5 minutes, and the rescues 20.
 
     \b
     Examples:

@@ -12,17 +12,24 @@ def command(
     file: Annotated[str, typer.Argument(metavar="FILE", help=options.RECORDING_HELP)],
     output: Annotated[
         Path,
-        typer.Option("--output", "-o", metavar="OUT", help=".csv, .tsv, .edf, or .hea for WFDB."),
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="OUT",
+            help="The file to write: .csv, .tsv, .edf, or .hea for WFDB.",
+        ),
     ],
     rate: options.Rate = None,
     lead: options.Lead = None,
     units: options.Units = None,
     gain: options.Gain = None,
 ) -> None:
-    """Write a device's log, or any recording, as WFDB, EDF+ or CSV.
+    """Convert a log or recording to WFDB, EDF+ or CSV.
 
-    Every channel is written, at 250 Hz. Prompts, buttons, shocks, each change of advice and each
-    compression become annotations, or a last column in CSV.
+    Every channel is written at 250 Hz, and twelve leads also give the derived VX, VY and VZ.
+    Prompts, buttons, shocks, changes of advice, compressions and time with the pads off become
+    annotations, or the column events in CSV. The other commands read the shocks, compressions and
+    pads-off time back. The state of the link is left out, so only the log itself replays exactly.
 
     \b
     Examples:

@@ -12,7 +12,12 @@ def command(
     file: Annotated[str, typer.Argument(metavar="FILE", help=options.RECORDING_HELP)],
     output: Annotated[
         Path,
-        typer.Option("--output", "-o", metavar="OUT", help=".csv, .tsv, .edf, or .hea for WFDB."),
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="OUT",
+            help="The file to write: .csv, .tsv, .edf, or .hea for WFDB.",
+        ),
     ],
     rate: options.Rate = None,
     lead: options.Lead = None,
@@ -22,11 +27,13 @@ def command(
     gain: options.Gain = None,
     model: options.Model = None,
 ) -> None:
-    """Write a recording's ECG with the compression artifact taken out.
+    """Remove the compression artifact from a recording's ECG.
 
-    This is the lead as the rhythm analysis sees it: at 125 Hz, free of drift and mains, and
+    It writes each lead as the rhythm analysis sees it: at 125 Hz, free of drift and mains, and
     otherwise untouched while hands are off. The lead before filtering is written beside it, and
-    each start and stop of compressions is marked. A last part of a second is left out.
+    each start and stop of compressions is marked. A last part of a second is left out. Without a
+    motion sensor or the impedance, only large and smooth artifact is found. The result does not
+    depend on --model.
 
     \b
     Examples:

@@ -20,13 +20,17 @@ def command(
     overrides: options.Overrides = None,
     likelihood: options.Likelihood = None,
     ecg: Annotated[
-        str | None, typer.Option(metavar="RECORD", help="A recording to play in bench mode.")
+        str | None,
+        typer.Option(
+            metavar="RECORD",
+            help="Upload this recording and play it in bench mode, until --set bench_ecg=off.",
+        ),
     ] = None,
     ecg_start: Annotated[
         int, typer.Option(metavar="S", min=0, help="Where in the recording to start.")
     ] = 0,
     ecg_seconds: Annotated[
-        int, typer.Option(metavar="S", min=1, max=3600, help="At most this much of it.")
+        int, typer.Option(metavar="S", min=1, max=3600, help="Upload at most this much of it.")
     ] = 300,
     rate: options.Rate = None,
     lead: options.Lead = None,
@@ -36,14 +40,19 @@ def command(
     force: options.Force = False,
     language: options.Language = None,
 ) -> None:
-    """Put the firmware on a board over USB, and start it.
+    """Put the firmware on a board over USB.
 
-    Only what has changed is copied, and each file is verified. Settings, the language, the pairing
-    key and logs stay: --set changes single settings, and --settings replaces them all. If the
-    upload is interrupted the board stays safe; run the command again.
+    It checks the board and its MicroPython and ulab, and names the image to install if they do not
+    fit. It refuses settings for which the board has too little memory. It then copies what has
+    changed, verifies each file, and restarts the board. If the upload is interrupted, the board
+    holds its outputs low: run the command again.
 
-    A --model must first pass aed verify. It is a part of the firmware, so a later aed flash without
-    it puts the installed model back, and says so.
+    The settings, the language, the pairing key and the logs stay on the board. --set changes single
+    settings, and --settings replaces them all, the language included. Another project's main.py and
+    boot.py are kept as .old files.
+
+    A --model must pass aed verify, and its layers may be no larger than the installed model's. A
+    later aed flash without --model puts the installed model back, and says so.
 
     \b
     Examples:

@@ -24,7 +24,7 @@ def command(
         Path | None, typer.Argument(help="The data folder; without it, simulated figures only.")
     ] = None,
     plot: Annotated[
-        Path | None, typer.Option(metavar="FILE.png", help="Also draw the topic's figure.")
+        Path | None, typer.Option(metavar="FILE.png", help="Also draw the topic's plot.")
     ] = None,
     model: options.Model = None,
 ) -> None:

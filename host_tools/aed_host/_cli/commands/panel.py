@@ -10,7 +10,14 @@ from aed_host._cli import options
 
 def command(
     port: Annotated[
-        int, typer.Option("--port", min=0, max=65535, help="0 takes any that is free.")
+        int,
+        typer.Option(
+            "--port",
+            metavar="N",
+            min=0,
+            max=65535,
+            help="The page's TCP port; 0 takes any that is free.",
+        ),
     ] = 0,
     browser: Annotated[bool, typer.Option(help="Open the page in the default browser.")] = True,
     settings: options.SettingsFile = None,
@@ -30,9 +37,9 @@ def command(
 ) -> None:
     """Try the device in a browser, or teach with it.
 
-    The page shows the screen, lights and voice of the firmware running on the twin. You pick a
-    case, or choose the rhythm and the CPR yourself. A learner can work the buttons in a window
-    that shows only the device, and each rescue has a report. Only this computer can reach it.
+    The page shows the screen, lights and voice of the firmware on a simulated board. You pick a
+    case, or choose the rhythm and the CPR yourself. A learner can work the buttons in a window that
+    shows only the device, and each rescue has a report. Only this computer can reach the page.
 
     \b
     Examples:

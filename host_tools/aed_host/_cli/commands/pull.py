@@ -15,9 +15,10 @@ def command(
         bool, typer.Option("--delete", help="Remove each log from the board once it is verified.")
     ] = False,
 ) -> None:
-    """Copy the incident logs off a board, and show its self-tests.
+    """Copy the logs and self-test history off a board.
 
-    The device stops meanwhile, and restarts afterwards. No file in the folder is overwritten.
+    Each copy is verified, and no file in the folder is overwritten. The device stops meanwhile, and
+    restarts afterwards.
 
     Example: aed pull logs --delete
     """

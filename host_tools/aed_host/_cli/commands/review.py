@@ -47,15 +47,16 @@ def command(
     ] = None,
     model: options.Model = None,
 ) -> None:
-    """Write a rescue or a recording as one web page that works offline.
+    """Write reports and tables of CPR quality from recordings.
 
-    It shows the raw and filtered ECG, the advice and its reasons, shocks, pauses, CO2 and a CPR
-    report card. A log shows what the device found, unless other settings are given. Wrong marks
-    can be corrected on the page.
+    A report is one web page that works offline. It shows the raw and filtered ECG, the advice and
+    its reasons, shocks, pauses, CO2 and a CPR report card. A device's log shows what the device
+    found, unless other settings are given. You can correct the findings on the page with marks.
 
-    Given several cases, or a folder to write into, it writes a page for each, a page that lists
-    them, and the tables cases.csv, shocks.csv, pauses.csv and minutes.csv. A file that cannot be
-    read gets a row that says why.
+    Given several cases, or a folder to write into, it writes a report for each, a page that lists
+    them, and the tables cases.csv, shocks.csv, pauses.csv and minutes.csv. With -o NAME.html these
+    are called NAME.csv, NAME-shocks.csv and so on. A file that cannot be read gets a row that says
+    why. docs/review.md explains the marks and the columns.
 
     \b
     Examples:

@@ -30,10 +30,12 @@ def command(
         Path, typer.Option("-o", "--output", metavar="FILE.html", help="The page of results.")
     ] = Path("rig.html"),
     port: Annotated[
-        str | None, typer.Option("--port", metavar="PORT", help="The device's; found if not given.")
+        str | None,
+        typer.Option("--port", metavar="PORT", help="The AED board's port; found if not given."),
     ] = None,
     patient_port: Annotated[
-        str | None, typer.Option(metavar="PORT", help="The patient board's; found if not given.")
+        str | None,
+        typer.Option(metavar="PORT", help="The patient board's port; found if not given."),
     ] = None,
     each: Annotated[
         int | None,
@@ -41,14 +43,15 @@ def command(
             "--signals",
             metavar="N",
             min=0,
-            help="From each row of aed verify, at 14 s each: 1, or 0 if scenarios are named.",
+            help="How many test signals to play from each row of aed verify, at 14 s each. The "
+            "default is 1, or 0 if scenarios are named.",
         ),
     ] = None,
     only: Annotated[
-        str, typer.Option(metavar="WORDS", help="Play only signals, of the rows with these words.")
+        str, typer.Option(metavar="WORDS", help="Play only the signals of rows with these words.")
     ] = "",
     duration: Annotated[
-        float | None, typer.Option(metavar="S", min=1, max=3600, help="Of each scenario.")
+        float | None, typer.Option(metavar="S", min=1, max=3600, help="Seconds for each scenario.")
     ] = None,
     set_up: Annotated[
         bool, typer.Option("--set-up", help="Only check the wires, calibrate and flash.")
@@ -57,11 +60,12 @@ def command(
     overrides: options.Overrides = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the results as JSON.")] = False,
 ) -> None:
-    """Test a board through its pins, with a second Pico as patient, power stage and analyser.
+    """Test a board, with a second Pico as its patient.
 
-    It checks the wiring, calibrates, flashes both boards, plays rescues and signals, and writes a
-    page with each result beside the twin's. It exits with 1 if any fails. The device keeps its own
-    settings and logs. `aed wiring pair` draws the wires.
+    The second Pico also acts as the power stage and the analyser. The command checks the wiring,
+    calibrates, flashes both boards, plays rescues and test signals, and writes a page with each
+    result beside the twin's. It exits with 1 if any fails. The device keeps its own settings and
+    logs. aed wiring pair draws the wires.
 
     \b
     Examples:

@@ -31,7 +31,12 @@ def command(
     ] = False,
     output: Annotated[
         Path | None,
-        typer.Option("-o", "--output", metavar="PAGE.html", help="Also draw each missed case."),
+        typer.Option(
+            "-o",
+            "--output",
+            metavar="PAGE.html",
+            help="Also write a page with the last 16 s of each missed case.",
+        ),
     ] = None,
     rate: options.Rate = None,
     lead: options.Lead = None,
@@ -41,11 +46,30 @@ def command(
     overrides: options.Overrides = None,
     model: options.Model = None,
 ) -> None:
-    """Score the shock advice against your own labels, in the AHA's table.
+    """Score the shock advice against your own labels.
 
-    Records are named from the folder of LABELS, and may be of any kind that aed analyze reads.
-    Classes have their usual names: VF, VT, NSR, PEA, asystole and so on. Each case goes alone
-    through a fresh analysis, and its last second counts.
+    It prints the AHA's table for the cases with hands off, and another for those under CPR. Records
+    are named from the folder of LABELS, and may be of any kind that aed analyze reads. Classes have
+    their usual names: VF, VT, NSR, PEA, asystole and so on. Each case goes alone through a fresh
+    analysis, and its last second counts. docs/scoring.md explains the figures.
+
+    \b
+    --json prints these keys. Shares run from 0 to 1, or are null with no case.
+      sensitivity, specificity, positive_predictive_value,
+      negative_predictive_value
+                     over all cases, with hands off and under CPR together
+      misses         each missed case: record, start_s, end_s, class, advice,
+                     shock_index, reasons, cpr, synthetic and trained_on
+      hands_off, during_cpr
+                     the two tables; each share in them has count, of, share,
+                     lower_bound, interval, patients and synthetic
+      firmware       with --predictions, the keys above are the predictions',
+                     and this has the same keys for the firmware
+      cases, patients, synthetic, trained_on
+                     counts
+      scored         firmware or predictions
+      model, notes   the model's hash, and what was assumed
+      version        1
 
     \b
     Examples:

@@ -23,12 +23,12 @@ def command(
     duration: Annotated[
         float | None, typer.Option(metavar="S", min=1, max=86_400, help="Seconds to run for.")
     ] = None,
-    seed: Annotated[int | None, typer.Option(min=0, help="Another patient and rescuer.")] = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", min=0, help="Draws another patient and rescuer.")
+    ] = None,
     settings: options.SettingsFile = None,
     overrides: options.Overrides = None,
-    likelihood: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A curve from aed train --outcomes.")
-    ] = None,
+    likelihood: options.Likelihood = None,
     log: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save the device's incident log.")
     ] = None,
@@ -36,13 +36,16 @@ def command(
         bool, typer.Option("--compare", help="Also play it with the conventional setting.")
     ] = False,
     as_json: Annotated[
-        bool, typer.Option("--json", help="One JSON object an event, then a summary.")
+        bool, typer.Option("--json", help="Print each event as JSON, then a summary.")
     ] = False,
     list_all: Annotated[bool, typer.Option("--list", help="Name the built-in scenarios.")] = False,
     model: options.Model = None,
     language: options.Language = None,
 ) -> None:
-    """Play a rescue on the simulated board, and print what is heard and done.
+    """Play a rescue on the twin, the simulated board.
+
+    It prints what the rescuer hears and what the device does. A recording in place of a scenario is
+    played as the patient's ECG, with no CPR. docs/scenarios.md says how to write a scenario.
 
     Example: aed simulate rescue --compare --log rescue.aedlog
     """

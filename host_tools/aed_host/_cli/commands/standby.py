@@ -37,12 +37,13 @@ def command(
     settings: options.SettingsFile = None,
     overrides: options.Overrides = None,
     as_json: Annotated[
-        bool, typer.Option("--json", help="One JSON object an event, then the history.")
+        bool, typer.Option("--json", help="Print each event as JSON, then the history.")
     ] = False,
 ) -> None:
-    """Leave the simulated device on a shelf, and print its self-tests day by day.
+    """Simulate days of standby and their self-tests.
 
-    It has a clock, unless real_time_clock is set to false.
+    The first half hour and each self-test are played whole. Between tests, only one second in six
+    hours is played. The simulated device has a clock, unless real_time_clock is set to false.
 
     \b
     Examples:

@@ -24,8 +24,7 @@ def command(
         typer.Option(
             "--outcomes",
             metavar="TABLE",
-            help="Refit the likelihood of success instead, from a CSV table with the columns "
-            "record, shock_s and success.",
+            help="Refit the likelihood of success instead, from this table of shocks.",
         ),
     ] = None,
     install: Annotated[
@@ -34,10 +33,27 @@ def command(
     ] = None,
     force: options.Force = False,
 ) -> None:
-    """Fit a rhythm model, and write it to a file or install it in the firmware.
+    """Fit a rhythm model, or the likelihood of shock success.
 
-    The features come from the firmware's own analysis. It takes 20 minutes on two cores. With no
-    -o the model is installed if it passes aed verify, and the earlier one is kept.
+    A rhythm model is fitted on the features of the firmware's own analysis, which takes 20 minutes
+    on two cores. It is written as JSON, or as the firmware's module rhythm/weights.py if the name
+    ends in .py. With no -o it is installed, if it passes aed verify. The earlier model and the new
+    one are both kept in ~/.local/share/aed/models/.
+
+    --outcomes refits the likelihood of success on your own shocks. It prints the AUC and the
+    calibration, cross-validated by patient, and writes likelihood.json for --likelihood. It needs
+    10 successes and 10 failures, each from 5 patients.
+
+    \b
+    The table of outcomes needs the first two of these columns:
+      record           a recording, named from the table's folder
+      success          1 or 0
+      shock_s          the time of the shock; by default the recording's end
+      patient          keeps a patient's shocks in one fold; by default the record
+      impedance_ohm    by default from the recording
+      earlier_success  by default from that record's earlier shocks
+      rate, lead, units, gain
+                       as the options of aed analyze
 
     \b
     Examples:

@@ -23,18 +23,22 @@ def command(
     ] = "",
     signals: Annotated[
         Path | None,
-        typer.Option(metavar="FOLDER", help="Also write each signal there, for a generator."),
+        typer.Option(metavar="FOLDER", help="Also save each signal, for a signal generator."),
     ] = None,
     kind: Annotated[
-        str, typer.Option("--format", metavar="KIND", help="Of those files: csv, edf or wfdb.")
+        str,
+        typer.Option(
+            "--format", metavar="KIND", help="The format for --signals: csv, edf or wfdb."
+        ),
     ] = "csv",
     settings: options.SettingsFile = None,
     overrides: options.Overrides = None,
     model: options.Model = None,
 ) -> None:
-    """Run the bench test: sweeps of made-up rhythms, and shocks into test loads.
+    """Run the bench test of shock advice and energy.
 
-    It needs no recordings and no board, and exits with 1 if any row fails. It is no certification.
+    It sweeps synthetic rhythms through the analysis, and shocks into simulated test loads. It needs
+    no recordings and no board, and exits with 1 if any row fails. It is not a certification.
 
     \b
     Examples:

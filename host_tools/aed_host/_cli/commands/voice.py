@@ -20,7 +20,9 @@ def command(
     ] = None,
     voice: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="One from `espeak-ng --voices`; else the language's."),
+        typer.Option(
+            metavar="NAME", help="A voice from espeak-ng --voices, in place of the language's own."
+        ),
     ] = None,
 ) -> None:
     """Write the spoken prompts for the sound module.
@@ -28,6 +30,10 @@ def command(
     They are spoken by espeak-ng, or taken from your recordings. The files go in a folder named 01,
     which belongs at the top of the module's FAT-formatted card. Beside it goes language.json, with
     the card's words and durations: copy that file to begin a language of your own.
+
+    Recordings may be WAV, FLAC, MP3, Ogg or AIFF. Name each by its prompt (stand_clear.wav) or its
+    track (011.wav). The screen's words come from a language.json among them, or else from
+    --language. To record only some prompts, write a card and replace those tracks in its folder 01.
 
     \b
     Examples:

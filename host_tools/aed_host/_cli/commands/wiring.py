@@ -20,7 +20,9 @@ def command(
         typer.Option("-o", "--output", metavar="FILE.svg", help="Also write the drawing."),
     ] = None,
 ) -> None:
-    """List the parts and the wires of a set-up, from the firmware's own pin maps.
+    """List and draw the parts and wires of a set-up.
+
+    The lists come from the firmware's own pin maps.
 
     Example: aed wiring pair -o pair.svg
     """
