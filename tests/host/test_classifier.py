@@ -9,7 +9,7 @@ import pytest
 import aed_host
 from aed_host._twin.ecg import synthesise
 
-MANUAL = Path(__file__).parents[2] / "docs" / "scoring.md"
+MANUAL = Path(__file__).parents[2] / "docs" / "api.md"
 VF = {"rhythm": "vf", "cpr": "none", "duration_s": 25}
 
 
@@ -18,9 +18,10 @@ def advice(rhythm, classifier):
     return aed_host.analyze(ecg_mv, rate=250, classifier=classifier)[-1]["advice"]
 
 
-def test_the_manuals_example_shocks_vf_and_spares_sinus(capsys):
-    (example,) = re.findall(r"```python\n(.*?)```", MANUAL.read_text("utf-8"), re.DOTALL)
-    exec(example, {})
+def test_the_manuals_examples_run_and_shock_vf_but_not_sinus(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    examples = re.findall(r"```python\n(.*?)```", MANUAL.read_text("utf-8"), re.DOTALL)
+    exec("\n".join(examples), {})
     assert capsys.readouterr().out.split() == ["vf", "1", "sinus", "0"]
 
 

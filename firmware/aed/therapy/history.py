@@ -1,6 +1,14 @@
-"""The results of the self-tests in standby, as docs/readiness.md specifies them.
+"""The results of the self-tests in standby.
 
-It answers for a failure being shown until a test of the same kind has passed, through a reset too.
+A failure is shown until a test of the same kind has passed, even after a reset. The board keeps the
+results in self_tests.json, which has a `version` and a list `tests`, oldest first. Each test has:
+
+    number            a count of all tests
+    kind              "daily" or "monthly"
+    result            "passed", "button_stuck" or the name of a fault
+    date              UTC in ISO 8601, or "" with no clock
+    battery_percent   the battery's charge as the test began
+    volts, charge_ms  the highest voltage, and how long the charge took
 """
 
 from aed.compat import TYPE_CHECKING, const
@@ -47,7 +55,11 @@ class History:
         self._store.save(STORE_NAME, {"version": VERSION, "tests": self.tests})
 
     def full_test_is_due(self) -> bool:
-        """Ask after a daily test. Those count the days, and a clock adds any that it was off."""
+        """Whether the last monthly test is 30 days old, has failed or is not on record.
+
+        Call this after a daily test. The daily tests count the days, and a clock adds those for
+        which the device was switched off.
+        """
         last, today = latest(self.tests, "monthly"), self.tests[-1]
         if not last or last["result"] != "passed":
             return True

@@ -1,7 +1,8 @@
-"""The states around a rescue: standby and its self-tests. In `awake` the rescue's own table runs.
+"""The states around a rescue: standby and its self-tests.
 
-In each step the first row that applies is taken. docs/readiness.md is drawn from this file. It
-answers for a patient coming before any test, and for a charge being asked for only in a test.
+In `awake` the rescue's own table runs. In each step the first row that applies is taken. A patient
+always comes before a test, and in standby a charge is asked for only in a test. A test that a
+patient cuts short is run again later. The diagram in docs/readiness.md is drawn from this file.
 """
 
 from aed.compat import TYPE_CHECKING, const

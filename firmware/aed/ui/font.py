@@ -1,6 +1,7 @@
 """Capitals, digits and a few icons, seven pixels high and up to five wide.
 
-Text is drawn as the SSD1306 stores it: a byte a column, with the top pixel in the lowest bit.
+The signs are ! % ' ( ) + , - . / : < = > and ?, and accents.py has the further letters. Text is
+drawn as the SSD1306 stores it: a byte a column, with the top pixel in the lowest bit.
 """
 
 from aed.compat import const

@@ -1,4 +1,4 @@
-"""The screen for a crew that takes over. It only ever borrows the screen from a period of CPR.
+"""The screen for a crew that takes over. It is shown only during a period of CPR.
 
 page 0      the time since the pads went on
 page 1      the first rhythm
@@ -27,7 +27,12 @@ _COLUMN = const(66)
 
 
 class Handover:
-    """Next shows it, and any button hides it. In manual mode it follows the menu's last item."""
+    """The next button shows the screen, and any button hides it.
+
+    In manual mode it follows the menu's last item. The first rhythm is the first that was read with
+    hands off, or under compressions if the first period had no pause. It is VF/VT, asystole,
+    organised, or "no VF/VT" for any other.
+    """
 
     def __init__(self, rescue: "Rescue", view: "View", language: "Language") -> None:
         self._rescue, self._view, self._language = rescue, view, language

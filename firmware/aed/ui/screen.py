@@ -151,7 +151,12 @@ def _clock(seconds: int) -> str:
 
 
 def _in_turn(view: "View", text: "Text") -> str:
-    """Two seconds in four: the next of the readings that there are."""
+    """For two seconds in four, the next of the readings that are known.
+
+    They are the peak compression velocity, the ventilation rate, a linked machine's readings, the
+    AMSA trend and the time since a collapse that was seen. Only manual mode shows a range for one
+    that was not seen.
+    """
     findings, vitals = view.findings, view.vitals
     if findings.t_s % 4 < 2 or (view.state != "cpr" and view.mode != "manual"):
         return ""

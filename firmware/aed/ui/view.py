@@ -73,7 +73,10 @@ class View:
 
 
 def _headline(protocol: "Protocol") -> str:
-    """The state's own call, or for a while the latest prompt, if it is true and may replace it."""
+    """The prompt to show: the latest one for 4 s, while it is true, and then the state's own call.
+
+    An open question or "Press shock" stays on the screen.
+    """
     speech, pads_call = protocol.speech, for_pads(protocol)
     if speech.question:
         return speech.question

@@ -1,7 +1,9 @@
 """Which prompt the sound module plays, and when.
 
-It answers for instructions being spoken in order and whole, unless they have ceased to be true,
-and for reporting each as started, and then as finished or failed.
+Instructions are spoken in order and whole. One is dropped or cut only when it has ceased to be
+true, as "Press the shock button" does at the shock. A notice such as "Battery low" gives way to an
+instruction and is repeated. Coaching is spoken at once or never. Each prompt is reported as
+started, and then as finished or failed.
 """
 
 from aed.compat import TYPE_CHECKING, const

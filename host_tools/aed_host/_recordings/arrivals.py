@@ -1,6 +1,7 @@
 """Times at which samples arrived, as over USB or radio: each is late, and often in a burst.
 
-A late sample is made up for by those after it, and a lost one never is.
+The rows are spaced evenly, at the stated rate or else at the rate fitted to the times. Signal
+counts as lost only where a counter skips, or where the times fall behind and never catch up.
 """
 
 import numpy as np

@@ -1,4 +1,8 @@
-"""The cases among the files and folders that a user names, each once."""
+"""The cases among the files and folders that a user names, each once.
+
+The files of one record or export are one case. In a folder, marks, labels, the review's own tables,
+documents, pictures and hidden files are skipped.
+"""
 
 import os
 import re

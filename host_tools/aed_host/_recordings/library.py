@@ -26,7 +26,8 @@ MISLABELLED = ("icu/a539l", "alarms/v146s")
 
 _SAME_PATIENT = {"mitdb/202": "mitdb/201"}
 _OHCA = "ohca/"  # clips whose names begin with the same six characters are one patient's
-# The 2015 challenge names no patients, but often cut alarms with near numbers from one recording.
+# The 2015 challenge names no patients, but often cut several alarms from one recording. So alarms
+# whose numbers lie within two of each other count as one patient.
 _ALARM = re.compile(r"(?:alarms|icu|icu_cpr)/[a-z](\d{3})[ls]")
 _NEAR_ALARMS = 2
 _REFERENCES = {"IMP": "impedance_ohm", "ACCEL": "accel_g"}

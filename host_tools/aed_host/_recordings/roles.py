@@ -1,6 +1,14 @@
-"""Which of a file's channels is the ECG, and in what unit: the one decision, for every format.
+"""Which of a file's channels is the ECG, and in what unit. One rule serves every format.
 
-A name beats a unit. Whatever is guessed, passed over or of an unlikely size gets a note.
+1. A channel that is named as an ECG lead comes first, whatever the units of the others. Of several,
+   the first is analysed. A further lead counts towards AMSA only if its name differs in nothing but
+   which lead it is: "ECG 2" counts beside "ECG 1", but "ECG_Clean" does not beside "ECG_Raw".
+2. A lead that has no samples, never changes or takes only two values is skipped.
+3. With no such name, the only channel in volts is taken, or in WFDB the first.
+4. A channel that is named as something else, such as "EEG" or "ECG Lead Off", needs --lead.
+
+Each guess and each skipped lead gets a note. So does an ECG that spans over 50 mV or under 0.01 mV,
+or looks like white noise, as judged from twelve stretches of 5 s.
 """
 
 from dataclasses import replace

@@ -1,4 +1,10 @@
-"""The small tables that users type, such as marks and labels, read as people save them."""
+"""The small tables that users type, such as marks and labels, read as people save them.
+
+A table may be text with any usual separator, decimal mark and encoding, or a workbook. A heading
+may be in any letter case, with spaces for underscores and its unit in brackets, so "Start (s)" and
+"start (ms)" both give start_s. Title rows, blank rows, further columns and lines that begin with #
+are skipped.
+"""
 
 import csv
 import difflib

@@ -1,4 +1,8 @@
-"""A line that stands exactly still is a loose lead or a stalled converter, and is not asystole."""
+"""A line that stands exactly still is a loose lead or a stalled converter, and is not asystole.
+
+The exception is a coarse converter, which creeps into or out of that value by a single step and
+seldom moves afterwards.
+"""
 
 import numpy as np
 

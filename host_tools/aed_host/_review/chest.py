@@ -1,4 +1,9 @@
-"""When the chest was compressed, when it was not, and when the recording cannot tell."""
+"""When the chest was compressed, when it was not, and when the recording cannot tell.
+
+A spell of compressions must keep a steady rhythm for 8 strokes or 6 s. A shorter one counts only in
+the midst of treatment. Time is unknown where the pads are off, the signal is lost or a log has
+dropped it. Without a motion sensor, a shock's blanking and unsteady motion are unknown too.
+"""
 
 from collections.abc import Sequence
 from enum import IntEnum

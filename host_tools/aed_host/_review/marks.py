@@ -1,4 +1,8 @@
-"""The user's corrections to a review, as docs/review.md specifies them."""
+"""The user's corrections to a review, as docs/review.md specifies them.
+
+A rhythm may also stand in a column `label`, with the kind `rhythm`. A file that is given with
+--marks replaces the marks files beside the recordings.
+"""
 
 import sys
 from collections.abc import Iterable, Mapping, Sequence

@@ -1,6 +1,34 @@
-"""The four tables of a review, as plain data. docs/review.md defines each column.
+"""The four tables of a review, as plain data.
 
-Columns may be added, but never changed. What the recording cannot tell is None.
+Columns may be added, but never changed. What the recording cannot tell is None. docs/review.md
+defines the main columns. The others are:
+
+    in cases and minutes
+      compressions        the number delivered
+      unknown_s           unknown time; in cases, that of the whole recording
+      circulation_s       the time with circulation
+      shocks              the number given
+
+    in cases
+      episode_unknown_s   the unknown time within the episode
+      depth_by            what measured the depth
+      long_pauses         the number of pauses over 10 s
+      shocks_advised      the shocks that this firmware advises too
+      *_shock_pause_s     the medians over the case's shocks
+      manual_*            manual CPR alone; a pause counts with the compressions before it
+      mechanical_*        the same for mechanical CPR
+
+    in shocks
+      source              "recorded", "user" or "suggested"
+      amsa                AMSA just before the shock
+      amsa_hands_off      whether that AMSA was measured with hands off
+      advised_for_s       how long this firmware had been advising the shock
+      succeeded           the firmware's verdict on the shock, as in docs/methods.md
+
+    in pauses
+      whole_s             the length of the whole pause, of which the row may be a part
+      advice_before       this firmware's decision under the compressions before the pause
+      advice              its advice in the pause
 """
 
 import csv

@@ -1,6 +1,8 @@
 """The figures of a scoring, as `aed score --json` prints them. Keys may be added, never changed.
 
-A shockable case is right only on `shock`, and any other is wrong only on `shock`.
+A shockable case is right only on `shock`, and any other is wrong only on `shock`. Synthetic cases
+count in the shares, but not towards the AHA's sample sizes. A share's 95% interval is never
+narrower than the exact interval of its cases.
 """
 
 from collections.abc import Callable, Iterator, Sequence

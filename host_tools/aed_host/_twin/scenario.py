@@ -23,7 +23,7 @@ _CPR = {"none", "manual", "piston", "band"}
 _TIME_S = (0, 86_400)
 _HEART_RATE_BPM = (20, 600)
 _IMPEDANCE_OHM = (5, 1000)
-# What the pads pick up besides the heart. Events may change each.
+# What the pads pick up besides the heart. An event may change any of these.
 PICKED_UP = {"tremor_mv": (0, 5), "tremor_hz": (2, 15), "tone_mv": (0, 8), "tone_hz": (1, 120)}
 _KEYS: dict[str, Any] = {
     "version": {1},
@@ -76,7 +76,7 @@ _ACTIONS: dict[str, Any] = {
     "press": set(BUTTONS),
     "hold": set(BUTTONS),
     "child_key": bool,
-    "battery": (0, 1),
+    "battery": (0, 1),  # from empty to full
     "cable": bool,
     "pair_machine": bool,
     "reset": bool,
@@ -88,46 +88,52 @@ _ACTIONS: dict[str, Any] = {
 
 @dataclass
 class Scenario:
-    """docs/operation.md explains each field."""
+    """A scenario's keys and their defaults. `_KEYS` has the ranges; see also docs/scenarios.md."""
 
     description: str = ""
     duration_s: float = 60
     seed: int = 1
     settings: Settings = field(default_factory=Settings)
+    # There are also "force_n", "switch" and "coil". With no sensor at all, therapy is disabled.
     sensors: list[str] = field(default_factory=lambda: ["impedance_ohm", "accel_g"])
-    loose_accelerometer: bool = False
-    pico_delays: bool = False
+    loose_accelerometer: bool = False  # it lies beside the patient, and shows only its noise
+    pico_delays: bool = False  # each step and each slice of analysis takes as long as on a Pico
 
     rhythm: str = "vf"
+    # For VF this is the dominant frequency times 60. None gives the rhythm's usual rate, which a
+    # rhythm that follows a shock always has.
     heart_rate_bpm: float | None = None
-    record: str = ""
-    vf_amplitude_mv: float | None = None
+    record: str = ""  # a recording to play in place of `rhythm`
+    vf_amplitude_mv: float | None = None  # peak to peak; None gives about 1 mV for "vf"
+    # The rhythm after each shock; the last one repeats. With "recording", the record plays on.
     after_shocks: list[str] = field(default_factory=lambda: ["sinus"])
     impedance_ohm: float = 80
     pads_at_s: float = 0
-    gasps_per_min: float = 0
-    vibration_g: float = 0
-    tremor_mv: float = 0
+    gasps_per_min: float = 0  # agonal breaths
+    vibration_g: float = 0  # an engine, as RMS in the accelerometer
+    tremor_mv: float = 0  # in the ECG, peak to peak
     tremor_hz: float = 6
-    tone_mv: float = 0
+    tone_mv: float = 0  # a steady tone in the ECG, from zero to its peak
     tone_hz: float = 16.7
 
     cpr: str = "manual"
-    cpr_at_start: bool = False
-    linked: bool = True
-    paired: bool = True
-    artifact_mv: float = 1.5
+    cpr_at_start: bool = False  # compressions are under way before the device asks for them
+    linked: bool = True  # a compression machine's cable is plugged in
+    paired: bool = True  # the machine and the AED already share a key
+    artifact_mv: float = 1.5  # of the synthetic compression artifact, peak to peak
+    # A recording of compressions over asystole, in place of the synthetic artifact. Its strokes are
+    # played at their own size, in step with the simulated ones, and only while someone compresses.
     artifact_record: str = ""
-    artifact_from_s: float = 0
+    artifact_from_s: float = 0  # this and the next choose the part of that recording to use
     artifact_to_s: float = 86_400
-    rate_cpm: float | None = None
+    rate_cpm: float | None = None  # None gives 110 by hand, 100 for a piston and 80 for a band
     depth_mm: float = 54
-    irregularity: float = 0
-    lean_mm: float = 0
-    tiring: bool = False
-    breaths: bool = False
-    reaction_s: float = 0.5
-    heeds: float = 1
+    irregularity: float = 0  # the spread of the strokes' length and depth, as a share of them
+    lean_mm: float = 0  # how far the chest stays down between strokes
+    tiring: bool = False  # the strokes grow shallower and slower
+    breaths: bool = False  # the rescuer works 30:2
+    reaction_s: float = 0.5  # the time to act on a spoken prompt
+    heeds: float = 1  # the share of prompts that the person compressing acts on
     presses_shock: bool = True
 
     events: list[dict[str, Any]] = field(default_factory=list)

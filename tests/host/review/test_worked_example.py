@@ -1,4 +1,4 @@
-"""The manual's example, block by block, on made-up exports in each maker's layout."""
+"""The walk-through for recordings, block by block, on made-up exports in each maker's layout."""
 
 import csv
 import json
@@ -14,13 +14,12 @@ from aed_host._cli import main
 from aed_host._twin.ecg import synthesise
 from tests.host.recordings import exports
 
-MANUAL = Path(__file__).parents[3] / "docs/review.md"
+MANUAL = Path(__file__).parents[3] / "docs/start-recordings.md"
 
 
 def blocks():
     """Each with its language, and the words that lead up to it."""
-    section = MANUAL.read_text(encoding="utf-8").split("## A worked example")[1].split("\n## ")[0]
-    return re.findall(r"(.*?)```(\w+)\n(.*?)```", section, re.DOTALL)
+    return re.findall(r"(.*?)```(\w+)\n(.*?)```", MANUAL.read_text(encoding="utf-8"), re.DOTALL)
 
 
 def table(name):

@@ -120,6 +120,9 @@ def test_the_projects_own_classes_keep_their_right_answers():
 def test_every_name_in_the_manual_is_of_its_row():
     manual = (Path(__file__).parents[3] / "docs" / "scoring.md").read_text("utf-8")
     for rhythm in rhythms.RHYTHMS:
+        if not rhythm.least_cases:  # the AHA's table has no row for it
+            assert rhythm in map(rhythms.named, re.findall(r"`(\w+)`", manual))
+            continue
         names = re.search(rf"^\| {rhythm.title} \| (.*?) \|", manual, re.MULTILINE)[1]
         assert {rhythms.named(name) for name in names.split(",")} == {rhythm}
 

@@ -1,4 +1,9 @@
-"""A user's language file, and a folder of the user's recordings: reading and checking."""
+"""A user's language file, and a folder of the user's recordings: reading and checking.
+
+docs/languages.md gives the keys. Among the `words`, the signal qualities begin with "signal_", the
+menu items with "menu_" and the faults with "fault_". A new sentence is timed with espeak-ng, and
+gets that time if it is longer than its `ms`. Without espeak-ng, `ms` is required and is trusted.
+"""
 
 import json
 import re

@@ -1,4 +1,8 @@
-"""The time that a device gives each prompt, and the most that the protocol can give."""
+"""The time that a device gives each prompt, and the most that the protocol can give.
+
+Each time is a multiple of 50 ms. No prompt may last over 3.5 s, because a call for CPR that is due
+may have to wait for it, and must come within 4 s.
+"""
 
 import math
 
@@ -7,9 +11,10 @@ from aed.ui.prompts import LONGEST_MS
 from aed_host._base.errors import InputError
 from aed_host._base.language import Document, shipped
 
-# The mode is told again if it has not been heard out within 3 s, and a shock would wait for both.
+# The mode is announced again if it has not finished within 3 s, and a shock would wait for both.
 _MODES, _LONGEST_MODE_MS = ("child_mode", "adult_mode"), 2500
-# One of each may be spoken in an offer, which is given up after 10 s. The gaps take one of those.
+# One prompt of each group may be spoken in an offer of a shock, which is given up after 10 s. The
+# gaps between the prompts take one of those seconds.
 _IN_AN_OFFER = (_MODES, ("stop_cpr",), ("shock_advised",), ("stand_clear", "automatic_shock"))
 _OFFER_MS = 9000
 

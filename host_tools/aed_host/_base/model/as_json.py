@@ -1,4 +1,23 @@
-"""A model as JSON, which any program can read and write."""
+"""A model as JSON, which any program can read and write.
+
+    format, version   "aed model" and 1
+    hash              Twelve digits of a SHA-256 of the features' hash and all the networks'
+                      numbers. A file that does not match it is refused as damaged, so remove
+                      this key when you edit a model.
+    features          the hash of the features that it was fitted on; see features.py
+    networks          hands_off and during_cpr; and velocity, highpass and table, for the
+                      settings of those names
+    records           the records that it was fitted on, each with its length in seconds
+
+A network's inputs are `(features - centre) * scale`. Each of its `layers` gives `gain * (weights @
+inputs) + bias`, with whole weights from -128 to 127, and all but the last are followed by a
+rectifier. The two outputs are the log-odds of a shockable rhythm and of QRS complexes.
+
+A network's `thresholds` are two probabilities of a shockable rhythm. It counts for `no_shock` below
+the first, and for `shock` above the second. `aed train` scales its networks so that these are 0.1
+and 0.9. If they are changed, the first output is rescaled on loading so that they become a shock
+index of 0.1 and 0.9. The certainty setting and the analysis factors then apply as usual.
+"""
 
 import json
 import re

@@ -1,4 +1,9 @@
-"""A user's own classifier, in the place of the rhythm reader's networks and of nothing else."""
+"""A user's own classifier, which replaces the rhythm reader's networks and nothing else.
+
+It is called once a second while the signal is readable. Its answers add up as evidence, just as the
+networks' do, and the reader's fixed bounds still hold. An answer that is not one number from 0 to 1
+raises `InputError`, and an exception in the classifier reaches the caller as it is.
+"""
 
 import reprlib
 from collections import deque
@@ -25,13 +30,15 @@ from aed_host._base.errors import InputError
 class Window:
     """The last four seconds. The arrays are the classifier's own, to keep or to change."""
 
-    t_s: int  # of its end
-    ecg_mv: np.ndarray  # less the artifact, where there were compressions
+    t_s: int  # the time of the window's end
+    ecg_mv: np.ndarray  # the first lead, free of drift, mains and compression artifact
     raw_mv: np.ndarray
     rate_hz: int
-    compressions: bool  # they go on now
-    hands_off_s: int  # so many of its newest seconds are undisturbed
-    features: np.ndarray  # what the firmware's network would have been given
+    compressions: bool  # whether they go on now
+    # How many of the newest seconds are undisturbed, from 0 to 4. As a pause begins, the device may
+    # confirm a shock on one to three.
+    hands_off_s: int
+    features: np.ndarray  # the network's inputs: 110 numbers if `hands_off_s` is 0, or else 96
 
 
 Classifier = Callable[[Window], Any]  # gives the probability that the rhythm is shockable

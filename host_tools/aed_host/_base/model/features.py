@@ -1,8 +1,9 @@
-"""What the features compute, told by playing fixed signals through the firmware's analysis.
+"""A hash of what the features compute, so that a model is used only with its own features.
 
-So their hash follows any change in what a network is given, in whichever stage that is made, and
-no change of wording in the source. The signals are formulas, since random numbers may differ
-between versions of numpy.
+Fixed signals are played through the firmware's analysis, and all that the networks are given is
+rounded to 0.001 and hashed. So the hash changes when the features or the filters before them
+compute something else, and not with a comment or another machine's rounding. The signals are
+formulas, since random numbers may differ between versions of numpy.
 """
 
 from collections.abc import Iterator

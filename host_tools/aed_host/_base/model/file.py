@@ -1,4 +1,4 @@
-"""Model files, as docs/scoring.md specifies them. A model is checked here, and never on a board."""
+"""Model files, in the form of as_json.py or as_source.py. Only the host checks a model."""
 
 import os
 from pathlib import Path

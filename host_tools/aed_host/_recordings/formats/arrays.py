@@ -1,6 +1,14 @@
 """MATLAB and numpy files: every long array of numbers is a channel, or one for each column.
 
-The small variables state their rates, names and units. Those nearest to an array count first.
+An array that always rises is the time of those of its length. Small variables describe the arrays:
+
+    fs, samplerate, interval   the rate
+    labels, titles, desc       the channels' names
+    units                      their units
+    gain                       the counts to one unit, if the samples are whole numbers
+
+Those in an array's own structure count before those further out, and "fs_ecg" is about "ecg" alone.
+A file with any other factor, such as "scale", needs --gain.
 """
 
 import math

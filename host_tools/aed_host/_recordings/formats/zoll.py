@@ -1,7 +1,8 @@
 """What a ZOLL export needs before vitabel reads it, and what vitabel leaves out.
 
 The device has two clocks. Its events are timed by one, and its waveforms by counting samples. In
-the one real case at hand the waveforms' clock gains 1.2 s in every 1000 s.
+the one real case at hand the waveforms' clock gains 1.2 s in every 1000 s. Shocks and compressions
+are moved to the waveforms' clock, by finding in the ECG the strip that is saved with each shock.
 """
 
 import json

@@ -1,4 +1,10 @@
-"""A table's samples, read once into a spool."""
+"""A table's samples, read once into a spool.
+
+An empty cell and a gap in the times are lost signal. So is a line with no sample in a table with no
+times, such as the "!" that an AD8232 sketch prints. Up to three lines of words among the samples,
+such as "BPM: 74", are remarks and are skipped. In a workbook each sheet of samples is read, and
+--lead takes a sheet's name.
+"""
 
 import io
 import re

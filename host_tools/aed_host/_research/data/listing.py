@@ -1,4 +1,26 @@
-"""The lists of cases, for the records that a folder holds."""
+"""The lists of cases, for the records that a folder holds.
+
+segments.csv is derived by segments.py, and the resuscitations' cases are added to it. The project
+carries the other lists. mixtures.csv mixes clean ECG with human_a's artifact.
+
+more_segments.csv has one hands-off case for each of many more patients:
+
+    ohca_vf       an ohca clip of 9 s above 0.2 mV; the rest are fine_vf
+    tachycardia   a true tachycardia alarm, a handheld or chapman rhythm above 130 a minute, or
+                  the fast irregular rhythm that opens cu26 (model-labelled)
+    noisy         a false alarm for asystole or bradycardia, or a handheld record that its
+                  labellers called too noisy
+    sinus, other  the other handheld and chapman records, by their own labels
+
+third/segments.csv has 438 patients whose organised rhythms are easily mistaken for shockable ones.
+Its classes follow from the sources' own labels. The first three keep all twelve leads where the
+source has them. Six records that were model-labelled as possible VT or as CPR are left out.
+
+    tachycardia   supraventricular, above 130 a minute
+    wide          bundle-branch block, or paced
+    child         under 18 years old
+    other         the rest, and icu_cpr's organised rhythm under compressions
+"""
 
 import csv
 from collections.abc import Iterable, Sequence

@@ -100,7 +100,10 @@ def aftdb(source: Path, target: Path) -> None:
 
 
 def ohca(source: Path, target: Path) -> None:
-    """The copy has lost its times, and the rate that it states is wrong."""
+    """A clip of out-of-hospital VF, from a copy that has lost its times and states a wrong rate.
+
+    Its size and mean frequency are about right, but its local timing is warped.
+    """
     ecg_mv = np.array(json.loads(source.read_bytes())["voltages"], float)
     times_s = np.linspace(0, _OHCA_S, len(ecg_mv))
     _write(target, [("ECG", "mV", 1000, np.interp(_times((0, _OHCA_S)), times_s, ecg_mv))])

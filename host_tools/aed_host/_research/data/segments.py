@@ -1,4 +1,23 @@
-"""segments.csv from the databases' own annotations. docs/data.md states the rules."""
+"""segments.csv, from the databases' own annotations.
+
+A case is the first 8 s, starting on a whole second, that lie in one annotated rhythm with no lost
+sample and nothing marked as noise or unreadable. The search goes on from its end. Its amplitude is
+the median peak-to-peak of each second, after a zero-phase second-order Butterworth filter of 1 to
+30 Hz over the case itself. The classes are:
+
+    buried_vf           VF or flutter with over 60% of its Hann periodogram under 2 Hz
+    coarse_vf, fine_vf  other VF or flutter, above 0.2 mV or not
+    rapid_vt, other_vt  VT above 150 a minute or not, by the annotated beats in mitdb and by
+                        autocorrelation elsewhere
+    asystole            annotated asystole under 0.1 mV
+    sinus               mitdb's normal rhythm with only normal beats
+    other               any other annotated rhythm, unmarked cudb with 3 to 16 beats, and true
+                        alarms for bradycardia or asystole
+    false_alarm         the 8 s before a VF or VT alarm that the challenge's experts found false
+
+These rules give the 12,764 PhysioNet cases of the published list, as `aed data FOLDER --offline -o
+check.csv` shows.
+"""
 
 from collections.abc import Iterator
 from pathlib import Path
