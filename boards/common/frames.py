@@ -14,11 +14,12 @@ from aed.signals import Block
 if TYPE_CHECKING:
     from typing import Any
 
-# Where each input lies in a frame. Any further leads follow, and then any further sensors.
+# Where each input lies in a frame. Any further leads follow, and then any further sensors. The last
+# two inputs matter only as they are now, so the ring does not hold them.
 ECG = const(0)
 IMPEDANCE = const(1)
-CAPACITOR = const(2)
-BATTERY = const(3)
+_CAPACITOR = const(-2)
+_BATTERY = const(-1)
 
 # 1.8 s: a write to the flash can hold up the main loop for three erases of 0.4 s each.
 FRAMES = const(450)
@@ -42,9 +43,10 @@ class Frames:
         A sample within `rail_share` of the scale from either end counts as clipped.
         """
         self._rail = round(rail_share * _FULL_SCALE)
-        names = ("ecg_mv", "impedance_ohm", "capacitor_v", "battery") + ("ecg_mv",) * (leads - 1)
-        self.names = names = names + sensors
-        self.width = width = len(names)
+        signals = ("ecg_mv", "impedance_ohm") + ("ecg_mv",) * (leads - 1) + sensors
+        self.names = names = signals + ("capacitor_v", "battery")
+        self.newest = array("H", bytearray(2 * len(names)))  # a whole frame
+        self.width = width = len(signals)
         self.ring = array("H", bytearray(2 * FRAMES * width))
         # The next frame's place in the ring, and a count of all frames that wraps as ticks do.
         self.head = array("i", (0, 0))
@@ -55,7 +57,8 @@ class Frames:
         ends = [spans[name] for name in names]
         self._gains = [(high - low) / _FULL_SCALE for low, high in ends]
         self._zeros = [round(low / (low - high) * _FULL_SCALE) for low, high in ends]
-        self._factors = [np.array([gain]) for gain in self._gains]  # a float would be converted
+        # As arrays, for ulab would convert a float at every use.
+        self._factors = [np.array([gain]) for gain in self._gains[:width]]
         self._lead_codes: Any = np.zeros(_BLOCK_FRAMES, dtype=np.int16)
         self._reference_codes = self._lead_codes[: _BLOCK_FRAMES // 2]
         self._tail = self._taken = self._spoilt_blocks = self._tail_ms = 0
@@ -64,14 +67,13 @@ class Frames:
         self._tail_ms = now_ms
 
     def latest(self, column: int) -> float:
-        code = self.ring[(self.head[0] - 1) * self.width + column]
-        return (code - self._zeros[column]) * self._gains[column]
+        return (self.newest[column] - self._zeros[column]) * self._gains[column]
 
     def report(self, inputs: Inputs) -> None:
         inputs.impedance_ohm = self.latest(IMPEDANCE)
-        inputs.capacitor_v = self.latest(CAPACITOR)
+        inputs.capacitor_v = self.latest(_CAPACITOR)
         if inputs.block:
-            inputs.battery = min(1.0, max(0.0, self.latest(BATTERY)))
+            inputs.battery = min(1.0, max(0.0, self.latest(_BATTERY)))
 
     def wait_ms(self) -> int:
         """Until the next block is whole; below zero, whole blocks are waiting."""

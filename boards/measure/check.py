@@ -98,30 +98,39 @@ def _hold(board: "Any", outputs: Outputs, name: str, ms: int) -> None:
         sleep_ms(20)
 
 
+def _last_second(frames: "Any", levels: list[bytes]) -> list[str]:
+    """Whole frames, in hex. `levels` are readings of the inputs that the ring does not hold."""
+    # The interrupt only adds to the ring, which holds nearly two seconds.
+    ring, width, first = memoryview(frames.ring), frames.width, frames.head[0] - _SECOND_FRAMES
+    rows = []
+    for frame in range(_SECOND_FRAMES):
+        at = (first + frame) % (len(ring) // width) * width
+        rows.append((bytes(ring[at : at + width]) + levels[frame % len(levels)]).hex())
+    return rows
+
+
 def _second(board: "Any") -> dict:
+    sampler, accelerometer = board.sampler, board.accelerometer
+    frames, front_end = sampler.adc if sampler.identity else sampler, None
     blocks: list[Any] = []
+    levels = []
     while len(blocks) < 5:
         inputs = board.read()
+        levels.append(bytes(frames.newest[frames.width :]))
         if inputs.block:
             blocks.append(inputs.block)
         else:
             sleep_ms(10)
     shaken = [block.references["accel_g"] for block in blocks if "accel_g" in block.references]
-    sampler, accelerometer = board.sampler, board.accelerometer
-    frames, front_end = sampler, None
     if sampler.identity:
         from boards.pico2.max30001_check import described
 
-        frames, front_end = sampler.adc, described(sampler, blocks)
-    # The interrupt only adds to the ring, which holds nearly two seconds.
-    ring, end = memoryview(frames.ring), frames.head[0] * frames.width
-    start = end - _SECOND_FRAMES * frames.width
-    pieces = (ring[start:end],) if start >= 0 else (ring[start:], ring[:end])
+        front_end = described(sampler, blocks)
     pins = board.pins
     lines = pins.BRIDGE + (pins.CHARGE_RELAY, pins.HOLD_CHARGE, pins.CHARGER, pins.PATIENT_RELAY)
     return {
         "names": frames.names,
-        "codes": [bytes(piece).hex() for piece in pieces],
+        "codes": _last_second(frames, levels),
         "front_end": front_end,
         "gravity_g": accelerometer and accelerometer.gravity_g(),
         "accel_noise_g": np.std(np.concatenate(tuple(shaken))) if shaken else None,

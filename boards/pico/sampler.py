@@ -17,7 +17,7 @@ from aed.compat import TYPE_CHECKING, Array, const
 from aed.native import ptr8, ptr16, ptr32, viper
 from aed.settings import Settings
 from boards.common.clock import ticks_ms
-from boards.common.frames import BATTERY, CAPACITOR, ECG, FRAMES, IMPEDANCE, Frames
+from boards.common.frames import ECG, FRAMES, IMPEDANCE, Frames
 from boards.pico import dma, pins
 
 if TYPE_CHECKING:
@@ -142,16 +142,18 @@ class AdcSampler(Frames):
         raw, summed = ptr16(self._raw), ptr32(self._summed)
         columns, weights = ptr8(self._columns), ptr8(self._weights)
         ring, head, width = ptr16(self.ring), ptr32(self.head), int(self.width)
+        newest, inputs = ptr16(self.newest), int(len(self.names))  # noqa: RUF046
         filled = (ptr32(self._registers)[_WRITE_ADDRESS] - int(raw)) >> 1
         filled &= _RAW_WORDS - _FRAME_WORDS
         at = summed[0]
         while at != filled:
-            to = head[0] * width
-            for i in range(width):
-                ring[to + i] = 0
+            for i in range(inputs):
+                newest[i] = 0
             for i in range(_FRAME_WORDS):
                 if columns[i] != _UNUSED:
-                    ring[to + columns[i]] += raw[at + i] * weights[i]
+                    newest[columns[i]] += raw[at + i] * weights[i]
+            for i in range(width):
+                ring[head[0] * width + i] = newest[i]
             head[0] = 0 if head[0] + 1 == int(FRAMES) else head[0] + 1
             head[1] = (head[1] + 1) & 0x3FFFFFFF
             at = (at + _FRAME_WORDS) & (_RAW_WORDS - 1)
@@ -160,12 +162,12 @@ class AdcSampler(Frames):
 
 def _columns(frames: Frames, more_leads: bool, more_sensors: bool) -> bytes:
     """Where in a frame each of its 16 conversions belongs."""
-    columns = []
+    columns, place = [], frames.names.index
     for lead, sensor in zip(pins.MULTIPLEXED_LEADS, pins.MULTIPLEXED_SENSORS):
         ecg, second = ECG, IMPEDANCE
         if more_leads:
             ecg = frames.leads[lead] if lead < len(frames.leads) else _UNUSED
         if more_sensors:
-            second = frames.names.index(sensor) if sensor in frames.names else _UNUSED
-        columns += [BATTERY, ecg, second, CAPACITOR]
+            second = place(sensor) if sensor in frames.names else _UNUSED
+        columns += [place("battery"), ecg, second, place("capacitor_v")]
     return bytes(columns)
