@@ -108,7 +108,7 @@ class Settings:
                 if name in known:
                     default = getattr(Settings, name)
                     value = checked(name, value, default)
-                    if value != default:  # a copy of the default would only take room
+                    if value != default:  # storing the default would only use heap
                         setattr(self, name, value)
                 elif name != "version":
                     raise ValueError(f"there is no setting called {name}")
@@ -124,7 +124,7 @@ class Settings:
             refused["front_end"], self.front_end = SettingsError(clash(self)), "adc"
 
     def energy_j(self, step: int, child: bool) -> int:
-        """After `step` shocks. A child's step that is not set is the same as the one before."""
+        """The energy after `step` shocks. A child's step that is 0 repeats the one before."""
         if not child:
             return (self.first_energy_j, self.second_energy_j, self.later_energy_j)[min(step, 2)]
         second_j = self.second_child_energy_j or self.child_energy_j

@@ -33,13 +33,13 @@ class Standby:
         self._battery_low = self._dark = False
 
     def condition(self) -> str:
-        """As the beacon shows it."""
+        """The condition that the beacon shows: "ready", "battery_low" or "failed"."""
         if self._failure or self._readiness.inputs.front_end_fault:
             return "failed"
         return "battery_low" if self._battery_low else "ready"
 
     def step(self, elapsed_ms: int, inputs: Inputs) -> str:
-        """Returns the `when` of any row that was taken."""
+        """Take one step, and return the cause of any change of state, or ""."""
         readiness, outputs = self._readiness, self._outputs
         readiness.pressed = self._is_pressed(elapsed_ms, inputs)
         when = readiness.step(elapsed_ms, inputs)
@@ -60,7 +60,7 @@ class Standby:
         return when
 
     def _is_pressed(self, elapsed_ms: int, inputs: Inputs) -> bool:
-        """A new press, so never a button that is stuck."""
+        """Whether a button is newly pressed. One that is stuck never counts."""
         if not any(button.settling for button in self._buttons):
             self._now_ms = 0  # only a contact that is settling needs the time
         self._now_ms += elapsed_ms

@@ -24,6 +24,6 @@ def read(store: Store) -> tuple[Settings, list[Exception], bool]:
         return Settings(), [], True
     refused: dict[str, Exception] = {}
     settings = Settings(values, refused)
-    # In any letter case, for a name that is mistyped leaves its setting at the default too.
+    # Letter case is ignored, because a mistyped name also leaves its setting at the default.
     trusted = not any(name.strip().lower() in _NO_GUESSING for name in refused)
     return settings, list(refused.values()), trusted

@@ -1,7 +1,7 @@
 """The AED from power-on to power-off: rescues, with standby between them.
 
-A board with room for it steps this in place of the `Device`, which is one rescue. It answers for a
-rescue going just as it would without it, and for each rescue after standby being a new one.
+A board with enough memory steps this in place of the `Device`, which is one rescue. A rescue must
+go just as it would without this module, and each rescue after standby is a new one.
 """
 
 from aed.compat import TYPE_CHECKING, ticks_diff
@@ -32,12 +32,12 @@ class Unit:
         """`device` is the first rescue. `read_date` gives UTC in ISO 8601, or "" with no clock."""
         self._make_device, self._store, self._read_date = make_device, store, read_date
         self._settings = device.rescue.protocol.settings
-        self._outputs = Outputs()  # of standby
+        self._outputs = Outputs()  # used in standby
         self._events: list[tuple[str, dict[str, Any]]] = []
         self.readiness = Readiness(self._settings, sensors, self._outputs.power)
         self.standby: Standby | None = None
         self._ticks: int | None = None
-        self._watching = True  # until the watch over a rescue has failed
+        self._watching = True  # False once standby or handover has raised an exception
         self._follow(device)
         self._note_date()
 
@@ -72,7 +72,7 @@ class Unit:
         return due
 
     def close(self, resumable: bool = False) -> None:
-        """In standby the next rescue has not begun, and leaves no log."""
+        """Close the rescue's log. In standby the next rescue has not begun, and leaves no log."""
         if not self.standby:
             self.device.close(resumable)
 

@@ -34,7 +34,7 @@ Marks = str | os.PathLike[str] | Iterable[Mapping[str, Any]]
 def reading_with(
     model: str | os.PathLike[str] | None, classifier: Classifier | None = None
 ) -> Iterator[None]:
-    """A log is opened within this block too, so that it is compared with the right model."""
+    """Put that model in force. Open a log within the block, so that it is compared with it."""
     if model is not None and not isinstance(model, str | os.PathLike):
         raise InputError("model is the path of a model's file; a function goes in classifier")
     if model is not None and classifier is not None:
@@ -70,7 +70,9 @@ def _of_arrays(source: Any, hints: Hints) -> Recording:
     references = {name: source[name] for name in REFERENCES if name in source}
     ecg_mv = np.array(source["ecg_mv"], float)
     made = Recording.from_arrays(ecg_mv, rate, **references)
-    first_mv = ecg_mv if ecg_mv.ndim == 1 else ecg_mv[:, 0]  # which the recording reads later
+    first_mv = (
+        ecg_mv if ecg_mv.ndim == 1 else ecg_mv[:, 0]
+    )  # a view, which the recording reads later
     lead = Channel.of("", rate, first_mv, "mV")
     made.warnings = size_notes(lead)
     for start, stop in stillness.lost(lead, 1, made.warnings):

@@ -1,8 +1,8 @@
 """Whether the device has been left alone, so that it may stand by.
 
-It answers for standby never beginning while anyone may be doing CPR. Only time in which the device
-could have felt CPR, and felt nothing, counts. Once there has been a patient, no time counts: pads
-and sensor may have come off together, and a machine works on when its link is lost.
+Standby must never begin while anyone may be doing CPR. So only time in which the accelerometer
+worked, and detected no motion, counts. Once there has been a patient, no time counts: pads and
+sensor may have come off together, and a machine works on when its link is lost.
 """
 
 from aed.compat import np
@@ -20,7 +20,7 @@ class Attendance:
         self.controls = (False, False, False, False)  # the three buttons and the child key
 
     def is_left_alone(self) -> bool:
-        """Ask after each of the rescue's steps."""
+        """Whether the device may stand by. Call this after each step of the rescue."""
         seen, inputs = self._seen, self._seen.inputs
         self._had_patient = self._had_patient or seen.pads_settled() or seen.linked
         if self._had_patient:
@@ -36,6 +36,6 @@ class Attendance:
 
 
 def _could_feel(block: Block) -> bool:
-    """With no pads only the accelerometer can. One that works has some noise."""
+    """Whether CPR would show with no pads. That needs a live accelerometer, which has noise."""
     accel_g = block.references.get("accel_g")
     return accel_g is not None and np.max(accel_g) != np.min(accel_g)

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 STORE_NAME = "self_tests"
 VERSION = const(1)
 _MONTH_DAYS = const(30)
-# So many of each kind are kept: over a month of the one, and a year of the other.
+# The history keeps over a month of daily tests, and a year of monthly ones.
 _KEPT = {"daily": 35, "monthly": 12}
 _FIELDS = (
     ("number", int), ("kind", str), ("result", str), ("date", str), ("battery_percent", int),
@@ -50,7 +50,7 @@ class History:
         self._emit("self_test", test)
 
     def save(self) -> None:
-        """If the flash fails, the results are still shown, and go with the next test's."""
+        """Write the history. If the flash fails, the results are saved with the next test's."""
         self.unsaved = False
         self._store.save(STORE_NAME, {"version": VERSION, "tests": self.tests})
 
@@ -70,7 +70,7 @@ class History:
 
 
 def sound_tests(document: "dict[str, Any] | None") -> "list[Test]":
-    """Those of a stored history that can be used; none if its version is not known."""
+    """The usable tests of a stored history; none if its version is not known."""
     tests = document.get("tests") if document and document.get("version") == VERSION else None
     return [each for each in tests if _is_sound(each)] if isinstance(tests, list) else []
 
@@ -99,8 +99,9 @@ def _is_sound(test: "Any") -> bool:
 
 
 def _day_number(date: str) -> int:
-    """Of a date such as 2026-03-01T08:00:00Z, until 2100. Counted from March, a year ends in any
-    leap day, and five months have 153 days.
+    """The day number of a date such as 2026-03-01T08:00:00Z, valid until 2100.
+
+    Counted from March, a year ends in any leap day, and five months have 153 days.
     """
     year, month = divmod(12 * int(date[:4]) + int(date[5:7]) - 3, 12)
     return 365 * year + year // 4 + (153 * month + 2) // 5 + int(date[8:10])

@@ -16,7 +16,7 @@ _FULL_J = const(200)  # the most that any setting or any user can choose
 
 class SelfTest:
     def __init__(self, full: bool, settings: Settings, delay_ms: int, power: Power) -> None:
-        """A `full` test charges to the highest energy; any other is the test of power-on."""
+        """A `full` test charges to the highest energy. Any other repeats the power-on test."""
         self._full = full
         self._gate = Gate(power, lambda kind, data: None, settings.check_charge_balance, delay_ms)
         self._request = Request()

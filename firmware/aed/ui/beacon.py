@@ -23,7 +23,7 @@ class Beacon:
         self._at_ms = 0  # in the round from one chirp to the next
 
     def step(self, elapsed_ms: int, condition: str, outputs: Outputs) -> None:
-        """It may shorten `outputs.wait_ms`."""
+        """Set the status light and the buzzer. This may shorten `outputs.wait_ms`."""
         self._at_ms = (self._at_ms + elapsed_ms) % _CHIRP_EVERY_MS
         beat, in_beat_ms = divmod(self._at_ms % _FLASH_EVERY_MS, _BEAT_MS)
         lit = outputs.status_led = beat < _FLASHES[condition] and in_beat_ms < _FLASH_MS

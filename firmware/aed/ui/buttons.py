@@ -10,7 +10,7 @@ _HOLD_MS = const(2000)
 
 class Button:
     def __init__(self) -> None:
-        # As if long held, so that one that is stuck at power-on does nothing.
+        # A button starts as if long held, so that one that is stuck at power-on does nothing.
         self.down = self._held = True
         self.settling = False  # the contact has moved, and must be read again soon
         self._moved_ms = 0

@@ -54,7 +54,7 @@ def render(text: str, accented: bytes = b"") -> bytearray:
 
 @viper
 def _copy_glyphs(text: object, count: int, accented: object, size: int, into: object) -> int:
-    """Returns the width."""
+    """Copy the text's glyphs into `into`, and return their width."""
     codes, columns = ptr8(text), ptr8(into)
     plain, further = ptr8(_GLYPHS), ptr8(accented)
     end = -1

@@ -42,7 +42,7 @@ class Handover:
         self._drawn: tuple[list[tuple[str, str]], bytearray] = ([], bytearray())
 
     def step(self, outputs: "Outputs") -> None:
-        """After each of the rescue's steps. While it is shown, it replaces each new picture."""
+        """Call after each step of the rescue. While it is shown, this replaces each frame."""
         rescue, shown = self._rescue, self._shown
         self.summary.step()
         for kind, data in outputs.events:
@@ -73,7 +73,7 @@ class Handover:
         )
 
     def _is_in_the_way(self) -> bool:
-        """Of a pause, a charge, a question or a trace that the rescuer is to judge."""
+        """Whether the screen would hide a pause, a charge, a question or a trace to be judged."""
         rescue = self._rescue
         wanted = rescue.protocol.state in CPR and not rescue.gate.holds_charge()
         judged = rescue.protocol.mode != "manual" and rescue.policy.filtered

@@ -1,7 +1,10 @@
 """Every word that the device shows, and how long each prompt takes to say, from languages/.
 
-A board has neither the room nor the time for these files. There packed_language.py stands in for
+A board has neither the memory nor the time for these files. There packed_language.py stands in for
 this module, and reads what `aed flash` has made of them.
+
+The translations say HLW or RCP for CPR, and Schock, descarga or choc for a shock. The German terms
+were also compared with the prompts of commercial AEDs. A log keeps each prompt's id, not its words.
 """
 
 import json
@@ -18,7 +21,7 @@ LOADED: "dict[str, dict[str, Any]]" = {}
 
 
 def document(code: str) -> "dict[str, Any]":
-    """With no language of the user's, "own" is English, as it is on a board."""
+    """That language's file. If the user has given none, "own" is English, as on a board."""
     if code == "own" and code not in LOADED:
         code = "en"
     if code not in LOADED:

@@ -43,11 +43,11 @@ class Language:
         return texts[-1]
 
     def speech_ms(self, prompt: str) -> int:
-        """With no file at all, it is as long as any track may be."""
+        """How long the prompt lasts. With no language file, the longest that any track may be."""
         return TICK_MS * self._ticks[track(prompt) - 1] if self._ticks else LONGEST_MS
 
     def _read(self, key: str) -> bytes:
-        """Empty if there is no such entry, or the file cannot be read."""
+        """The entry's bytes; empty if there is no such entry, or the file cannot be read."""
         try:
             with open(self._file, "rb") as file:
                 index_bytes = 4 * struct.unpack("<H", file.read(2))[0]

@@ -58,7 +58,7 @@ class Screen:
         if self._changed("prompt", (manual, view.prompt)):
             self._prompt(text(view.prompt) if view.prompt else "", manual)
 
-        # Even wording a line is too dear to do at every frame.
+        # Even formatting a line takes too long to do at every frame.
         fresh = self._changed("findings", (manual, findings, view.state, view.fault, view.blind))
         battery = (view.battery > 0.25) + (view.battery > 0.6)
         status = (view.trace, view.child, view.linked, view.seconds_left, view.seconds, battery)
@@ -195,12 +195,12 @@ def _charge(view: "View", percent: int, text: "Text") -> str:
 
 
 def _index(findings: "Findings", text: "Text") -> str:
-    """A score, and so never worded as a percentage or a certainty."""
+    """The shock index. It is a score, so it is never shown as a percentage or a certainty."""
     return text("index").format(findings.shock_index)
 
 
 def _signal(findings: "Findings", text: "Text") -> str:
-    """Pads that are off have their own prompt. Here they only were, within the last window."""
+    """The signal's quality. "pads_off" here means that the pads have only just come back."""
     return text("signal_" + ("settling" if findings.quality == "pads_off" else findings.quality))
 
 

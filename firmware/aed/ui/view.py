@@ -16,7 +16,7 @@ _CALLS = {
     "attach": "attach_pads", "analysing": "analysing", "pulse_check": "check_pulse",
     "offer": "stand_clear", "timed_offer": "timed_shock", "fault": "fault",
 }  # fmt: skip
-# Only these take turns with the call for pads.
+# Only these prompts alternate on the screen with the call for pads.
 _BESIDE_PADS = (
     "call_for_help",
     "child_pads",
@@ -49,7 +49,7 @@ class View:
         self.vitals: dict[str, int] = {}  # from the linked device
         self.battery = 1.0
         self.fault = ""
-        self.blind = False  # beside a fault, the pads are off or the front end has failed
+        self.blind = False  # during a fault, the pads are off or the front end has failed
         self.bench = False  # the therapy outputs are disabled
         self.study = False  # the analysis is one that is for study only
 

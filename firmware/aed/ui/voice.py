@@ -16,9 +16,9 @@ if TYPE_CHECKING:
 
 # The sound module takes a moment to find a file, and sentences need a breath between them.
 _GAP_MS = const(250)
-# To finish an instruction this short costs less than to leave the rescuer with half of it.
+# An instruction this short is finished, since half of it would only confuse the rescuer.
 _SHORT_MS = const(1300)
-# One exception may pass. After this many steps in a row have raised one, the voice has failed.
+# The voice has failed once this many steps in a row have raised an exception.
 _TRIES = const(3)
 
 

@@ -1,1 +1,1 @@
-"""Errors, files, text, paths and the in-memory store: what every floor above uses."""
+"""Errors, files, text, paths and the in-memory store: what every higher layer uses."""

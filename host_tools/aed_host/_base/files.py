@@ -17,7 +17,7 @@ from aed_host._base.errors import InputError
 from aed_host._base.text import open_text
 
 _LARGEST_JSON_BYTES = 1_000_000
-# A string, which stays; or a comment or a last comma, which people type and JSON forbids.
+# Matches a string, which is kept, or a comment or trailing comma, which JSON forbids.
 _LOOSE = re.compile(r'("(?:\\.|[^"\\\n])*"?)|//.*|,(?=(?:\s|//.*\n)*[]}])')
 
 

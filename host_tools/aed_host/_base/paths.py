@@ -13,5 +13,5 @@ def image_root() -> Path:
 
 
 def cache_folder() -> Path:
-    """For interpreter images and downloaded tools; it may not exist yet."""
+    """The folder for interpreter images and downloaded tools. It may not exist yet."""
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "aed"

@@ -13,7 +13,7 @@ _owners: dict[Path, int] = {}  # by process, since a forked worker inherits its 
 
 
 def lasting(parent: Path | None = None) -> Path:
-    """For as long as the process, since a recording is read a stretch at a time."""
+    """A folder that lasts as long as the process, since a recording is read a part at a time."""
     for name in ("SIGTERM", "SIGHUP"):
         # Windows has no SIGHUP, and only the main thread may set a handler.
         with suppress(AttributeError, ValueError):

@@ -26,7 +26,7 @@ def result(test: Test) -> str:
 
 
 def table(tests: list[Test]) -> list[str]:
-    """The oldest first, and then the verdict."""
+    """The tests as lines of text, oldest first, and then the verdict."""
     if not tests:
         return ["No self-test is on record that this release can read."]
     lines = [f"{'test':>4}  {'date, UTC':<16}  {'kind':<7}  battery  {'charge':<15}  result"]
@@ -47,5 +47,5 @@ def problem(tests: list[Test]) -> str:
 
 
 def _words(stored: str) -> str:
-    """What a file holds must not steer the terminal."""
+    """Text from the file, made safe to print: it must not control the terminal."""
     return "".join(filter(str.isprintable, stored)).replace("_", " ")

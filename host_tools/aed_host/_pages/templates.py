@@ -8,7 +8,7 @@ from aed_host._recordings.timeline import clock
 
 
 def template(path: Path) -> Template:
-    """It may include the files beside it, and the style sheet that the pages share."""
+    """The template at that path. It may include the files beside it and the shared style sheet."""
     environment = Environment(
         loader=FileSystemLoader([path.parent, Path(__file__).parent]), autoescape=True,
         undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True,

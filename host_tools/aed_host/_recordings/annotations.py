@@ -43,7 +43,7 @@ def describe(kind: str, data: dict) -> str:
 
 
 def events_of(origin: Origin) -> list[Event]:
-    """What `origin_of` makes it again from."""
+    """The events from which `origin_of` can rebuild the origin."""
     device: list[Event] = [(0, _DEVICE, {"name": origin.device})] if origin.device else []
     return [*device, *origin.events(), *map(compression, origin.strokes)]
 

@@ -42,7 +42,7 @@ def usual_wait(times: np.ndarray) -> float:
 
 
 def period(times: np.ndarray, numbers: np.ndarray) -> float:
-    """Of the sampling. It is measured between the rows that came soonest, in each part one."""
+    """The sampling period, measured between the least delayed rows of each part."""
     parts = _parts(np.arange(len(times)))
     rows = np.array([part[-1] for part in parts])
     for _ in range(3):

@@ -98,7 +98,7 @@ def _parts(main: Path, beside: list[Path]) -> list[Path]:
 
 
 def _is_about_recordings(path: Path) -> bool:
-    """As settings are, and tables of labels or results."""
+    """Whether the file holds settings, labels or results, and not a recording."""
     if path.suffix.lower() not in (".csv", ".tsv", ".json") or not path.is_file():
         return False
     try:

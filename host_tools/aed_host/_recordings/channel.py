@@ -57,13 +57,13 @@ class Channel:
         )
 
     def without(self, spans: Sequence[tuple[int, int]]) -> "Channel":
-        """With these spans of samples lost."""
+        """The channel with these spans of samples lost."""
         edges = np.r_[0, np.ravel(spans), self.length].reshape(-1, 2)
         runs = [(start, start, stop - start) for start, stop in edges]
         return self.placed(runs, self.length) if spans else self
 
     def placed(self, runs: ArrayLike, length: int) -> "Channel":
-        """With gaps. Each run is (its place in time, its place in this channel, its samples)."""
+        """The channel with gaps. A run is its place in time, its place here, and its length."""
         places, sources, counts = np.reshape(runs, (-1, 3)).astype(np.int64).T
 
         def read(start: int, stop: int) -> np.ndarray:

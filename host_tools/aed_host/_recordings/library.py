@@ -116,7 +116,7 @@ class Library:
         return len(leads[0]) / rate_hz
 
     def lengths_s(self) -> dict[str, int]:
-        """Of each record that has a listed case, to the nearest second."""
+        """The length of each record that has a listed case, to the nearest second."""
         listed = {each.record for each in self.segments}
         return {record: round(self.duration_s(record)) for record in sorted(listed)}
 

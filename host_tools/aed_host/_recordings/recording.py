@@ -90,7 +90,7 @@ class Recording:
 
     @classmethod
     def from_arrays(cls, ecg_mv: ArrayLike, rate_hz: float, **references: ArrayLike) -> "Recording":
-        """One lead, or a column for each of up to three orthogonal ones; all at `rate_hz`."""
+        """A recording of one lead, or of up to three orthogonal ones in columns, at `rate_hz`."""
         ecg = np.asarray(ecg_mv, dtype=float)
         leads = [ecg] if ecg.ndim == 1 else list(ecg.T)
         if ecg.ndim not in (1, 2) or not 1 <= len(leads) <= len(_AXES):

@@ -44,7 +44,7 @@ def replay(
 
 
 def replay_log(log: IncidentLog) -> dict[int, Findings]:
-    """By second, to set beside the findings that the device itself logged."""
+    """The findings of a replay by second, to compare with those that the device logged."""
     return {findings.t_s: findings for findings, _ in _seconds(log, log.settings)}
 
 
@@ -64,7 +64,7 @@ def _seconds(
 
 
 def _without_depth(findings: Findings) -> Findings:
-    """A copy, since the analysis goes on using its own."""
+    """A copy of the findings with no depth or velocity. The analysis still uses the original."""
     findings = copy(findings)
     findings.depth_mm = findings.velocity_mm_s = None
     findings.strokes = tuple(map(copy, findings.strokes))
@@ -106,7 +106,7 @@ def summaries(
 
 
 def _summary(findings: Findings, vitals: dict[str, Any], notes: Sequence[str]) -> dict[str, Any]:
-    """Keys may be added, but never changed."""
+    """One second as JSON. Keys may be added, but never changed."""
     return {
         "t": findings.t_s,
         "advice": findings.advice,

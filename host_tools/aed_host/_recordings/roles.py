@@ -100,7 +100,7 @@ def _at_rate(
 
 
 def _leads(contents: Contents, first: int, hints: Hints, notes: list[str]) -> dict[int, Channel]:
-    """In mV: the first, and those that count towards AMSA beside it."""
+    """The ECG leads in mV: the first, and those that count towards AMSA beside it."""
     ecg = contents.channels[first]
     check_size(ecg)
     factor = _millivolts(ecg, hints, first=True)
@@ -149,7 +149,7 @@ def _named(channels: list[Channel], wanted: str) -> int:
 
 
 def _listed(channels: list[Channel]) -> str:
-    """By the numbers that --lead takes."""
+    """The channels' names for a message, with the numbers that --lead takes."""
     entries = [
         f"{number}" if _is_unnamed(channel) else f"{number} ({channel.name[:_LONGEST_NAME]})"
         for number, channel in enumerate(channels, 1)
@@ -248,7 +248,7 @@ def _may_be_lead(channel: Channel, first: Channel, contents: Contents) -> bool:
 
 
 def _same_ecg(channel: Channel, first: Channel) -> bool:
-    """Whether it is another lead of it, and no filtered or rescaled copy or other recording."""
+    """Whether this is another lead of the same ECG, and not a copy or another recording."""
     rescaled = letters(channel.name) == letters(first.name) and channel.unit != first.unit
     alike = names.treatment(channel.name) == names.treatment(first.name)
     return alike and not rescaled and channel.length == first.length

@@ -50,7 +50,7 @@ class Row:
         return self._number(name, self.text(name), self._units_s.get(name, 1), "a number")
 
     def seconds(self, name: str) -> float | None:
-        """From a number, or from a clock time such as 12:34.5 or 1:02:03."""
+        """The cell in seconds, from a number or a clock time such as 12:34.5 or 1:02:03."""
         text, unit_s = self.text(name), self._units_s.get(name, 1)
         if _CLOCK.fullmatch(text):
             return cells.clock_s(text)
@@ -156,7 +156,7 @@ def _of_workbook(path: Path, required: Sequence[str], wanted: list[str]) -> tupl
 
 
 def _headings(line: int, separator: str, texts: list[str], wanted: list[str]) -> _Headings:
-    """As for start_s: "Start (s)" and "start s", or failing those "Start" and "Start time"."""
+    """Find the wanted columns. start_s matches "Start (s)", or failing that "Start time"."""
     whole = [letters(text) for text in texts]
     stems = [letters(cells.label(re.sub(r"[(\[].*", "", text)).name) for text in texts]
     loose = [re.sub(r"(?<=.)(time|id|name)$", "", stem) for stem in stems]
@@ -171,7 +171,7 @@ def _headings(line: int, separator: str, texts: list[str], wanted: list[str]) ->
 
 
 def _best(found: Iterable[_Headings], required: Sequence[str]) -> _Headings:
-    """The first line that has the most names, and by choice one that is no comment."""
+    """The first line that has the most names, preferring one that is not a comment."""
 
     def merit(each: _Headings) -> tuple[int, bool, int]:
         names = each.columns.keys()
@@ -204,7 +204,7 @@ def _is_comment(texts: list[str]) -> bool:
 
 
 def _is_units(texts: list[str]) -> bool:
-    """As under the headings: some cell is a unit of time, and none has a digit."""
+    """Whether this is a row of units: some cell is a unit of time, and none has a digit."""
     words = [plain(text).strip("()[]") for text in texts]
     return any(word in SECONDS for word in words) and not re.search(r"\d", "".join(words))
 

@@ -31,7 +31,7 @@ def lost(ecg: Channel, mv_per_unit: float, notes: list[str]) -> list[tuple[int, 
 
 
 def _still_spans(channel: Channel, mv_per_unit: float) -> list[tuple[int, int]]:
-    """From the first sample of each to the one after its last."""
+    """The spans with one value, each from its first sample to the one after its last."""
     least = round(_STILL_S * channel.rate_hz)
     spans, start = [], 0
     for first in range(0, channel.length, _READ_SAMPLES):

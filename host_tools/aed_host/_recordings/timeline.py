@@ -52,7 +52,7 @@ def show(recording: Recording, seconds: Iterable[Findings]) -> None:
 
 
 def _averaged(stretch: Iterable[Findings]) -> tuple[int, int, dict[str, float]]:
-    """Summed as it passes, since one stretch may last all day."""
+    """A stretch's first and last second, and its means. It may last all day, so none is stored."""
     first_s = last_s = 0
     sums: dict[str, float] = {}
     counts: Counter[str] = Counter()

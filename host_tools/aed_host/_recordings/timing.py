@@ -75,7 +75,7 @@ class Timing:
         return self._stated_hz or self.found_hz
 
     def _only_unit(self, step: float, stated_hz: float | None) -> float:
-        """For times with no unit. The supported rates span too little to allow two units."""
+        """The unit of times that name none. Only one unit can give a supported rate."""
         if step == 1:
             if stated_hz is None:
                 raise InputError("it numbers its samples but does not tell the rate; give --rate")
@@ -101,7 +101,7 @@ class Timing:
         return steps
 
     def add(self, times: np.ndarray, lines: Sequence[int], *counts: np.ndarray) -> None:
-        """With the rows' sample numbers, if the table has them too."""
+        """Take the next rows' times, and their sample numbers if the table has those too."""
         steps = self._steps(times)
         if (backwards := steps < (-self._longest_step if self.of_arrival else 0)).any():
             raise InputError(f"line {lines[int(np.argmax(backwards))]}: the time goes backwards")
@@ -139,7 +139,7 @@ class Timing:
         self._starts.append((place + row - start + samples, row))
 
     def finish(self) -> None:
-        """After the last rows."""
+        """Settle the rate and the gaps. Call this after the last rows."""
         if self.of_arrival:
             steps_s, lines, *counts = map(np.concatenate, zip(*self._held, strict=True))
             lost, found_hz = arrivals.lost_before(np.cumsum(steps_s), next(iter(counts), None))
@@ -159,7 +159,7 @@ class Timing:
         check_rate(self.rate_hz)
 
     def runs(self) -> np.ndarray:
-        """As `Channel.placed` takes them."""
+        """The unbroken runs of rows, as `Channel.placed` takes them."""
         places, rows = np.array(self._starts).T
         return np.column_stack((places, rows, np.diff(rows, append=self._rows)))
 
@@ -178,7 +178,7 @@ def _whole(rate_hz: float, doubt: float) -> float:
 
 
 def _longest_plain_step(steps: np.ndarray) -> float:
-    """Any longer step is a gap."""
+    """The longest step between two times that is not a gap."""
     usual = float(np.quantile(steps[steps > 0], 0.5, method="higher"))
     # Times cut to whole milliseconds step by 1, 1, 2 at 750 Hz, and have lost nothing.
     in_last_digit = abs(math.log10(usual) - round(math.log10(usual))) < 1e-3

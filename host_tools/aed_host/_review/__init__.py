@@ -31,7 +31,7 @@ class Review:
 def review(
     recording: Recording, settings: Settings, mark_rows: Sequence[Row], *, as_logged: bool
 ) -> Review:
-    """With `as_logged`, a log shows what its device found, and not a replay."""
+    """Review one case. With `as_logged`, a log shows what its device found, and not a replay."""
     events = sorted(recording.events(), key=lambda event: event[0])
     duration_s = _duration_s(recording, events)
     if duration_s > _LONGEST_HOURS * 3600:

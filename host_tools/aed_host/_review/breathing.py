@@ -18,7 +18,7 @@ _LONGEST_BREATH_S = 60
 
 
 def breaths_s(co2_mmhg: np.ndarray, rate_hz: float) -> np.ndarray:
-    """When each inspiration began: the CO2 falls under a quarter of its peak, and stays there."""
+    """The start of each inspiration, when the CO2 falls and stays under a quarter of its peak."""
     co2 = np.nan_to_num(co2_mmhg)
     peak = maximum_filter1d(co2, round(2 * _PEAK_WITHIN_S * rate_hz))
     starts_s, ends_s = stretches(co2 < peak / 4).T / rate_hz

@@ -30,7 +30,7 @@ _HALF_STROKE_S = 0.25
 _SHORTEST_SPELL_S = 2  # anything shorter is a knock
 _TWO_STROKES_S = 1
 _DETECTOR_LAG_S = 4  # it may take this long to find compressions
-# Bumps in the road and a patient who is lifted move the sensors too, but keep no time.
+# Bumps in the road and lifting the patient move the sensors too, but with no steady rhythm.
 _STEADY_STROKES, _STEADY_WITHIN, _STEADY_S = 8, 0.25, 6
 _NEAR_S = 20
 # A machine is told from hands by its steadiness, which takes this long to show.
@@ -44,7 +44,7 @@ _MARKED = {
 def found(
     study: Study, recorded: Sequence[Stroke], shocks_s: Sequence[float], count: int
 ) -> np.ndarray:
-    """A `Chest` for each tick. Compressions count wherever they show; a pause must be watched."""
+    """A `Chest` for each tick. A pause counts only where compressions would have shown."""
     watched = _watched(study, shocks_s, count)
     pressed = _compressions(study, recorded, shocks_s, count)
     resting = watched & ~pressed
@@ -63,7 +63,7 @@ def found(
 
 
 def correct(chest: np.ndarray, marks: Sequence[Mark]) -> np.ndarray:
-    """Lay the marks over `chest`, each over those before it, and return the ticks they cover."""
+    """Apply the marks to `chest`, later ones winning, and return the ticks that they cover."""
     marked = np.zeros(len(chest), bool)
     for mark in marks:
         if mark.kind in _MARKED or mark.kind == "compressions":
@@ -78,7 +78,7 @@ def spells(strokes: Sequence[Stroke]) -> list[Span]:
 
 
 def rates_cpm(study: Study, recorded: Sequence[Stroke], count: int) -> np.ndarray:
-    """For each tick, from the finest measure that there is; NaN where there is none."""
+    """The compression rate at each tick, from the finest measure; NaN where there is none."""
     rates = np.full(count, np.nan)
     _lay_strokes(rates, recorded)
     detected = study.as_ticks(study.seconds["rate_cpm"], count, np.nan)
@@ -118,7 +118,7 @@ def _keeps_time(times_s: np.ndarray) -> bool:
 
 
 def _watched(study: Study, shocks_s: Sequence[float], count: int) -> np.ndarray:
-    """When a chest that lay still would have been seen to."""
+    """The ticks in which the sensors could tell a still chest from a compressed one."""
     watched = study.as_ticks(study.watched, count) > 0
     if not study.has_motion_sensor:
         # A shock blanks the pads, and through them shallow strokes look like any other motion.
@@ -133,7 +133,7 @@ def _watched(study: Study, shocks_s: Sequence[float], count: int) -> np.ndarray:
 def _compressions(
     study: Study, recorded: Sequence[Stroke], shocks_s: Sequence[float], count: int
 ) -> np.ndarray:
-    """The witnesses' clocks may differ, so each is heard only where no finer one has spoken."""
+    """Where compressions were found. The sources' clocks may differ, so the finest one wins."""
     own, theirs = _series(study.strokes), _series(recorded)
     series = [*own, *theirs]
     detected = study.as_ticks(study.seconds["compressions"], count) > 0

@@ -24,7 +24,7 @@ from aed_host._review.ticks import TICKS_PER_S, Span, during
 # Rescuers who leave an organised rhythm alone for this long are taken to have found a pulse.
 _CIRCULATION_S = 60
 _CIRCULATION_GAP_S = 20  # without a rhythm to read, between two such stretches
-_NOT_FIRED = ("dump", "not_fired")  # a shock that was offered bounds the episode as one given
+_NOT_FIRED = ("dump", "not_fired")  # an offered shock bounds the episode, like a given one
 _BEFORE_COLLAPSE_S = 10  # of an organised rhythm; less may be a misreading
 
 
@@ -42,7 +42,7 @@ class Course:
     chest: np.ndarray
     rhythm: np.ndarray
     circulation: np.ndarray
-    marked: np.ndarray  # the user's word stands here
+    marked: np.ndarray  # True where a user's mark applies
     rate_cpm: np.ndarray
     ventilations_per_min: np.ndarray
     etco2_mmhg: np.ndarray
@@ -88,7 +88,7 @@ def trace(
     suggested_s = [] if lists_shocks else _suggested(study, read, listed, marks)
     known = lists_shocks or bool(listed)
     shown = listed if known else [Shock(t_s, "suggested") for t_s in suggested_s]
-    # Whatever it was that looked like a shock, it disturbed the signals as one does.
+    # A suggested shock disturbed the signals as a real one does, whatever its cause.
     shocks_s = sorted([*(shock.t_s for shock in listed), *suggested_s])
 
     chests = chest.found(study, recorded, shocks_s, count)
@@ -168,7 +168,7 @@ def _correct_circulation(
 
 
 def _found_episode(due: np.ndarray, rhythms: np.ndarray, shocks_s: list[float]) -> Span | None:
-    """From the first compression, marked pause or shock, or the collapse before it, to the last."""
+    """The span from the collapse, or the first compression, marked pause or shock, to the last."""
     treated_s = [*shocks_s, *(edge_s for span in ticks.spans(due) for edge_s in span)]
     if not treated_s:
         return None

@@ -18,7 +18,7 @@ _PADS_S = 30
 _RELEASED_SHARE = 0.8
 _START = ("start_cpr", "resume_cpr", "continue_cpr", "charging_continue_cpr")
 _STOP = ("stop_cpr", "analysing", "stand_clear", "check_pulse")
-_EITHER = ("cpr_if_needed", "timed_shock")  # these end a call, and make none
+_EITHER = ("cpr_if_needed", "timed_shock")  # these cancel a call, and make no new one
 
 
 class Remark(NamedTuple):

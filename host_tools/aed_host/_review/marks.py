@@ -89,7 +89,7 @@ def beside(recording: str) -> list[Row]:
 
 
 def for_cases(path: Path, recordings: Sequence[str]) -> list[list[Row]]:
-    """The rows of one marks file, for each recording. Among several, `file` says whose each is."""
+    """One marks file's rows for each recording. The column `file` says whose each row is."""
     rows: list[list[Row]] = [[] for _ in recordings]
     others = set()
     for row in read_sheet(path, _REQUIRED, _OPTIONAL):
@@ -109,7 +109,7 @@ def for_cases(path: Path, recordings: Sequence[str]) -> list[list[Row]]:
 
 
 def rows_from(records: Any) -> list[Row]:
-    """From dictionaries, or from anything with `to_dict`, such as a pandas DataFrame."""
+    """Rows of marks from dictionaries, or from anything with `to_dict`, such as a DataFrame."""
     rows = []
     listed = records.to_dict("records") if hasattr(records, "to_dict") else records
     for number, record in enumerate(listed if isinstance(listed, Iterable) else [listed], 1):

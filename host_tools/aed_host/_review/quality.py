@@ -34,7 +34,7 @@ class Quality:
         return values
 
     def during(self, span: slice, chosen: np.ndarray | bool = True) -> dict[str, Any]:
-        """Over the ticks of `span`, or only the `chosen` ones among them."""
+        """The figures over the ticks of `span`, or over only the `chosen` ones among them."""
         course = self._course
         arrest, compressed = course.arrest[span] & chosen, course.compressed[span] & chosen
         arrest_s, compressed_s = ticks.seconds(arrest), ticks.seconds(compressed)
@@ -60,7 +60,7 @@ class Quality:
         }
 
     def by(self, source: Chest) -> dict[str, Any]:
-        """Manual or mechanical CPR alone. A pause counts with the compressions before it."""
+        """The figures for one kind of CPR. A pause counts with the compressions before it."""
         course = self._course
         pressed = np.flatnonzero(course.compressed)
         if not len(pressed):

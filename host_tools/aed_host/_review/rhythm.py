@@ -55,13 +55,13 @@ def _read(quality: str, advice: str, organised: bool, reasons: tuple, pressed: b
 
 
 def was_shockable(read: np.ndarray, since_s: float, t_s: float) -> bool:
-    """By the last reading whose window had ended by then."""
+    """Whether the last clear reading whose window had ended by `t_s` was shockable."""
     recent = read[during(max(since_s + WINDOW_S, t_s - 2 * _DOUBT_S), t_s - WINDOW_S / 2)]
     return bool(recent[recent != Rhythm.UNCLEAR][-1:].tolist() == [Rhythm.SHOCKABLE])
 
 
 def found(read: np.ndarray, shocks_s: Sequence[float]) -> np.ndarray:
-    """No rhythm is carried across a shock, and no window that holds one is believed."""
+    """The rhythm at each tick. None is carried across a shock, or read from a window with one."""
     rhythm = read.copy()
     for t_s in shocks_s:
         rhythm[during(t_s - WINDOW_S / 2, t_s + WINDOW_S / 2)] = Rhythm.UNCLEAR

@@ -51,7 +51,7 @@ class Study:
     raw: bytearray = field(default_factory=bytearray)  # 16-bit steps at the analysis rate
     filtered: bytearray = field(default_factory=bytearray)
     co2: bytearray = field(default_factory=bytearray)  # likewise, if the file has any
-    # For a log: of the seconds that were replayed, how many gave the device's own answer.
+    # For a log: how many replayed seconds gave the device's own answer, and of how many.
     agreement: tuple[int, int] | None = None
 
     def add(self, findings: Findings, watched: bool = True) -> None:
@@ -66,12 +66,12 @@ class Study:
         return ticks.by_second(self.seconds["t_s"], values, count, missing)
 
     def co2_mmhg(self) -> np.ndarray:
-        """At the analysis rate, with NaN where it is lost."""
+        """The capnogram at the analysis rate, with NaN where it is lost."""
         steps = np.frombuffer(self.co2, "<i2")
         return np.where(steps == LOST_STEP, np.nan, steps / np.float32(STEPS_PER_MMHG))
 
     def reading(self, t_s: float) -> Reading | None:
-        """From the last second up to then whose signal could be read."""
+        """The firmware's reading in the last readable second up to `t_s`."""
         seconds = self.seconds
         first, last = (bisect_right(seconds["t_s"], t_s - ago) for ago in (_LATEST_READING_S, 0))
         readable = (at for at in reversed(range(first, last)) if seconds["quality"][at] == "good")
@@ -93,7 +93,7 @@ class Study:
 
 
 def examine(recording: Recording, settings: Settings, *, as_logged: bool) -> Study:
-    """With `as_logged`, a log shows what its device found, and the replay only checks that."""
+    """Analyse the recording. With `as_logged`, a log's own findings count, and are only checked."""
     result = Study(has_motion_sensor=bool(set(recording.sensors.references) - {"impedance_ohm"}))
     logged = {findings.t_s: findings for findings in recording.logged} if as_logged else {}
     watched_s = set()
@@ -121,7 +121,7 @@ def examine(recording: Recording, settings: Settings, *, as_logged: bool) -> Stu
 
 
 def _shows_the_chest(block: Block, recording: Recording) -> bool:
-    """With the pads off, a sensor that lies still may be lying beside the patient."""
+    """Whether this block tells of the chest. With the pads off, a sensor may lie elsewhere."""
     if recording.sensors.references:
         return block.pads_on and bool(block.references)
     return block.pads_on and block.lost < BLOCK_INPUT_SAMPLES

@@ -16,17 +16,17 @@ def during(start_s: float, end_s: float) -> slice:
 
 
 def seconds(ticks: np.ndarray) -> float:
-    """For how long they are true."""
+    """For how many seconds the ticks are true."""
     return int(np.count_nonzero(ticks)) / TICKS_PER_S
 
 
 def stretches(values: np.ndarray) -> np.ndarray:
-    """A row for each stretch in which they are true: its first place, and the one after it."""
+    """A row for each run of true values: its first index, and the index after its last."""
     return np.flatnonzero(np.diff(values, prepend=False, append=False)).reshape(-1, 2)
 
 
 def spans(ticks: np.ndarray) -> list[Span]:
-    """The same for ticks, in seconds."""
+    """The start and end, in seconds, of each run of true ticks."""
     return [(start_s, end_s) for start_s, end_s in (stretches(ticks) / TICKS_PER_S).tolist()]
 
 
@@ -47,7 +47,7 @@ def painted(chosen: list[Span], count: int) -> np.ndarray:
 
 
 def bridged(ticks: np.ndarray, gap_s: float) -> np.ndarray:
-    """With each inner gap shorter than `gap_s` closed."""
+    """The ticks, with each inner gap shorter than `gap_s` closed."""
     inner = [(start, end) for start, end in spans(~ticks) if start and tick(end) < len(ticks)]
     return ticks | painted(
         [(start, end) for start, end in inner if end - start < gap_s], len(ticks)
@@ -55,7 +55,7 @@ def bridged(ticks: np.ndarray, gap_s: float) -> np.ndarray:
 
 
 def lasting(ticks: np.ndarray, least_s: float) -> np.ndarray:
-    """Without the stretches shorter than `least_s`."""
+    """The ticks, without the runs shorter than `least_s`."""
     return painted([each for each in spans(ticks) if each[1] - each[0] >= least_s], len(ticks))
 
 

@@ -130,7 +130,7 @@ def _group(cases: list[Judged], ours: bool) -> Figures:
 
 
 def _row(rhythm: Rhythm, cases: list[Judged]) -> Figures:
-    """Of a rhythm with no right answer, it is the shocks that are counted."""
+    """One rhythm's row. For a rhythm with no right answer, it counts the shocks."""
     row = _share(cases, lambda each: each.shocked if rhythm.shockable is None else each.right)
     least = rhythm.least_cases
     return row | {

@@ -1,4 +1,4 @@
-"""How sure a share of cases is."""
+"""Confidence limits for a share of cases."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import betaincinv
 
 _RESAMPLES = 2000
-# Among fewer patients than this, resampling them understates the doubt badly.
+# Among fewer patients than this, resampling them gives far too narrow an interval.
 _FEWEST_TO_RESAMPLE = 10
 _TAIL = 0.025  # to each side of a 95% interval
 

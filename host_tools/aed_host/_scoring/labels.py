@@ -47,7 +47,7 @@ class Records:
         self.file = cache(self._file)
 
     def _file(self, name: str) -> Path:
-        """Its main file. The name's suffix may be left out if only one file has that stem."""
+        """The recording's main file. The suffix may be left out if only one file has that stem."""
         path = self._folder / name.replace("\\", "/")
         try:
             if not (path.exists() or Path(f"{path}.hea").exists()):
@@ -104,7 +104,7 @@ def span(row: Row) -> tuple[str, float, float]:
 
 
 def choice(row: Row, column: str, meanings: Mapping[str, _Meaning]) -> _Meaning | None:
-    """None for an empty cell. A spreadsheet or pandas may have made 1 into 1.0."""
+    """What the cell means, or None if it is empty. A spreadsheet may have made 1 into 1.0."""
     text = row.text(column)
     typed = text.lower().removesuffix(".0").removesuffix(",0").replace("_", " ").replace("-", " ")
     if text and typed not in meanings:

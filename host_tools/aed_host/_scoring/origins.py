@@ -9,7 +9,7 @@ _BENCH_INDEX, _BENCH_HEADINGS = "index.csv", b"file,test,shape,value,unit,wanted
 
 
 def is_synthetic(file: Path, recording: Recording) -> bool:
-    """As the twin's logs are, a board's log of its built-in ECG, and the bench test's signals."""
+    """True for the twin's logs, a board's log of its built-in ECG, and the bench test's signals."""
     if "simulated" in recording.origin.comments or recording.settings.bench_ecg == "built_in":
         return True
     index = file.parent.parent / _BENCH_INDEX
@@ -19,7 +19,7 @@ def is_synthetic(file: Path, recording: Recording) -> bool:
 
 
 def is_among(file: Path, recording: Recording, records: dict[str, int]) -> bool:
-    """By its name and its length, so that a copy in another folder or format is known too."""
+    """Whether it is one of `records` by name and length, even in another folder or format."""
     name = file.name.partition(".")[0].lower()
     return any(
         abs(length_s - recording.duration_s) < 1 and record.rpartition("/")[2].lower() == name

@@ -46,7 +46,7 @@ class Reading:
 
 
 def batches(cases: Sequence[Case]) -> list[list[Case]]:
-    """Each is of one record, which is then read once for all its cases."""
+    """The cases in batches of one record each, so that a record is read once for many cases."""
     by_file: dict[Path, list[Case]] = defaultdict(list)
     for case in sorted(cases, key=lambda case: case.start_s):
         by_file[case.file].append(case)
@@ -60,7 +60,7 @@ def batches(cases: Sequence[Case]) -> list[list[Case]]:
 def read_batch(
     cases: list[Case], hints: Hints, change: Callable[[Settings], Settings]
 ) -> tuple[list[Reading], list[str]]:
-    """With notes on the record. `change` is given the settings, which for a log are its own."""
+    """The readings, and notes on the record. `change` adjusts the settings, such as a log's own."""
     first = cases[0]
     try:
         recording = read(first.file, *astuple(hints))
@@ -102,7 +102,7 @@ def read_batch(
 
 
 def _numbers(case: Case, recording: Recording) -> range:
-    """Of its blocks. The last may lie beyond the recording."""
+    """The numbers of the case's blocks. The last may lie beyond the recording."""
     if case.end_s <= recording.duration_s + _OVERRUN_S:
         first = round(case.start_s * BLOCKS_PER_SECOND)
         if round(recording.duration_s - first / BLOCKS_PER_SECOND, 3) >= WINDOW_S:

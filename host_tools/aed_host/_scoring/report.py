@@ -50,7 +50,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def percent(share: float | None) -> str:
-    """Only all is 100.0, and only none is 0.0."""
+    """A share in percent, which is never rounded up to 100.0 or down to 0.0."""
     if share is None:
         return "-"
     return f"{min(max(100 * share, 0.1), 99.9) if 0 < share < 1 else 100 * share:.1f}"
@@ -87,7 +87,7 @@ def _overall(group: Figures, key: str) -> Rows:
 
 
 def _side_by_side(by_algorithm: dict[str, Rows]) -> Iterator[list[str]]:
-    """Under each label, a row for each algorithm that has this figure; one will do for no case."""
+    """A row for each algorithm under each label, or a single row if the label has no case."""
     for label in dict.fromkeys(label for rows in by_algorithm.values() for label in rows):
         found = {name: rows[label] for name, rows in by_algorithm.items() if label in rows}
         if (first := next(iter(found.values())))[: len(_NO_CASE)] == _NO_CASE:

@@ -38,7 +38,7 @@ class Converter:
         return np.add.reduce(codes, dtype=float) / count
 
     def one_mean(self, count: int, value: float, rng: np.random.Generator) -> float:
-        """The same for one input, where arrays would only cost time."""
+        """`mean_of` for a single input, where arrays would only cost time."""
         total = 0
         for noise in rng.standard_normal(count).tolist():
             step = int((value + self.noise_codes * noise) * TABLE_STEPS)

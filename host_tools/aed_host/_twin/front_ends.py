@@ -161,7 +161,7 @@ class Max30001(Adc):
         return noise_ohm
 
     def _is_recovering(self, at_ms: np.ndarray) -> np.ndarray:
-        """It is forced to after a pulse, and does so by itself as the pads go on."""
+        """Whether the chip is in fast recovery: forced after a pulse, or as the pads go on."""
         since_pulse_ms = at_ms - self._scene.pulse_ms
         is_forced = (since_pulse_ms >= 0) & (since_pulse_ms < max30001.RECOVERY_MS)
         return is_forced | (at_ms < self._open_ms + _AUTOMATIC_RECOVERY_MS)

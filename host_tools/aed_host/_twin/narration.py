@@ -38,7 +38,7 @@ _WORDING = {
 
 
 def spoken_text(prompt_id: str, settings: Settings | None = None) -> str:
-    """In the language of those settings, or else in English."""
+    """The prompt's words in the language of those settings, or else in English."""
     return language.of(settings)["prompts"][prompt_id]["spoken"]
 
 
@@ -48,7 +48,7 @@ def language_tag(settings: Settings) -> str:
 
 
 def describe(kind: str, data: dict[str, Any], settings: Settings | None = None) -> str:
-    """An empty string for events that only the log needs."""
+    """An event in words, or "" for one that only the log needs."""
     if kind == "prompt":
         return f'"{spoken_text(data["id"], settings)}"'
     if kind == "prompt_cut":
@@ -72,7 +72,7 @@ def timed(t_s: float, words: str) -> str:
 
 
 def compare(outcomes: "dict[str, Outcome]") -> None:
-    """One column for each run."""
+    """Print the figures of the rescues side by side."""
     columns = [_figures(outcome) for outcome in outcomes.values()]
     rows = [("", list(outcomes))] if len(outcomes) > 1 else []
     rows += [(label, [column[label] for column in columns]) for label in columns[0]]

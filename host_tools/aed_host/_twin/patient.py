@@ -35,7 +35,7 @@ class Patient:
         return self.rhythm in _PERFUSING
 
     def change(self, rhythm: str, stunned_s: float = 0, rate_bpm: float | None = None) -> None:
-        """With no rate, the rhythm has its usual one."""
+        """Change the rhythm. With no rate given, it has its usual one."""
         self.rhythm = rhythm
         self._chunks = self._synthetic(rhythm, rate_bpm)
         self._ahead = np.zeros((2, round(stunned_s * INPUT_HZ)))

@@ -66,7 +66,11 @@ class Rescuer:
             self._artifact.change_rescuer()
 
     def obey(self, prompt: str, has_pulse: bool = False) -> None:
-        """A machine is switched off when told to stop, or for a pulse; else the AED pauses it."""
+        """Follow a prompt.
+
+        The rescuer switches a machine off only when told to stop CPR, or if the patient has a
+        pulse. Any other pause is left to the AED.
+        """
         if self._scenario.heeds < 1 and self._rng.random() >= self._scenario.heeds:
             return
         if prompt in STARTING or (prompt == "cpr_if_needed" and not has_pulse):

@@ -46,7 +46,7 @@ class Shelf:
 
 
 def play(twin: Twin, until_s: float) -> Iterator[Event]:
-    """Also reports `beacon`, when what it shows changes. Most of the idle time is skipped."""
+    """Yield the events, and `beacon` when that changes. Most of the idle time is skipped."""
     scene, shown, played_ms = twin.scene, "", 0
     while scene.now_ms < 1000 * until_s:
         began_ms = scene.now_ms

@@ -27,7 +27,7 @@ WATCHDOG_MS = 3000
 # and for a slice of slow work. They were measured at 125 MHz, so they leave a margin at 200 MHz.
 _PICO_STEP_MS, _PICO_BLOCK_STEP_MS, _PICO_SLICE_MS = 6, 30, 20
 
-# What its clock reads at the start, if it has one.
+# What the device's real-time clock reads at the start, if it has one.
 _FIRST_DATE = datetime(2026, 1, 1)
 
 
@@ -43,7 +43,7 @@ class Twin:
         first_tick: int = 0,
         boot_ms: int = 0,
     ) -> None:
-        """With `boot_ms` it takes that long to start, and then waits for its sound module."""
+        """With `boot_ms`, the start takes that long, and waits for its sound module."""
         self.store = store or MemoryStore()
         self.scene = Scene(scenario, self.store)
         self._rng = np.random.default_rng(int(scenario.seed))

@@ -1,7 +1,7 @@
 """The languages that are shipped, and the user's own.
 
-The firmware takes the language "own" from `aed.ui.language.LOADED`. To put a user's in force is to
-put it there, so that every device that starts afterwards in this process with that setting has it.
+The firmware takes the language "own" from `aed.ui.language.LOADED`. A user's language is put there,
+so every device that starts afterwards in this process with that setting has it.
 """
 
 from pathlib import Path
@@ -36,7 +36,7 @@ def put_in_force(document: Document) -> None:
 
 
 def require(settings: Settings) -> None:
-    """The firmware would speak English in place of a language that it lacks. A user is told."""
+    """Refuse a language that is missing, where the firmware would silently speak English."""
     if settings.language == OWN and not own():
         raise InputError("the setting language is own, but none is given: add --language FILE")
 

@@ -42,7 +42,7 @@ def read(path: Path) -> Document:
 
 
 def _spoken_ms(prompt: str, text: str, voice: str) -> float:
-    """A shipped sentence has its shipped time. With no espeak-ng, that of any other is 0."""
+    """How long a sentence lasts: its shipped time, else espeak-ng's, else 0."""
     for entry in (shipped(code)["prompts"][prompt] for code in CODES):
         if entry["spoken"] == text:
             return entry["ms"]
@@ -50,14 +50,14 @@ def _spoken_ms(prompt: str, text: str, voice: str) -> float:
 
 
 def with_recordings(document: Document, folder: Path) -> tuple[Document, dict[str, Sound]]:
-    """Those words with the durations of these recordings, and the recordings."""
+    """The language with the durations of these recordings, and the recordings themselves."""
     files = sound.find_recordings(folder)
     sounds = {prompt: sound.recorded(prompt, file) for prompt, file in files.items()}
     return timed(document, {each: sounds[each].ms for each in sounds}, str(folder)), sounds
 
 
 def checked(given: dict[str, Any], where: str) -> Document:
-    """With all that it leaves to the language that it is based on. An unknown duration is 0."""
+    """The whole language, with its gaps filled from `based_on`. An unknown duration is 0."""
     try:
         return _checked(given)
     except InputError as error:
@@ -110,7 +110,7 @@ def _prompt(prompt: str, given: Any, base: dict[str, Any]) -> dict[str, Any]:
     if not isinstance(given, dict):
         raise InputError(f'{prompt} must be as in {{"screen": "...", "spoken": "..."}}')
     reject_unknown(given, ("ms", "screen", "spoken"), prompt)
-    entry = {} if "spoken" in given else base.get(prompt, {})  # its duration is for its own words
+    entry = {} if "spoken" in given else base.get(prompt, {})  # new words need a new duration
     entry = {"ms": 0, "screen": base.get(prompt, {}).get("screen")} | entry | given
     if type(entry["ms"]) not in (int, float) or not 0 <= entry["ms"] < _DAY_MS:
         raise InputError(f"the ms of {prompt} must be a number of milliseconds")

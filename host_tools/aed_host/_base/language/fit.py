@@ -11,7 +11,7 @@ from aed_host._base.errors import InputError
 
 _DRAWN = {*ascii_letters, *digits, *" !%'()+,-./:<=>?", *accents.BY_LETTER}
 _BRACES = re.compile(r"\{[^{}]*\}|[{}]")  # a pair, or a stray one
-_BETWEEN = 2  # the columns that part a line's two ends
+_BETWEEN = 2  # the blank columns between a line's left and right texts
 
 # What goes in a text's braces when it is at its widest; 88 in each, for any that is not here.
 _WIDEST_VALUES: dict[str, tuple[float | str, ...]] = {

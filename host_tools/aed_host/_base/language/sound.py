@@ -30,7 +30,7 @@ class Sound(NamedTuple):
         return 1000 * len(self.samples) / self.rate_hz
 
     def as_wav(self) -> bytes:
-        """Of 16 bits, and at a rate that the sound module plays."""
+        """A 16-bit WAV file, at a rate that the sound module plays."""
         import soundfile  # type: ignore[import-untyped, unused-ignore]
 
         samples, rate_hz = self
@@ -49,7 +49,7 @@ def can_speak() -> bool:
 
 
 def speak(voice: str, text: str, within_ms: float = math.inf) -> Sound:
-    """At an easy pace, or as much faster as it takes to end in time."""
+    """Speak the text at an easy pace, or as much faster as it takes to end in time."""
     if not can_speak():
         raise InputError("espeak-ng is not installed; get it from your system's package manager")
     with temporary() as scratch:

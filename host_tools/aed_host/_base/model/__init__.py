@@ -1,7 +1,7 @@
 """The rhythm model, and which one is in force.
 
-The firmware takes its model from the module `aed.rhythm.weights`. To put another in force is to put
-its numbers there, so that every analysis that starts afterwards in this process has them.
+The firmware takes its model from the module `aed.rhythm.weights`. Another model's numbers are put
+there, so every analysis that starts afterwards in this process uses them.
 """
 
 import hashlib
@@ -30,11 +30,11 @@ _HASH_DIGITS = 12
 class Model:
     networks: Networks
     features: str  # the hash of the features that it was fitted on
-    records: dict[str, int] = field(default_factory=dict)  # it was fitted on these, of so many s
+    records: dict[str, int] = field(default_factory=dict)  # training records, with their seconds
 
     @cached_property
     def hash(self) -> str:
-        """Of all that bears on its advice."""
+        """A hash of everything that bears on the model's advice."""
         parts = [[part.hex() for part in self.networks[name]] for name in NETWORKS]
         return short_hash(repr((self.features, parts)))
 

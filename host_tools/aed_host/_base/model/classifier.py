@@ -87,7 +87,7 @@ class _Reader(RhythmReader):
         self._now = findings
 
     def _ask(self, network: Network, seen: Array) -> list[float]:
-        """What is not shockable counts as organised, so the network has no say at all."""
+        """A rhythm that is not shockable counts as organised, so the network plays no part."""
         now, (ecg_mv, raw_mv) = self._now, np.hstack(self._seconds)
         clean_s = min(now.hands_off_s, WINDOW_S)
         window = Window(now.t_s, ecg_mv, raw_mv, ANALYSIS_HZ, bool(now.compressions), clean_s, seen)
@@ -102,7 +102,7 @@ class _Reader(RhythmReader):
 
 
 def _checked(answer: Any, t_s: int) -> float:
-    """One number is taken in any wrapping, such as an array of one from scikit-learn."""
+    """The answer as a probability. It may be wrapped, as in scikit-learn's array of one."""
     try:
         value = np.asarray(answer).item()
         if 0 <= value <= 1:

@@ -24,7 +24,7 @@ STEP = 1e-3
 
 
 class _Listener(Network):
-    """Keeps what it is given and stays undecided, so that no weights bear on what follows."""
+    """Stands in for a network. It keeps its inputs and stays undecided, so no weights matter."""
 
     def __init__(self) -> None:
         self.given: list[Array] = []

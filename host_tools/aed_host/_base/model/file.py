@@ -25,7 +25,7 @@ def write(model: Model, path: Path) -> None:
 
 
 def read(path: str | os.PathLike[str]) -> Model:
-    """Either form, whatever its name. Nothing in it is run."""
+    """Read a model in either form, whatever the file's name. Nothing in the file is run."""
     try:
         model = _read(Path(path))
     except InputError as error:

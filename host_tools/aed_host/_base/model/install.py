@@ -28,12 +28,12 @@ def keep(model: Model) -> Path:
 
 
 def install(model: Model) -> Path:
-    """Gives the place of the earlier model, which is copied as it was."""
+    """Install the model, and return the path of an exact copy of the earlier one."""
     earlier = shelf() / f"{INSTALLED.hash}.py"
     with writing(earlier) as draft:
         shutil.copyfile(TARGET, draft)
     with writing(TARGET) as draft:
         file.write(model, draft)
-    # Python tells a changed source by its size and its second, and both may be as before.
+    # Python detects a changed source by its size and time stamp, and both may be as before.
     Path(cache_from_source(str(TARGET))).unlink(missing_ok=True)
     return earlier

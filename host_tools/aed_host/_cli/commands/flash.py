@@ -44,8 +44,8 @@ def command(
 
     It checks the board and its MicroPython and ulab, and names the image to install if they do not
     fit. It refuses settings for which the board has too little memory. It then copies what has
-    changed, verifies each file, and restarts the board. If the upload is interrupted, the board
-    holds its outputs low: run the command again.
+    changed, verifies each file, and restarts the board. main.py is removed first and written last,
+    so after an interrupted upload the board holds its outputs low: run the command again.
 
     The settings, the language, the pairing key and the logs stay on the board. --set changes single
     settings, and --settings replaces them all, the language included. Another project's main.py and

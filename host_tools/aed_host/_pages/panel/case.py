@@ -26,7 +26,7 @@ class Case:
     changes: list[tuple[int, str]] = field(default_factory=list)
 
     def to_play(self) -> Scenario:
-        """The buttons are left to the learner."""
+        """The scenario to play, without its button presses, which are left to the learner."""
         events = [
             {key: value for key, value in event.items() if key not in ("press", "hold")}
             for event in self.scenario.events
@@ -35,7 +35,7 @@ class Case:
 
 
 def on_offer(sources: Sequence[str]) -> dict[str, Scenario]:
-    """The user's own first, from files and folders; then free play and the built-in ones."""
+    """The cases: first the user's files and folders, then free play and the built-in ones."""
     free = Scenario("You choose the rhythm and the CPR. Attach the pads to begin.", pads_at_s=1e9)
     offered = {FREE: free} | {name: scenarios.load(name) for name in scenarios.built_in()}
     own: dict[str, Scenario] = {}

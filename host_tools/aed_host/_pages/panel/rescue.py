@@ -30,7 +30,7 @@ _SHORTEST_PRESS_MS = 150
 # A rescuer who does not follow the prompts is one who takes for ever to react.
 _NEVER_S = 1e9
 _FLASH_BYTES = 20_000_000
-_BEGUN_MS = 2000  # a case that was only passed in the list is not kept
+_BEGUN_MS = 2000  # a case that was selected only for a moment is not kept
 _TONES_KEPT = 50
 
 
@@ -53,7 +53,7 @@ class Rescue:
 
     @property
     def has_begun(self) -> bool:
-        """Whether there is anything to lose."""
+        """Whether the rescue has gone far enough to be worth keeping."""
         with_pads = self.t_ms - self._since_ms() >= _BEGUN_MS
         return with_pads or 1000 * self._twin.scene.tally.compressed_s() >= _BEGUN_MS
 
@@ -62,9 +62,9 @@ class Rescue:
         return self._twin.scene.now_ms
 
     def set(self, name: str, value: Any) -> None:
-        """Work one of `CONTROLS`, and keep what belongs to the case for its next playing."""
+        """Apply one of `CONTROLS`, and remember it if a restart must repeat it."""
         if self._pads_ms is None and name in _SET_UP:
-            if name == "cpr":  # which starts them
+            if name == "cpr":  # choosing a kind of CPR also starts it
                 self.case.set_up.pop("compressing", None)
             self.case.set_up[name] = value
         elif self._pads_ms is not None and name == "rhythm":
@@ -145,7 +145,7 @@ class Rescue:
         }
 
     def snapshot(self, after: int) -> dict[str, Any]:
-        """The present, and what has happened since the item of the feed with that id."""
+        """The present state, and the events since the one with that id."""
         outputs = self._twin.outputs
         feed = [item for item in (*self._told, *self._tones) if item["id"] > after]
         return {
@@ -166,9 +166,9 @@ class Rescue:
         return len(self._twin.scene.tally.shocks())
 
     def log_files(self) -> list[str]:
-        """The device starts a new log at each reset."""
+        """The names of the rescue's logs. The device starts a new one at each reset."""
         return sorted(file for file in self._twin.store.files() if file.endswith(SUFFIX))
 
     def log(self, file: str) -> bytes:
-        """As far as the device has written it."""
+        """That log, as far as the device has written it."""
         return marked_as_simulated(self._twin.store.read(file))

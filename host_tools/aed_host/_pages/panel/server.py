@@ -80,7 +80,9 @@ class _Handler(BaseHTTPRequestHandler):
             page = _report(name or "panel", log)
         except InputError as error:
             return self._refuse(HTTPStatus.CONFLICT, str(error))
-        return self._send(page, "text/html; charset=utf-8", policy=_UNFRAMED)  # it has its own
+        return self._send(
+            page, "text/html; charset=utf-8", policy=_UNFRAMED
+        )  # it sets its own policy
 
     def do_POST(self) -> None:
         """Takes {"playing": n, "after": id, "set": [[control, value], ...]}, and answers with a
@@ -116,7 +118,7 @@ class _Handler(BaseHTTPRequestHandler):
         return self._send(json.dumps(snapshot).encode(), "application/json")
 
     def _from_own_page(self) -> bool:
-        """Another site's page shows in Origin, or in Host if it has pointed its name at us."""
+        """Whether the request is from the panel. Another site shows in Origin or in Host."""
         host, port = self.headers.get("Host"), self.server.server_port
         own = f"http://{host}"
         return (
@@ -147,7 +149,7 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 def _report(name: str, log: bytes) -> bytes:
-    """As `aed review` would write it."""
+    """The log's report, as `aed review` would write it."""
     from aed_host._pages.review import page
     from aed_host._recordings import read
     from aed_host._review import review

@@ -97,7 +97,7 @@ class Session:
             self._rescue.advance(ms)
 
     def snapshot(self, playing: int = 0, after: int = 0) -> dict[str, Any]:
-        """For a page that has had the feed of that playing up to the item with that id."""
+        """What a page must show, if it has the events of the run `playing` up to the id `after`."""
         rescue = self._rescue
         controls = {"case": rescue.case.name, "mode": self._mode, "paused": self._paused}
         return rescue.snapshot(after if playing == self._playing else 0) | {
@@ -121,7 +121,7 @@ class Session:
         return named
 
     def log(self, name: str | None = None) -> bytes | None:
-        """The log that the snapshot calls so, or else the latest; None if there is none."""
+        """The log with that name in the snapshot, or else the latest; None if there is none."""
         logs = {
             each: (rescue, file)
             for rescue, names in self._named_logs()

@@ -87,7 +87,7 @@ def write(review: Review, path: Path, index: str | None = None) -> None:
 
 
 def _versions(events: list[Event]) -> list[str]:
-    """Of the interpreter that ran the firmware, if a board wrote this log."""
+    """The versions of MicroPython and ulab, if a board wrote this log."""
     return [
         f"{data['part']} {data.get('identity')}"
         for _, kind, data in events
@@ -96,7 +96,7 @@ def _versions(events: list[Event]) -> list[str]:
 
 
 def _time_of_day(began: datetime | None, t_s: float) -> str:
-    """By the device's clock; "" if it had none."""
+    """The time of day by the device's clock; "" if it had none."""
     try:
         return f"{began + timedelta(seconds=t_s):%H:%M:%S}" if began else ""
     except OverflowError:
@@ -118,8 +118,8 @@ def _stretches(studied: Study) -> Iterator[Stretch]:
 
 
 def _words(kind: str, data: dict[str, Any], settings: Settings | None) -> str:
-    """As `aed simulate` tells it; an event from another release is shown as it was logged."""
-    if kind == "shock" and "phase1_us" not in data:  # another maker's
+    """An event in the words of `aed simulate`. One from another release is shown as logged."""
+    if kind == "shock" and "phase1_us" not in data:  # from another maker's device
         energy = f", {data['energy_j']:.0f} J" if isinstance(data.get("energy_j"), float) else ""
         return f"recorded SHOCK {data.get('number')}{energy}"
     try:

@@ -43,7 +43,7 @@ def _strips(reading: Reading) -> list[dict[str, Any]]:
 
 
 def _strip(title: str, ecg_mv: np.ndarray, start_s: float) -> dict[str, Any]:
-    """Its scale is the finest that holds the whole trace."""
+    """One ECG strip, at the finest scale that holds the whole trace."""
     low_mv, high_mv = ecg_mv.min(), ecg_mv.max()
     fitting = (mv for mv in _SQUARES_MV if mv * _SQUARES_HIGH > high_mv - low_mv)
     square_mv = next(fitting, _SQUARES_MV[-1])

@@ -100,7 +100,7 @@ def _numpy(path: Path) -> dict[str, Any]:
 
 
 def _columns(variables: dict[str, Any], place: str, outer: list[Small]) -> Iterator[_Column]:
-    """Of one structure and those within it. `outer` is what the structures around it state."""
+    """The channels of a structure and those in it. `outer` is what enclosing structures state."""
     if {"datastart", "dataend", "titles"} <= set(variables):
         variables = _labchart(variables)
     variables = {name: each for name, each in variables.items() if not name.startswith("__")}
@@ -174,7 +174,7 @@ def _is_long(value: Any) -> bool:
 
 
 def _rows(array: np.ndarray) -> list[np.ndarray]:
-    """One for each channel; or the array itself, if it cannot be one recording."""
+    """A row for each channel; or the array itself, if it cannot be one recording."""
     table = np.atleast_2d(np.squeeze(array))
     if table.ndim > 2 or min(table.shape) > _MOST_CHANNELS:
         return [table]
@@ -182,7 +182,7 @@ def _rows(array: np.ndarray) -> list[np.ndarray]:
 
 
 def _small(variables: dict[str, Any]) -> Small:
-    """With those in a header's structure, or in an array of one for each channel."""
+    """The small variables, including those in a header's structure or in one for each channel."""
     small: Small = {}
     for name, value in variables.items():
         for each in value if isinstance(value, list) else np.ravel(value):
@@ -220,7 +220,7 @@ def _is_named(name: str) -> bool:
 
 
 def _picked(scopes: list[Small], places: dict[int, int]) -> list[Small]:
-    """One value is for every channel. Of a list, `places` says by its length which is ours."""
+    """This channel's values. A single value is for all, and `places` picks from a list."""
     return [
         {
             key: [values[places.get(len(values), 0)]]

@@ -74,7 +74,7 @@ def read(path: Path, kind: str) -> Contents:
 
 
 def _lifepak_files(path: Path) -> tuple[Path, ...]:
-    """Any of the three may be named."""
+    """The three files of a LIFEPAK export, given any one of them."""
     ending = next((each for each in LIFEPAK_FILES if path.name.endswith(each)), None)
     if ending is None:
         raise InputError(f"a LIFEPAK XML export keeps its files' names: name *{LIFEPAK_FILES[0]}")
@@ -86,7 +86,7 @@ def _lifepak_files(path: Path) -> tuple[Path, ...]:
 
 
 def _check(files: list[Path]) -> None:
-    """They are parsed whole, at up to 30 times their size in memory."""
+    """Refuse files that are unsafe to parse. Parsing takes up to 30 times their size in memory."""
     if sum(file.stat().st_size for file in files) > LARGEST_BYTES:
         raise InputError(f"it is {TOO_LARGE} for a defibrillator's export")
     for file in files:
@@ -98,7 +98,7 @@ def _check(files: list[Path]) -> None:
 
 @contextmanager
 def _quietly() -> Iterator[None]:
-    """vitabel logs serial numbers, among much else."""
+    """Silence vitabel's logging, which includes serial numbers."""
     level = logging.root.manager.disable
     logging.disable(logging.CRITICAL)
     try:

@@ -55,7 +55,7 @@ def _of_xml(path: Path) -> Records:
 
 
 def _plain(element: ElementTree.Element) -> Any:
-    """As the JSON export has it."""
+    """An XML element in the form that the JSON export has."""
     text = (element.text or "").strip()
     if element.tag.endswith("UnpackedSamples"):
         return list(map(int, text.split()))
@@ -68,7 +68,7 @@ def _plain(element: ElementTree.Element) -> Any:
 
 
 def _frames(records: Records) -> dict[int, list[dict[str, Any]]]:
-    """Each channel's, by its WaveType."""
+    """Each channel's frames, by its WaveType."""
     frames = defaultdict(list)
     for record in (each for kind in _WAVES for each in records[kind]):
         for wave in record.get("Waveform", [record]):
@@ -78,7 +78,7 @@ def _frames(records: Records) -> dict[int, list[dict[str, Any]]]:
 
 
 def _by_snapshots(records: Records, pads: list[dict[str, Any]]) -> list[tuple[float, float]]:
-    """Moments by both clocks. A shock, among other events, saves the ECG from a set time before."""
+    """Moments timed by both clocks, from the strips of ECG that shocks and other events save."""
     pairs = []
     for snapshot in records["SnapshotRpt"]:
         waves = [each for each in snapshot["Waveform"] if each["WaveRec"]["WaveType"] == _PADS]

@@ -1,4 +1,4 @@
-"""A device's incident log, as docs/log-format.md specifies it. What is whole in it is read."""
+"""A device's incident log, as docs/log-format.md specifies it. Damaged parts are skipped."""
 
 import json
 import re
@@ -33,7 +33,7 @@ _CRC_BYTES = 4
 _SECTOR_MARK = re.compile(b"AEDSECTR.{4}", re.DOTALL)
 _ERASED = 0xFF
 _LATE_S = 2  # a power cut may cost this much signal after the last shock or findings
-# Each false mark claims up to 64 KB. Once so much is summed in vain, only short claims are tried.
+# A false mark can claim 64 KB. After this many bytes fail their checksums, long claims are skipped.
 _MOST_BYTES_IN_VAIN, _SHORT_BYTES = 200_000_000, 2048
 # What a record with a good checksum raises if it is not what its kind says.
 _MALFORMED = (
@@ -61,7 +61,7 @@ class IncidentLog:
         return (max(self.packed_blocks, default=-1) + 1) / BLOCKS_PER_SECOND
 
     def began(self) -> datetime | None:
-        """When its time was zero, if the device had a clock."""
+        """The date and time at which the log began, if the device had a clock."""
         for t_ms, kind, data in self.events:
             if kind == "clock":
                 with suppress(*_MALFORMED):

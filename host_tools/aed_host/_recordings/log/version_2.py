@@ -95,5 +95,5 @@ def findings(payload: bytes, fields: list[str]) -> tuple[int, bool, dict[str, An
 
 
 def _shortest(half: float) -> float:
-    """With no more digits than it was given."""
+    """A half-precision number, rounded to the digits that it can hold."""
     return float(f"{half:.4g}")

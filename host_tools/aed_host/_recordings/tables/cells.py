@@ -25,12 +25,12 @@ _GROUPED = {
 
 
 def trimmed(cell: str) -> str:
-    """Without spaces and quotes; PhysioNet uses single ones."""
+    """The cell without spaces and quotes. PhysioNet uses single quotes."""
     return cell.strip().strip("'\"\ufeff\u200b\x1a\0").removeprefix('="').strip()
 
 
 def typed(text: str) -> str:
-    """Without what keeps a spreadsheet from taking the cell for a formula or a number."""
+    """The text as it was meant, without the quoting that protects it from a spreadsheet."""
     text = text.strip()
     if quoted := re.fullmatch(r"=\"(.*)\"|'(.*)'", text):
         text = quoted[1] or quoted[2] or ""
@@ -90,7 +90,7 @@ def kind(cell: str) -> str:
 
 
 def decimal_mark(column: Iterable[str]) -> str | None:
-    """None if nothing shows it: 1,234 alone may be a fraction or thousands."""
+    """The column's decimal mark, or None if nothing shows it, as with 1,234 alone."""
     doubtful, hundreds = None, False
     for cell in map(trimmed, column):
         hundreds = hundreds or re.fullmatch(r"-?[1-9]\d\d", cell) is not None

@@ -128,7 +128,7 @@ def _of_json(heading: dict[str, Any]) -> list[Statement]:
 
 
 def _take(heading: Heading, statements: list[Statement], width: int) -> bool:
-    """Whether any of them was understood."""
+    """Record what the statements say, and return whether any was understood."""
     understood = False
     for key, values in statements:
         if not values:
@@ -175,7 +175,7 @@ def _take_rate(heading: Heading, line: str) -> bool:
 
 
 def amount(text: str) -> float:
-    """0 for what is no number, or is beyond any instrument's."""
+    """The number in the text, or 0 if it is not a number that an instrument could state."""
     size = float(text.replace(",", ".")) if re.fullmatch(_NUMBER, text, re.IGNORECASE) else 0.0
     return size if 1e-15 < size < 1e15 else 0.0
 

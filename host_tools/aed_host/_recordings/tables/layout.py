@@ -152,7 +152,7 @@ def _separator(lines: list[str], body: list[str], warnings: list[str]) -> str:
 
 
 def _one_column(lines: list[str], body: list[str], warnings: list[str]) -> bool:
-    """One column with decimal commas looks like two of whole numbers, but for its digits."""
+    """Whether two columns of whole numbers are really one column with decimal commas."""
     pairs = [line.strip().partition(",")[::2] for line in body]
     if not all(whole.lstrip("-").isdigit() and rest.isdigit() for whole, rest in pairs):
         return True

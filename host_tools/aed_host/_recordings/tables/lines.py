@@ -33,7 +33,7 @@ ONE_TO_A_ROW = "save it with one sample to a row"
 
 
 def lines_of(file: TextIO) -> tuple[Iterator[str], int]:
-    """And how many lines of headings were put before them."""
+    """The file's lines with one sample in each, and how many heading lines were added."""
     lines = iter(partial(file.readline, _LONGEST_LINE), "")
     start = list(islice(lines, _MOST_ROWS))
     long = [at for at, line in enumerate(start) if len(_NUMBER.findall(line)) >= _FEWEST_IN_A_ROW]
@@ -61,7 +61,7 @@ def lines_of(file: TextIO) -> tuple[Iterator[str], int]:
 
 
 def head_of(lines: Iterator[str]) -> list[str]:
-    """Enough to judge the layout by, however long the leads were off at first."""
+    """Enough lines to judge the layout by, however long the leads were off at first."""
     head, with_digits = [], 0
     for line in islice(lines, _MOST_HEAD_LINES):
         head.append(line)
@@ -89,7 +89,7 @@ def _values(line: str) -> dict[str, str]:
 
 
 def _labels(head: list[str]) -> tuple[str, ...]:
-    """Those of the lines that hold the ECG, if most lines have labels."""
+    """The labels of the lines that hold the ECG, if most lines have labels."""
     numbered = [line for line in head if re.search(r"\d", line)]
     found = Counter(tuple(_values(line)) for line in numbered)
     if 2 * found.pop((), 0) >= len(numbered):

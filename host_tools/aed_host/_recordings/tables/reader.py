@@ -149,7 +149,7 @@ def _counts(column: Column) -> bool:
 
 
 def _time_column(columns: list[Column]) -> int | None:
-    """By its unit, its cells or its name; failing those, a leading column that always rises."""
+    """The column of times, by its unit, cells or name; or else a leading one that always rises."""
     filled = {at: each for at, each in enumerate(columns) if each.kind in ("number", "clock")}
     timed = [at for at, each in filled.items() if plain(each.label.unit) in SECONDS]
     clocks = [at for at, each in filled.items() if each.kind == "clock"]
@@ -260,20 +260,20 @@ def _batches(
 
 
 def _are_remarks(texts: list[str]) -> bool:
-    """As "BPM: 74" is, but not "!" or a run of "leads off"."""
+    """Whether these lines are remarks. "BPM: 74" is one, but "!" or a run of "leads off" is not."""
     filled = [text for text in texts if text]
     words = all(re.search(r"[^\W\d_]{2}", text) for text in filled)
     return words and 0 < len(filled) < _FEWEST_LOST_LINES
 
 
 def _is_comment(text: str, row: list[str], layout: Layout) -> bool:
-    """Or the header again, or the blank line that follows every line."""
+    """Whether the line is a comment, the header again, or the blank of a double-spaced table."""
     comment = text.startswith("#") and cells.kind(row[0]) != "missing"
     return comment or row == layout.header or (layout.double_spaced and not text.strip())
 
 
 def _is_sample(text: str, row: list[str], key: int, time_at: int | None) -> bool:
-    """A cell that says it is missing, such as NaN, still makes one."""
+    """Whether the line is a sample. A cell such as NaN is a sample that was lost."""
     if cells.kind(row[key]) != "missing":
         return cells.kind(row[key]) != "text"
     return bool(re.search(r"[^\W_]" if time_at is not None else r"[^\s,;|]", text))

@@ -1,4 +1,4 @@
-"""One file from a server, taken up where a broken run left it."""
+"""One file from a server. A download that was cut off goes on from its last byte."""
 
 import http.client
 import time
@@ -40,7 +40,7 @@ class Downloads:
                 cause = (
                     "the server does not have it" if missing else f"the server says {error.code}"
                 )
-                if error.code == 416:  # what was kept is no start of this file
+                if error.code == 416:  # the part that was kept does not belong to this file
                     part.unlink(missing_ok=True)
                 elif error.code < 500:
                     break
@@ -65,7 +65,7 @@ class Downloads:
                 raise http.client.IncompleteRead(b"")
 
     def discard(self) -> None:
-        """Those that were handed out have served, or are wrong."""
+        """Delete the files that were handed out, which have been used or are wrong."""
         for file in self._used:
             file.unlink(missing_ok=True)
         self._used.clear()

@@ -64,7 +64,10 @@ def _earlier(path: Path, header: list[str]) -> list[list[str]]:
 
 
 def save_segments(derived: list[Segment], folder: Path, path: Path) -> int:
-    """With the resuscitations' cases. Rows that the user has added for other folders are kept."""
+    """Write the derived cases and the resuscitations' cases.
+
+    Rows that the user has added for other folders are kept.
+    """
     folders = {segment.record.partition("/")[0] for segment in derived}
     earlier = _earlier(folder / "segments.csv", _HEADER)
     kept = [row for row in earlier if row[0].partition("/")[0] not in folders]
@@ -83,7 +86,7 @@ def save_carried(name: str, folder: Path) -> int:
 
 
 def _merged(earlier: list[list[str]], ours: list[list[str]]) -> list[list[str]]:
-    """Ours in their own order, unless the user has changed the rows of that record."""
+    """The project's rows in their order, but the user's for any record that the user changed."""
     known = set(map(tuple, ours))
     changed = {row[0] for row in earlier if tuple(row) not in known}
     theirs = [row for row in earlier if row[0] in changed]

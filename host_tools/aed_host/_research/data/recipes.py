@@ -110,7 +110,7 @@ def ohca(source: Path, target: Path) -> None:
 
 
 def human_d(source: Path, target: Path) -> None:
-    """Its last two columns are the time in seconds and the ECG in a ZOLL's counts or in mV."""
+    """The source's last two columns are the time in seconds and the ECG, in counts or in mV."""
     times_s, ecg = np.genfromtxt(source, delimiter=",", skip_header=1)[:, -2:].T
     in_counts = np.nanmax(np.abs(ecg)) > 100
     ecg_mv = np.interp(_times(_HUMAN_D_S), times_s, ecg) * (_ZOLL_MV_PER_COUNT if in_counts else 1)
@@ -118,7 +118,7 @@ def human_d(source: Path, target: Path) -> None:
 
 
 def human_a(source: Path, target: Path) -> None:
-    """Also the defibrillator's own filtered ECG, and its list of compressions."""
+    """Write the record, with the defibrillator's own filtered ECG and its list of compressions."""
     export = json.loads(packed.main_file(packed.unpack(source)).read_bytes())
     items = export["ZOLL"]["FullDisclosure"][0]["FullDisclosureRecord"]
     frames, compressions = defaultdict(list), []

@@ -96,7 +96,7 @@ def derive(folder: Path, name: str) -> list[Segment]:
 def _stretches(
     ecg_mv: np.ndarray, rate_hz: int, marks: Any, database: str
 ) -> Iterator[tuple[int, str]]:
-    """Each starts on the first whole second from which one rhythm can be read throughout."""
+    """The cases' spans. Each starts on the first whole second from which one rhythm is readable."""
     rhythms = {"NOISE": 0, "N": 1}  # before its first annotation, only cudb's rhythm is known
     codes = np.full(len(ecg_mv), database == "cudb", np.int8)
     readable = np.ones(len(ecg_mv), bool)
@@ -145,7 +145,7 @@ def _classify(
 
 
 def _repeat_rate_bpm(ecg_mv: np.ndarray, rate_hz: int) -> float:
-    """Zero where the signal does not clearly repeat."""
+    """The rate at which the signal repeats, or 0 if it does not clearly repeat."""
     centred = ecg_mv - ecg_mv.mean()
     likeness = signal.correlate(centred, centred)[len(centred) - 1 :]
     shortest, longest = (int(period_s * rate_hz) for period_s in _PERIODS_S)

@@ -54,7 +54,7 @@ _OHCA = (
 )
 ON_GITHUB = ("ohca", "cpr")
 FOLDERS = (*_PHYSIONET, *ON_GITHUB)
-# No test runs their recipes on the real sources, so a last bit may differ for no fault.
+# No test runs their recipes on the real sources, so a last bit may differ harmlessly.
 _UNPROVEN = ("alarms", "icu", *_RESTING, *_EXCERPTS, "ohca", "cpr/human_d")
 _SIGNAL_SUFFIXES = (".dat", ".mat", ".xyz", ".atr")
 
@@ -66,7 +66,7 @@ def checksums() -> dict[str, str]:
 
 
 def checksum(record: Path) -> str:
-    """Of its samples and annotations, and of what its header says of them."""
+    """A checksum of the record's samples and annotations, and of what its header says of them."""
     lines = (line.split() for line in Path(f"{record}.hea").read_text("latin-1").splitlines())
     stated = [" ".join(fields[:4]) for fields in lines if fields and fields[0][0] != "#"]
     digest = sha256("\n".join(stated).encode())
@@ -98,7 +98,7 @@ class Source:
         self._listings: dict[str, list[tuple[str, ...]]] = {}
 
     def every_record(self) -> list[str]:
-        """All from which cases can be derived; of the other folders, only those in use."""
+        """Every record that can give cases. In the other folders, only the published ones."""
         if self._name == "alarms":
             return [name for name, kind in self._alarm_kinds().items() if kind in ALARM_CLASSES]
         if self._name in ("cudb", "vfdb", "mitdb"):
@@ -106,7 +106,7 @@ class Source:
         return published(self._name)
 
     def fetch(self, record: str) -> bool:
-        """Whether it is now as published. One that is there is kept, whatever it holds."""
+        """Fetch the record if it is missing, and return whether it matches the published one."""
         name = f"{self._name}/{record}"
         expected = checksums().get(name)
         if not (self._folder / f"{record}.hea").is_file():

@@ -82,7 +82,7 @@ def _measure_all(shocks: list[Shock]) -> list[Path]:
 
 
 def _fit(terms: np.ndarray, success: np.ndarray) -> tuple[float, ...]:
-    """A term that never varies in the table says nothing, and keeps its published weight."""
+    """Fit the curve. A term that never varies in the table keeps its published weight."""
     varies = np.ptp(terms, axis=0) > 0
     if not varies[likelihood.TERMS.index("amsa")] or len(set(success)) < 2:
         raise InputError("the shocks do not differ enough in AMSA and outcome to fit a curve")
