@@ -1,4 +1,4 @@
-"""A DFPlayer Mini sound module, spoken to over one UART line and never listened to."""
+"""A DFPlayer Mini sound module. It gets commands over one UART line, and no reply is read."""
 
 from machine import UART
 
@@ -8,7 +8,7 @@ from boards.common.clock import ticks_ms
 _SET_VOLUME = const(0x06)
 _PLAY_FROM_FOLDER = const(0x0F)
 _FOLDER = const(1)
-# The module ignores a command that treads on another.
+# The module ignores a command that comes sooner than this after another.
 _GAP_MS = const(100)
 
 
@@ -16,7 +16,8 @@ class DfPlayer:
     def __init__(self, uart: UART, volume: int, started_ms: int, checksum: bool) -> None:
         """It is sent nothing until `started_ms` after power-on: a command can upset its start.
 
-        Some clones take only commands with no `checksum`.
+        Some clones with an MH2024K-16SS chip take only commands with no `checksum`, while others
+        with the same marking need one.
         """
         self._uart, self._checksum = uart, checksum
         self._volume: int | None = volume

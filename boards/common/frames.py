@@ -53,7 +53,7 @@ class Frames:
         self.lost = 0  # frames, since the start
         self.leads = [column for column in range(width) if names[column] == "ecg_mv"]
         self._references = [IMPEDANCE] + [names.index(name) for name in sensors]
-        # A value is its gain times its code's distance from its zero.
+        # value = gain * (code - zero)
         ends = [spans[name] for name in names]
         self._gains = [(high - low) / _FULL_SCALE for low, high in ends]
         self._zeros = [round(low / (low - high) * _FULL_SCALE) for low, high in ends]
@@ -84,7 +84,7 @@ class Frames:
         waiting = ticks_diff(self.head[1], self._taken)
         if waiting < _BLOCK_FRAMES:
             return None
-        # The clock shows what the interrupt could not know that it missed.
+        # The interrupt cannot tell when it has missed frames, but the clock can.
         missed_ms = ticks_diff(now_ms, self._tail_ms) - waiting * _FRAME_MS
         if missed_ms > _SLACK_MS:
             self.lost += missed_ms // _FRAME_MS

@@ -1,4 +1,8 @@
-"""Keeps a small heap in one piece, and its searches short. Only speed and room depend on it."""
+"""Keeps a small heap in one piece, and its searches short. Only speed and memory depend on it.
+
+Garbage costs a Pico more than arithmetic does, and each ulab call leaves 50 to 300 bytes of it.
+That is why the firmware does its arithmetic in place.
+"""
 
 import gc
 import sys
@@ -12,17 +16,17 @@ if TYPE_CHECKING:
 # Collecting early keeps what survives at the bottom of the heap, and the top in one piece. Left to
 # fill up, the heap soon has no gap for an FFT although a quarter of it is free.
 _START_GARBAGE_SHARE = const(8)  # of what is free, as a divisor
-_AMPLE_BYTES = const(100000)  # the start may fill what is free beyond this, which saves it time
+_AMPLE_BYTES = const(100000)  # to save time, the start may fill all but this much
 _LEAST_GARBAGE_BYTES = const(12000)
-# Of what is free while a second is being analysed, garbage leaves so much alone, up to a limit.
+# Garbage may not use this share of the memory that is free during an analysis, up to a limit.
 _RESERVE_PERCENT = const(22)
 _LARGEST_RESERVE_BYTES = const(10000)
-# What that second and the next keep alive, measured on the emulator.
+# The memory that the analysis keeps alive over two seconds, as measured on the emulator.
 _WORKING_BYTES = const(16000)
 _WORKING_BYTES_A_CHANNEL = const(4000)
 # From a press to the pulse, steps make about this much garbage.
 _URGENT_BYTES = const(12000)
-# Holes this near the free top are soon searched, and are left open.
+# Holes within this distance of the free top are quick to search, and are left open.
 _OPEN_BYTES = const(32000)
 _LINK_MEMBERS = const(5)  # with the link to the rest, they fill 32 bytes
 
@@ -33,7 +37,7 @@ def keep_tidy_while_starting() -> None:
 
 
 def unload(*modules: str) -> None:
-    """Those that only the start needs. One that has lent its code to others takes it back."""
+    """Unload modules that only the start needs. Each first removes any code it lent to others."""
     for name in modules:
         module: Any = sys.modules.pop(name, None)
         if hasattr(module, "release"):
@@ -85,8 +89,8 @@ class Tidier:
 
     def __init__(self, channels: int) -> None:
         gc.collect()
-        # An id is an address, and the path is among the heap's first objects. To find the free
-        # top with a large object would risk its room, for a stale pointer on the stack can keep it.
+        # An id is an address, and sys.path is among the heap's first objects. Allocating a large
+        # object would also find the free top, but a stale pointer on the stack could keep it alive.
         self._top = id(sys.path) + gc.mem_alloc() - _OPEN_BYTES
         free_bytes = gc.mem_free() - _WORKING_BYTES - channels * _WORKING_BYTES_A_CHANNEL
         reserve_bytes = min(free_bytes * _RESERVE_PERCENT // 100, _LARGEST_RESERVE_BYTES)
@@ -95,12 +99,12 @@ class Tidier:
         self._plugs: Any = None
 
     def tidy(self) -> None:
-        """Now and then, for what was made at the start is still being replaced."""
+        """Call this now and then, because freeing the objects of the start leaves new holes."""
         gc.collect()
         plug = (self._plugs,)
         while id(plug) < self._top:
             self._plugs, plug = plug, (plug,)
 
     def hurry(self, urgent: bool) -> None:
-        """Put off the next collection until after the pulse."""
+        """While `urgent`, put off the next collection until after the pulse."""
         gc.threshold(self._garbage_bytes + _URGENT_BYTES * urgent)

@@ -3,8 +3,9 @@
 Registers are those of InvenSense's register map, RM-MPU-6000A-00. The chip's FIFO holds 1.3 s, so
 samples wait there through any stall, and only those that a block needs are fetched.
 
-Many modules hold a clone or a later chip. The driver asks none for its name: it sets the filters of
-every kind, and measures the size of a sample. The differences are from Linux's inv_mpu6050.
+Many modules hold a clone or a later chip, so any identity is accepted if the chip takes these
+settings. The driver sets the filters of every kind of chip, and measures the size of a sample. The
+differences are from Linux's inv_mpu6050.
 """
 
 from array import array
@@ -47,8 +48,8 @@ _FULL = ((512, _AXES_BYTES), (1008, _WITH_TEMPERATURE_BYTES), (1024, _AXES_BYTES
 # At 400 kHz, so many readings of the FIFO's count outlast the 8 ms between two samples.
 _POLLS = const(80)
 
-# The two clocks differ by a per cent or so. A loop sets how many samples go into each block so as
-# to leave this many in the FIFO. A late call also leaves more, so a large surplus counts as small.
+# The two clocks differ by about 1%. A control loop sets how many samples go into each block, so
+# that this many stay in the FIFO. A late call also leaves more there, so the surplus is capped.
 _RESERVE = const(3)
 _LARGEST_SURPLUS = const(3)
 _PROPORTIONAL = 0.08
@@ -56,7 +57,7 @@ _INTEGRAL = 0.004
 # With fewer or more samples than these for one block, the channel no longer lines up with the ECG.
 _FEWEST = const(20)
 _MOST = const(65)
-_GRAVITY_BLOCKS = const(8)  # strokes cancel over this long, and a turn of the sensor does not
+_GRAVITY_BLOCKS = const(8)  # compressions average out over this long, which leaves gravity
 
 
 class Mpu6050:

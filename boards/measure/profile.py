@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _SECOND_US = const(1000000)
-# The heap is looked at after another one of this many slices each second.
+# The free heap is measured after a different slice each second, in turn among this many.
 _SLICES = const(13)
 
 

@@ -2,6 +2,10 @@
 
 A code runs from 0 at 0 V to 65535 at the device's full scale. A hard interrupt gives out one pair
 of ECG and impedance codes each millisecond, from a ring that is filled ahead of time.
+
+The PWM has 4096 steps at 30.5 kHz. Its filter has two stages of R = 1 kΩ and C = 470 nF, and so a
+gain of 1 / (1 + 3sRC + (sRC)²). That leaves 0.26 mV of ripple, a third of one code of the device's
+converter. It passes 95% at 40 Hz, delays by 1.4 ms, and settles to 2.5% in 5 ms.
 """
 
 from array import array
@@ -79,7 +83,7 @@ class Analog:
 
     @viper
     def _tick(self, _machine: object) -> None:
-        """What a whole step cannot give is owed to the next millisecond, so the mean is exact."""
+        """The PWM's rounding error is carried to the next millisecond, so the mean is exact."""
         shared, ring = ptr32(self._shared), ptr16(self._ring)
         now_ms = shared[_NOW_MS] + 1
         shared[_NOW_MS] = now_ms

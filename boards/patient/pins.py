@@ -13,8 +13,8 @@ RELAY_SENSE = 10
 OVER_VOLTAGE = 11
 BUTTONS = (12, 13, 14)
 CHILD_KEY = 15
-# The device's own firmware leaves this pin high, so a board that still holds it does not keep the
-# other in reset.
+# The AED firmware leaves this pin high. So a board that has not yet been flashed as the patient
+# does not hold the other in reset.
 RUN = 16
 
 ANALOG = (18, 19, 20)  # ECG, impedance and capacitor: PWM, each through a filter

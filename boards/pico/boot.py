@@ -1,7 +1,8 @@
 """Raises the clock to 200 MHz, unless the setting `clock_mhz` keeps it at 125.
 
-The RP2040 is rated for 200 MHz with its core at 1.15 V, which `machine.freq` does not see to. The
-buses and timers are opened later, and so work out their dividers from this clock.
+The RP2040 is rated for 200 MHz with its core at 1.15 V (pico-sdk 2.1.1), and `machine.freq` does
+not set the voltage. The buses and timers are opened later, so their dividers suit this clock. The
+converter has a 48 MHz clock of its own.
 """
 
 import json

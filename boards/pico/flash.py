@@ -1,9 +1,13 @@
 """Appends to a file on littlefs with one erase for each sector, and none at the time of writing.
 
+An erase stalls the chip for tens of milliseconds, while programming a page takes about one.
 littlefs would copy a file's last sector, and so erase one, at every append. Here it is made to add
-a whole sector that is blank but for a mark. The sector is found by that mark, and its blank bytes
-are then programmed a page at a time, as NOR flash allows. littlefs keeps no checksum of a file's
-data, and never moves a sector that is full, so to it and to `mpremote` the file is as any other.
+a whole sector ahead of time, blank except for a mark. The sector is found by that mark, and its
+blank bytes are then programmed a page at a time, as NOR flash allows. Writes to littlefs's own
+directory add under a tenth to the erases.
+
+littlefs keeps no checksum of a file's data and never moves a full sector, so to littlefs and to
+`mpremote` this is an ordinary file.
 """
 
 import json

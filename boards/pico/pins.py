@@ -7,7 +7,8 @@ HOLD_CHARGE = 7
 CHARGER = 8
 PATIENT_RELAY = 9
 
-# Pulled up. A closed relay, a sound voltage, a pressed button and the key each pull theirs low.
+# These are pulled up. Each is low when the relay is closed, the voltage is safe, the button is
+# pressed or the key is in.
 RELAY_SENSE = 10
 OVER_VOLTAGE = 11
 BUTTONS = (12, 13, 14)  # shock, select, next

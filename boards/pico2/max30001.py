@@ -35,7 +35,7 @@ _BIOZ_WAITS = const(0x080000)  # BINT
 RECOVER_IF_SATURATED = const(0xAA6FFF)
 RECOVER_NOW = const(0x6A6FFF)
 
-# Each is read back again and again while the samples flow, which takes eight of them.
+# These eight registers are read back in turn while the samples flow, to see that none has changed.
 SETUP = (
     # A 32000 Hz clock; ECG and BioZ on; lead-off by impedance and by 10 nA; 100 MΩ of bias.
     (_CNFG_GEN, 0x1C9217),
@@ -109,7 +109,7 @@ class Max30001:
         return ""
 
     def diagnose(self) -> str:
-        """Why its samples have stopped, or are not sound."""
+        """Find out why the chip's samples have stopped or are not valid."""
         fault, status = self._check_registers(), self._read(STATUS)
         if not fault and status & UNLOCKED:
             return "max30001_no_clock"

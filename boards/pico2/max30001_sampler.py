@@ -1,7 +1,8 @@
 """Blocks from a MAX30001, at its pace. The capacitor and the battery stay on the board's converter.
 
-It answers for no sample being passed on that the chip has not vouched for. After a fault the blocks
-go on by the board's clock, wholly lost and with the pads off, so that CPR is still coached.
+A sample is passed on only if the chip's tags and status show that it is valid. After a fault the
+blocks go on by the board's clock, marked as lost and with the pads off, so that CPR is still
+coached. The screen then shows no trace.
 """
 
 import os
@@ -31,8 +32,8 @@ _FRAME_MS = const(4)
 _RECORD_FRAMES = const(4)
 _ECG_RECOVERING = const(0x08)  # in an ECG word's tag
 _BIOZ_BEYOND = const(0x01)  # in a BioZ word's
-# The two clocks may be so far apart, which is longer than the chip's FIFOs last. The gap is closed
-# by a millisecond a block, and so a chip is followed if its clock is within 0.5%.
+# The chip's clock and the board's may be this far apart, which is longer than the chip's FIFOs
+# last. The gap is closed by a millisecond a block, which follows a chip whose clock is within 0.5%.
 _SLACK_MS = const(160)
 # The accelerometer's own reserve and filter make up the rest of the chip's delay.
 _ACCELEROMETER_SAMPLES = const(13)

@@ -30,7 +30,7 @@ BIOZ_WORD = const(4)
 STATUS_WORD = const(5)
 _SETUP_WORD = const(6)  # one register of the set-up, each in turn
 _ORDER_WORD = const(7)  # a write that the driver asks for, or no operation
-RECORDS = const(256)  # 4 s, which outlasts the watchdog's patience
+RECORDS = const(256)  # 4 s, which is longer than the watchdog's time-out
 _RECORD_MS = const(16)
 _RING_BITS = const(13)
 _TABLE_RECORDS = const(8)
@@ -53,7 +53,7 @@ _WRITE_ADDRESS = const(1)
 
 # Places in `state`, which the interrupt owns.
 SAMPLES = const(0)  # of ECG in sound records; it wraps as ticks do
-UNSOUND = const(1)  # the record after those is not, and no more are counted
+UNSOUND = const(1)  # the next record is not valid, and no more are counted
 _FORCED = const(2)  # records for which fast recovery is still to be forced
 _ORDER = const(3)  # the command at `_ORDER_WORD`
 

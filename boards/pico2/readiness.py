@@ -16,7 +16,8 @@ def unit_for(board: "Pico2", device: Device) -> Unit:
         # The main loop still refers to the first rescue, whose memory the later ones need.
         for name in list(device.__dict__):
             setattr(device, name, None)  # MicroPython would keep a deleted value alive
-        return make_device(board, settings, board.sensors, therapy=True)  # or there is no standby
+        # Standby exists only with therapy.
+        return make_device(board, settings, board.sensors, therapy=True)
 
     read_date = board.read_date if settings.real_time_clock else lambda: ""
     return Unit(device, next_rescue, board.sensors, board.open_store(), read_date)

@@ -1,4 +1,4 @@
-"""What the settings say of the analogue inputs."""
+"""The range of each analogue input and the direction of each lead, from the settings."""
 
 from math import cos, radians, sin
 

@@ -1,6 +1,22 @@
-"""What a MAX30001 makes of the pads, as the driver sets it up; and its stored calibration.
+"""The signals of a MAX30001 as the driver sets it up, and the chip's stored calibration.
 
-The board's driver, the twin and `aed check` share these. docs/max30001.md explains them.
+The driver in boards/pico2/, the twin and `aed check` share these values. They are from Maxim's data
+sheet (revision 1, 2017).
+
+                  ECG                         impedance
+    rate          250 Hz, open to 100 Hz      62.5 Hz, interpolated to 125 Hz
+    one count     0.38 µV                     2 mΩ, with 48 µA at 40 kHz
+    noise, RMS    0.64 µV                     about 8 mΩ, scaled from the figure for 16 Hz
+    chip's delay  115 ms                      106 ms
+
+The impedance, the accelerometer, the mark of a shock and a linked machine's phase are all delayed
+to line up with the ECG. The pads count as off while the chip reports a lead off. The driver forces
+the chip's fast recovery for 0.2 s after a pulse, and the chip starts one of 0.5 s by itself when
+the ECG saturates. Samples that are taken during a recovery count as clipped.
+
+The calibration is max30001.json on the board. It holds `scale` and `offset_ohm`, and the
+`resistors` that gave them. `waiting` holds the resistors of a calibration that is not yet complete.
+Each resistor is a pair of its true and its uncalibrated ohms.
 """
 
 from aed.compat import TYPE_CHECKING, const
@@ -25,7 +41,7 @@ OFFSETS_OHM = (-20, 20)
 
 
 def calibration(document: "dict[str, Any] | None") -> tuple[float, float] | None:
-    """The scale and the offset that make ohms of a nominal reading; None unless both are sound."""
+    """The scale and the offset that turn a reading into ohms; None unless both are valid."""
     if not document or document.get("version") != CALIBRATION_VERSION:
         return None
     scale, offset_ohm = document.get("scale", ""), document.get("offset_ohm", "")

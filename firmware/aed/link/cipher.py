@@ -11,7 +11,8 @@ from aed.compat import TYPE_CHECKING, const
 if TYPE_CHECKING:
     from aed.link.keys import Key
 
-# The type and the counter stay clear, and together never come twice under one key.
+# The type and the counter stay clear. They make the nonce, since no pair of them comes twice under
+# one key.
 _CLEAR_BYTES = const(5)
 _SINGLE_BLOCKS = const(1)  # ECB
 

@@ -1,8 +1,8 @@
 """The AED's end of the link.
 
-It answers for three things: that a report is the paired device's reply to the latest instruction,
-that the device is on our own patient before it is told or believed anything, and that silence is
-noticed. Every instruction states all that is wanted, so the next one is also the retry.
+It makes sure of three things. A report must be the paired device's reply to the latest instruction.
+The device must be on our own patient before we command it or believe it. And a silent device must
+be noticed.
 """
 
 from aed.compat import TYPE_CHECKING, const, ticks_add, ticks_diff
@@ -26,7 +26,8 @@ _SILENCE_MS = const(1500)
 # No device works outside these, and the filters must never be tuned to such a rate.
 _MIN_RATE_CPM = const(40)
 _MAX_RATE_CPM = const(200)
-# In strokes a report: follows clocks that differ by 0.05%, yet a late frame moves the phase little.
+# The most that one report may advance the phase, in strokes. That follows clocks which differ by
+# 0.05%, and yet a late frame moves the phase very little.
 _PHASE_CREEP = 0.0005
 _UNREPORTED = const(-1)
 _STOPPED = const(0)
@@ -37,7 +38,8 @@ _AGREE_S = const(3)
 # Our own sensors take a few seconds to find a rate, and fewer to see that it has gone.
 _DOUBT_RUNNING_S = const(6)
 _DOUBT_PAUSED_S = const(4)
-# Two devices may share a rate, so a pause that we did not feel outweighs a minute of agreement.
+# Two devices may share a rate. So if our sensors detect compressions during a reported pause, they
+# must agree with the device for this much longer before it is trusted again.
 _UNFELT_PAUSE_S = const(60)
 
 
@@ -134,7 +136,7 @@ class Link:
         return b""
 
     def observe(self, findings: "Findings") -> None:
-        """Each second, hold the reports against what our own sensors found without their help."""
+        """Each second, compare the device's reports with what our own sensors found alone."""
         if self.vitals != self._vitals_told and not findings.t_s % _VITALS_EVERY_S:
             self._vitals_told = self.vitals
             self._emit("vitals", self.vitals)
@@ -147,7 +149,7 @@ class Link:
             agrees = not findings.compressions
         if agrees:
             self._doubted_s = 0
-            self._agreed_s += self.running  # stillness could be anybody's
+            self._agreed_s += self.running  # a pause does not show which patient the device is on
             if self._agreed_s >= _AGREE_S and not self.controls:
                 self.controls = True
                 self._tell("verified")
@@ -233,8 +235,8 @@ class Link:
             })  # fmt: skip
 
     def _follow(self, now_ms: int, phase: float, rate_cpm: float) -> None:
-        # The device read its phase between our sending and now. Delay can only make the reading
-        # seem ahead, so a lead that the round trip explains is followed slowly.
+        # The device read its phase between our sending and now. A delay can only make that reading
+        # seem ahead. So if the round trip can explain the difference, it is followed slowly.
         expected = self.phase(self._sent_ms)
         lead = (phase - expected) % 1
         if self.running and lead <= ticks_diff(now_ms, self._sent_ms) * rate_cpm / 60_000:

@@ -1,6 +1,28 @@
 """The reference compression device's end of the link. The AED never imports this.
 
-It obeys an instruction only if that is signed for this session, newer than the last, and recent.
+Any device must follow these rules. messages.py specifies the bytes.
+
+Pairing. When the pair button is pressed, draw a new key, and for 30 s answer each PAIR with an
+OFFER of it. Keep the old key until a HELLO comes that is signed with the new one. Then store the
+new key and stop offering it. Forget it if the 30 s pass first. While unpaired, send nothing else.
+
+Sessions. Answer each valid HELLO with a WELCOME. The present session stands until an INSTRUCT
+comes that is signed with the new session key. Then change to that key and draw a new device-nonce.
+Draw one at power-on too.
+
+Instructions. The AED sends one every 300 ms, and at once when a pause should begin or end. Each
+states all that the AED wants, so the next one is also the retry.
+1. Drop an INSTRUCT unless its counter is above the session's last.
+2. Obey it only if its stamp is at most 1 s old. Ignore a rate or depth beyond your own limits.
+3. Whether it was obeyed or not, answer with a REPORT at once. The AED accepts an answer only to its
+   latest message. The shortest delay on the way to the device becomes an error in the phase.
+
+Pauses.
+1. End the stroke that is under way, and leave the chest released.
+2. Start again on "run", or by yourself 10 s after the last stroke began. Nothing prolongs this.
+3. Grant no pause until you have compressed for 5 s since the last pause or power-on, and have
+   obeyed a "run" since then.
+4. The operator overrules the AED: "run" never starts a device that is switched off.
 """
 
 from aed.compat import TYPE_CHECKING, const, ticks_add, ticks_diff
@@ -16,7 +38,8 @@ if TYPE_CHECKING:
 
     from aed.storage import Store
 
-# An instruction quotes our clock from a report. Held up longer than this, it may be regretted.
+# An instruction repeats our clock from an earlier report. If it is older than this, the AED may no
+# longer want it.
 _STAMP_MAX_AGE_MS = const(1000)
 _SILENCE_MS = const(1500)
 # What an AED may set; anything else leaves the stroke as it is.
@@ -76,7 +99,7 @@ class Compressor:
         self.drive.advance(elapsed_ms)
         self._pairing_left_ms = max(0, self._pairing_left_ms - elapsed_ms)
         if not self.pairing:
-            self._new_secret = b""  # it was sent in the clear, so it dies with its window
+            self._new_secret = b""  # it was sent in the clear, so it expires with the window
         self._connected_left_ms = max(0, self._connected_left_ms - elapsed_ms)
         tx = b""
         for packet in self._parser.feed(rx) if rx else ():

@@ -8,9 +8,11 @@ from aed.compat import const
 
 # From the start of the last stroke before a pause to the start of the first after it.
 _PAUSE_MS = const(10_000)
-# Owed after each pause, and after power-on so that a restart cannot join two pauses.
+# The device compresses for this long between two pauses. It also does so after power-on, so that a
+# restart cannot join two pauses.
 _RUN_MS = const(5000)
-# Milliseconds times hundredths of a stroke a minute: whole numbers, so the rate never drifts.
+# One stroke, in milliseconds times hundredths of a stroke a minute. These are whole numbers, so the
+# rate is exact by the device's clock. Holding 100 ± 0.01 a minute takes a clock within 100 ppm.
 _STROKE = const(6_000_000)
 
 

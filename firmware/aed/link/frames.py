@@ -7,13 +7,14 @@ from aed.compat import const
 
 BAUD = const(115200)
 _VERSION = b"\x01"
-# Between the zeros. Being under 254, it also spares COBS its special case for long runs.
+# The longest frame, between its two zeros. Under 254 bytes, COBS needs no special case for long
+# runs.
 _MAX_BYTES = const(64)
 _MIN_BYTES = const(7)  # the first COBS code, the version, a type and the CRC
 
 
 def encode(packet: bytes) -> bytes:
-    """The leading zero ends whatever noise came before, so that the noise cannot spoil this."""
+    """The leading zero ends any noise that came before, so that noise cannot spoil the frame."""
     data = _VERSION + packet
     plain = b"".join((b"\0\0", data, pack("<I", crc32(data)), b"\0"))
     frame, at = bytearray(plain), 1

@@ -1,4 +1,8 @@
-"""HMAC-SHA256 (RFC 2104), which MicroPython lacks, and the stored pairing key."""
+"""HMAC-SHA256 (RFC 2104), which MicroPython lacks, and the stored pairing key.
+
+The key is kept in link.json, as {"version": 1, "key": "<32 hex digits>"}. Counters start anew under
+each session key, so nothing is written to the flash after pairing.
+"""
 
 from hashlib import sha256
 
@@ -41,7 +45,7 @@ class Key:
 
 
 def load_key(store: "Store") -> Key | None:
-    """None if never paired. A damaged record, or one of another version, counts as that."""
+    """None if it was never paired, or if the record is damaged or of another version."""
     record = store.load("link") or {}
     try:
         if record["version"] == _STORED_VERSION and len(record["key"]) == _STORED_DIGITS:

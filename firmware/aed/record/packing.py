@@ -1,6 +1,44 @@
-"""Packs blocks without loss, once rounded: linear prediction and Rice codes, as in FLAC.
+"""Packs the signals for the log, with linear prediction and Rice codes as in FLAC.
 
-docs/log-format.md specifies the bytes.
+The samples are first rounded to the steps below, and nothing is lost after that. docs/log-format.md
+describes the records. The payload of a signals record is a run of up to five blocks of 200 ms:
+
+    u32       the first block's number. They count from 0, and a missing number is lost signal.
+    u8        the number of blocks
+    u8        the reference sensors that are present, one bit each
+
+and then, for each block:
+
+    u8        bit 0: pads on; 1: child; 2: shocked since the last block; 3: pause requested;
+              4-5: drug (1 adrenaline, 2 amiodarone); 6-7: linked machine (1 piston, 2 band)
+    u8, u8    how many of the first lead's samples were lost, and how many were clipped
+    u16, u16  only with a linked machine: its rate in hundredths a minute, and its phase in
+              65535ths of a stroke
+    channels  each ECG lead, and then each reference sensor that is present
+
+    channel         bit  samples  step
+    ECG                  50       1 µV
+    impedance       0    25       8 mΩ
+    acceleration    1    25       0.001 g
+    force           2    25       0.1 N
+    release switch  3    25       0.01
+    coil            4    25       0.5 mV
+
+In a run's first block, each channel begins with an i32: the value to predict from, with a slope of
+0. Later blocks carry the value and the slope on. Then come bits, the lowest of each byte first,
+padded with zeros to a whole byte:
+
+    1 bit     0 if each sample is predicted as the one before; 1 if the last difference is added
+    5 bits    the Rice parameter, k
+    a sample  q zeros, a one, and k bits r. With u = q * 2**k + r, the sample minus its prediction
+              is u / 2 if u is even, and -(u + 1) / 2 if u is odd.
+
+All channels of a block show the same 200 ms. With a MAX30001 they lie 140 ms behind the events.
+
+In version 1 a record holds one block: its u32 number, the flags, the sensors present, the lost and
+clipped counts, the machine's rate and phase (always), and the channels. A channel is a u8 width (0,
+1, 2 or 4), its first sample as an i32, and each later sample's difference from the one before, as a
+signed number of that many bytes. Width 0 is a constant. The impedance's step is 2 mΩ.
 """
 
 import struct
@@ -11,7 +49,7 @@ from aed.dsp.rounding import OFFSET, STRIDE, ZERO, words
 from aed.native import ptr8, ptr32, viper
 from aed.signals import BLOCKS_PER_SECOND, REFERENCES, Block
 
-# Steps a unit, each finer than its sensor's noise. References are in the order of REFERENCES.
+# Steps per unit, each finer than its sensor's noise. References are in the order of REFERENCES.
 ECG_STEPS = const(1000)
 REFERENCE_STEPS = (125, 1000, 10, 100, 2000)
 RUN_HEAD = "<IBB"  # the first block's number, how many there are, and the references present
@@ -22,7 +60,7 @@ DEVICE_KINDS = ("", "piston", "band")
 _LARGEST_PARAMETER = const(23)  # so that a code and the bits before it fit a small integer
 # Beyond any converter's range. Machine code checks no index, so no input may make a longer code.
 _LARGEST_MISS = const(0xFFFFFF)
-# What a channel of a block usually takes; and more than 25 samples can, whatever their values.
+# The bytes that one channel of a block usually takes, and more than any 25 samples can take.
 _USUAL_BYTES = const(40)
 _LONGEST_BYTES = const(120)
 _HEAD_BYTES = const(6)
@@ -30,7 +68,7 @@ _HEAD_BYTES = const(6)
 
 class _Channel:
     def __init__(self, steps: int) -> None:
-        self._steps = np.array([float(steps)])  # which ulab would otherwise make at every use
+        self._steps = np.array([float(steps)])  # ulab would convert a float at every use
         self._past = array("i", (0, 0, STRIDE))  # the last two samples, and one more for `_encode`
 
     def pack(self, samples: Array, into: bytearray, at: int, first: bool) -> int:
@@ -63,7 +101,7 @@ class Run:
         self._first = self._present = self._used = self.count = 0
 
     def add(self, number: int, block: Block) -> bool:
-        """False if it must begin a new run. Leaves the block rounded, as a reader will get it."""
+        """False if the block must begin a new run. It is left rounded, as a reader will get it."""
         present, references, into = 0, block.references, self._buffer
         for name, bit, _ in self._references:
             present |= bit if name in references else 0
@@ -108,7 +146,7 @@ def _encode(samples: object, past: object, into: object, length: int) -> int:
     end = int(len(samples))  # type: ignore[arg-type]  # noqa: RUF046
     last, stride = kept[0], kept[2]
     slope, at = last - kept[1], 0
-    level = straight = 0  # how far each prediction misses, in all
+    level = straight = 0  # the total error of each of the two predictions
     while at < end:
         step = source[at] - last
         level += (step if step > 0 else 0 - step) & _LARGEST_MISS

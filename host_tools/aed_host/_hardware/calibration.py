@@ -1,7 +1,8 @@
 """Calibrates a MAX30001's impedance on known resistors.
 
-A straight line is fitted, for the chip's current sets the scale and the leads add an offset. That
-takes a low resistor and a high one, in one run or in two: the first waits in the stored document.
+A straight line is fitted, because the chip's current sets the scale and the leads add an offset.
+That takes a low resistor and a high one. If they come in two runs, the first is kept in the stored
+file meanwhile. Nothing is stored if the scale or the offset is beyond a sound chip's.
 """
 
 import json
@@ -16,7 +17,8 @@ from aed_host._base.errors import InputError
 
 FILE = max30001.CALIBRATION + ".json"
 LOW_OHM, HIGH_OHM = (20, 60), (150, 250)
-# Two seconds in a row must agree so well, and a further resistor must lie so near the line.
+# Two seconds in a row must agree within the first limit. The second limits any resistor's distance
+# from the fitted line.
 _STEADY_OHM = 0.3
 _OFF_THE_LINE = 0.02
 
@@ -64,7 +66,7 @@ def _is_possible(point: Point) -> bool:
 
 
 def parse(content: bytes | None) -> Document:
-    """A document that cannot be read is as good as none."""
+    """A document that cannot be read counts as empty."""
     with suppress(ValueError, TypeError):
         document = dict(json.loads(content or b""))
         if document.get("version") == max30001.CALIBRATION_VERSION:
@@ -86,9 +88,9 @@ def lacking(points: Iterable[Point]) -> list[tuple[int, int]]:
 
 
 def updated(document: Document, measured: Sequence[Point]) -> Document:
-    """With a new calibration if there are resistors enough; until then any earlier one stays.
+    """The document with a new calibration, or with the old one while a resistor is missing.
 
-    Resistors that wait from an earlier run fill only a range that this run lacks.
+    A resistor from an earlier run is used only for a range that this run lacks.
     """
     points = list(measured)
     for point in reversed(waiting(document)):

@@ -60,7 +60,7 @@ def beyond_pins(scenario: Scenario, *more: str) -> tuple[Scenario, list[str]]:
 
 
 class Player:
-    """Each time that it is told is the board's. The scene's own clock may run ahead of that."""
+    """All times passed in are the board's. The scene's own clock may run ahead of them."""
 
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
@@ -85,7 +85,7 @@ class Player:
                 self.scene.notice("disagreement", {}, self.scene.now_ms - at_ms)
 
     def follow(self, charge_relay: bool, hold_charge: bool, at_ms: int) -> None:
-        """Tell the steps of a charge from two lines. The self-test's, with no pads, is none."""
+        """Report the steps of a charge from two lines. The self-test's charge is ignored."""
         if charge_relay and not self._charging and pads_on(self.scene.impedance_ohm):
             self._charging = self._holding = True
             self._notice(at_ms, "charge", {})

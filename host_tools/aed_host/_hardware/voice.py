@@ -11,7 +11,7 @@ from aed_host._base.language.sound import TRACKS_FOLDER, Sound, speak
 
 
 def spoken(document: Document, voice: str | None) -> dict[str, Sound]:
-    """The device cannot hear a track end: it allows each its duration, so a slow voice hurries."""
+    """The device allows each track a fixed time, so a voice that is too slow is sped up."""
     voice, prompts = voice or document["voice"], document["prompts"]
     return {each: speak(voice, entry["spoken"], entry["ms"]) for each, entry in prompts.items()}
 

@@ -52,6 +52,6 @@ def pin_name(pin: int) -> str:
 
 
 def filter_gain(hertz: float, farads: float = PATIENT_PINS.FILTER_F) -> float:
-    """Its second stage loads the first, which makes the 3 of what would be a 2."""
+    """The gain of the two-stage RC filter. The second stage loads the first, hence 3 and not 2."""
     turn = 2j * pi * hertz * PATIENT_PINS.FILTER_OHM * farads
     return abs(1 / (1 + 3 * turn + turn**2))

@@ -48,9 +48,9 @@ def run(sweep: Sweep, settings: Settings) -> dict[str, Any]:
 
 
 def judge(sweep: Sweep, outcomes: dict[str, list[str]]) -> dict[str, Any]:
-    """A row passes if it meets its goal, and has no hole: no value at which most shapes fail.
+    """A row passes if it meets its goal and has no hole: no value at which most shapes fail.
 
-    A goal for sensitivity excuses no false shock, so a row that asks for shocks may give none.
+    A row that asks for shocks also fails on any false shock, whatever its sensitivity.
     """
     wanted = [sweep.wanted(value) for value in sweep.values]
     right = {shape: list(map(is_right, found, wanted)) for shape, found in outcomes.items()}

@@ -1,4 +1,13 @@
-"""Every sweep of the bench test. docs/verify.md gives the reasons for the ranges and goals."""
+"""Every sweep of the bench test, with its ranges and its goal.
+
+The AHA's goals (Kerber et al. 1997) are a sensitivity above 90% for coarse VF and 75% for rapid VT,
+and a specificity above 99% for sinus rhythm and 95% for other rhythms. IEC 60601-2-4 asks for the
+same sensitivities, and a specificity of 95%. Both mean recordings of patients, and neither sets the
+rate of rapid VT. The ranges are this project's own. Like a maker's tolerance, they leave a margin
+on either side of each threshold.
+
+The size of a rhythm is the peak-to-peak size of its median second. A tone's is its amplitude.
+"""
 
 from itertools import product
 from math import inf

@@ -115,7 +115,7 @@ _TOOTH = ((0.0, 0.5), (0.09, 0.05), (0.14, -0.5))
 
 
 def ectopy(rate_bpm: float, every: int, shape: str, rng: Rng) -> np.ndarray:
-    """Sinus in which every so many beats come early, wide and tall, with a large T wave."""
+    """Sinus in which every `every`th beat comes early, wide and tall, with a large T wave."""
     times_s = onsets(rate_bpm, rng, 0.02)
     times_s[every - 1 :: every] -= 0.3 * 60 / rate_bpm
     return beats(times_s, *[Beat(p_wave=True)] * (every - 1), Beat(shape, 150, -0.6, size=1.5))

@@ -45,7 +45,7 @@ def clock(port: str | None, set_it: bool) -> None:
 
 
 def seconds_ahead(date: str) -> int | None:
-    """Of this computer; None for a day that the calendar lacks."""
+    """How far the date is ahead of this computer's clock; None if no such day exists."""
     try:
         return round((datetime.fromisoformat(date) - datetime.now(UTC)).total_seconds())
     except ValueError:

@@ -22,25 +22,29 @@ ARCHITECTURES = (
 
 @dataclass(frozen=True)
 class Descriptor:
-    """docs/developing.md explains each key."""
+    """The keys of a board.toml. Those with a default may be left out.
+
+    Two further files are used if the board's folder has them. Its boot.py runs once the power lines
+    are low. Its room.py says which settings it has no memory for, as boards/pico/room.py does.
+    """
 
     name: str  # of its folder
     root: Path  # the folder that holds boards/ and firmware/
-    title: str
-    chips: list[str]
-    architecture: str
+    title: str  # its name in messages
+    chips: list[str]  # any other board with one of these is refused, because its pins differ
+    architecture: str  # mpy-cross's -march; an interpreter that cannot load such code is refused
     machines: dict[str, str]  # each `os.uname().machine` that it runs on, and that one's image
-    main: str
-    folders: list[str]
-    modules: list[str]
-    pins: str
-    power_lines: list[str]
-    without: list[str] = field(default_factory=list)
-    refused: dict[str, str] = field(default_factory=dict)
-    usb_id: list[int] = field(default_factory=list)
-    linked: bool = False
-    takes_settings: bool = False
-    load_limit_percent: int = 40
+    main: str  # the file that becomes its main.py; firmware/main.py makes it an AED
+    folders: list[str]  # those in boards/ whose modules it gets
+    modules: list[str]  # the packages and modules of the firmware that it gets
+    pins: str  # the module that holds its pin map
+    power_lines: list[str]  # names in the pin map, of the lines that go low at every reset
+    without: list[str] = field(default_factory=list)  # parts of `modules` that it does not get
+    refused: dict[str, str] = field(default_factory=dict)  # machines, each with the reason to give
+    usb_id: list[int] = field(default_factory=list)  # vendor and product, to find it with no --port
+    linked: bool = False  # whether its modules are linked to fit a small heap: see image.py
+    takes_settings: bool = False  # whether `aed flash` may give it settings, a likelihood or an ECG
+    load_limit_percent: int = 40  # the limit that `aed bench` shows beside the mean load
 
     @property
     def folder(self) -> Path:

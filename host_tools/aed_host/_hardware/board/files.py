@@ -14,7 +14,7 @@ from rich.progress import Progress
 from aed_host._base.errors import InputError
 from aed_host._hardware.board.connection import Connection
 
-Advance = Callable[[int], None]  # told of each further count of bytes
+Advance = Callable[[int], None]  # is called with the number of bytes just transferred
 
 _DRAFT = "upload.part"
 _READ_BYTES = 3072

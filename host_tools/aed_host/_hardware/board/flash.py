@@ -104,7 +104,7 @@ def stored_calibration(files: Files) -> calibration.Document:
 
 
 def _model_news(files: Files, model: Model | None) -> str:
-    """A board's model never changes in silence."""
+    """What to tell the user if the board has its own model, or has just lost it."""
     if model:
         return f"The board runs your model, {model.hash}, until it is flashed without --model."
     if image.MODEL_FILE not in files.sizes or files.holds(

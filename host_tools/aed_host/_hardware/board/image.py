@@ -1,4 +1,18 @@
-"""The files that go on a board."""
+"""Builds the files that go on a board.
+
+A Pico 2 gets the modules as they are written, except that the networks for study move to a file.
+MicroPython keeps imported code on the heap, and a Pico's is too small for that. So for a board
+whose descriptor says `linked`, the same source is transformed:
+
+- linker.py merges the modules into a few, folds constants and drops unused code.
+- names.py shortens the names. Classes and public functions keep theirs, for tracebacks.
+- loops.py turns comprehensions into loops, and lookups.py makes built-in names quick to find.
+- constructors.py sets apart the code that only the start runs, to be unloaded before the rescue.
+- The networks' weights are read from a file as they are used, and line numbers are left out.
+
+On both boards the screen's words are read from a file, functions under `@viper` become machine
+code, and marking.py works out an order for the garbage collector.
+"""
 
 import ast
 import re
@@ -147,7 +161,7 @@ def _filled(text: str, **values: object) -> str:
 
 
 def _linked(texts: dict[str, str], kind: Descriptor, model: Model) -> dict[str, str]:
-    """A small heap has no room for modules as they are written, nor for the two largest tables."""
+    """Link the modules for a small heap, and move the two largest tables out of them."""
     roots = (*_PARTS, f"boards.{kind.name}.board")
     # The board is given its pins as a module, and main.py asks what the image is built for.
     unlinked = ("aed.compat", kind.pins, "boards.built_for")
@@ -182,7 +196,7 @@ def _in_no_room(tree: ast.Module) -> str:
 
 
 def _with_viper(text: str) -> str:
-    """The compiler knows by its spelling what aed/native.py stands in for. No line is moved."""
+    """Spell `@viper` as MicroPython's compiler expects it. No line is moved."""
     return _VIPER.sub(r"@micropython.viper\1", text)  # viper cannot say `-> None`
 
 

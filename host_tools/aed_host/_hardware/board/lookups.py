@@ -1,4 +1,4 @@
-"""Spares a Pico its two slowest ways to find a name, which together take 3% of its time.
+"""Avoids a Pico's two slowest ways to find a name, which together take 3% of its time.
 
 A built-in is found only after a search through all of the module's globals has failed, and a
 function of `np` by a search through ulab's table. A global of the module's own is found at once.
@@ -11,7 +11,7 @@ from collections import Counter
 from aed_host._hardware.board.names import short_names
 
 _LEAST_CALLS = 2  # a rarer one is not worth a place among the globals
-_SPELT_OUT = {"super", "range"}  # the compiler knows these by sight
+_SPELT_OUT = {"super", "range"}  # the compiler treats these names specially
 
 
 def bind(tree: ast.Module) -> None:

@@ -13,7 +13,7 @@ _LIST = "_list"
 
 
 def unroll(tree: ast.Module) -> None:
-    """Not in a generator, whose locals would keep arrays alive from one slice to the next."""
+    """Generators are skipped: their locals would keep arrays alive from one slice to the next."""
     for function in [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)]:
         if not any(isinstance(node, ast.Yield | ast.YieldFrom) for node in ast.walk(function)):
             for node in list(ast.walk(function)):

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 from graphlib import TopologicalSorter
 
 _NAME = "MARKING"  # as in boards/common/heap.py
-_UNLISTED = 16  # so many constants, and as many definitions, can be left to the collector
+_UNLISTED = 16  # this many constants, and as many definitions, need no listing
 _SHORT = 10  # the compiler makes a name of any string up to this length, and a name is not marked
 
 

@@ -114,7 +114,7 @@ def _sets_on_self(node: ast.AST) -> bool:
 
 
 def _shorten_parameters(function: ast.FunctionDef, keywords: set[str | None]) -> None:
-    """Those that no call names, in a function with no other inside it."""
+    """Shorten the parameters that no call names, unless the function has another inside it."""
     inner = [node for statement in function.body for node in ast.walk(statement)]
     if any(isinstance(node, ast.FunctionDef | ast.Lambda | ast.ClassDef) for node in inner):
         return

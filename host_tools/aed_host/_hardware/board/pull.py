@@ -27,13 +27,13 @@ def pull(port: str | None, folder: Path, delete: bool) -> None:
             print(outcome + ("; deleted from the board" if delete else ""))
         if not logs:
             print("The board holds no logs.")
-        if self_tests.FILE in files.sizes:  # it stays, for the board goes by it
+        if self_tests.FILE in files.sizes:  # it is never deleted, because the board needs it
             print(_copy(files, self_tests.FILE, folder))
             print(*self_tests.table(self_tests.parse(files.read(self_tests.FILE))), sep="\n")
 
 
 def _copy(files: Files, name: str, folder: Path) -> str:
-    """Numbers repeat, on another board or after a deletion, so a name that is taken gains one."""
+    """Log numbers repeat between boards and after a deletion, so a taken name gets a suffix."""
     stem, suffix = Path(name).stem, Path(name).suffix
     for copy in count(1):
         target = folder / (name if copy == 1 else f"{stem}-{copy}{suffix}")

@@ -1,4 +1,4 @@
-"""Refuses settings that a board has no room for, by the board's own table."""
+"""Refuses settings that do not fit a board's memory, by the table in the board's room.py."""
 
 import json
 import runpy

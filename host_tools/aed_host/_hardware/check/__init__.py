@@ -55,7 +55,7 @@ def check(port: str | None, seconds: int, as_json: bool) -> bool:
 
 
 def calibrate(port: str | None, resistors: Sequence[float], seconds: int, as_json: bool) -> None:
-    """Each resistor is waited for so many seconds."""
+    """Calibrate a MAX30001, and wait up to `seconds` for each resistor."""
     calibration.check_resistors(resistors)
     console = Console(highlight=False, markup=False, soft_wrap=True, quiet=as_json)
     with connect(port) as board:

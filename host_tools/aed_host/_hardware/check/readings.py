@@ -53,7 +53,7 @@ def uncalibrated_ohm(front_end: dict[str, Any]) -> list[float]:
 
 
 def _of_front_end(front_end: dict[str, Any]) -> dict[str, dict[str, Any]]:
-    """Nothing after a fault, so that no reading passes for a flat line."""
+    """The MAX30001's readings. There are none after a fault, lest they look like a flat line."""
     if front_end["fault"]:
         return {}
     ecg_mv = _floats(front_end["ecg_mv"])

@@ -63,7 +63,7 @@ class Port:
 
 
 def relay(ports: Sequence[Port], turn: Callable[[int], object], stopping: threading.Event) -> None:
-    """`turn` runs the chips for so many ms: no faster than real time, unless a port is busy."""
+    """`turn(ms)` runs the chips. They go no faster than real time, unless a port is busy."""
     while not stopping.is_set():
         due = time.monotonic() + TURN_MS / 1000
         turn(TURN_MS)

@@ -32,7 +32,7 @@ from aed_host._twin import narration
 from aed_host._twin.scenario import Scenario
 from aed_host._twin.scene import Scene
 
-# What a kill, or a crash of this computer, can cost a kept flash: on the board's clock.
+# The flash is saved this often by the board's clock, in case the process is killed.
 _SAVE_EVERY_MS = 10_000
 
 
@@ -45,7 +45,7 @@ class Emulated:
     overrides: Sequence[str]
 
     def flash(self, wanted: Settings) -> tuple[MemoryStore, Settings]:
-        """What it holds at the start. Its own settings stay, but for those that are wanted."""
+        """The files at the start. The board keeps its settings, except those that `wanted` sets."""
         model = read_uf2(self.uf2).model
         files = kept.load(self.kept_in, model) if self.kept_in else None
         is_ready_made = files is None and not self.blank
@@ -131,6 +131,6 @@ def _serve(
         print(*(port.address for port in ports), sep="\n", flush=True)
         for note in notes:
             print(note, file=sys.stderr)
-        with suppress(BrokenPipeError):  # whoever read the output has gone, and so may we
+        with suppress(BrokenPipeError):  # nobody reads the output any more, so stop
             relay(ports, turn_and_keep, stopping)
         save()

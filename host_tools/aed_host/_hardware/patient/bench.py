@@ -31,7 +31,7 @@ from aed_host._twin.scenario import Scenario
 
 # Gives a function to call with the milliseconds done, for a job of that name and length.
 Progress = Callable[[str, int], Callable[[int], None]]
-# If the log cannot tell: an emulated Pico's.
+# An emulated Pico's time to start, for use when the log does not show it.
 _USUAL_BOOT_MS = 1400
 
 
@@ -191,7 +191,7 @@ class Bench:
         return f"{verdict}  {name}: {right} of {len(rows)}{failed}"
 
     def _give_back(self) -> list[str]:
-        """Gives any advice for the demonstration, which plays to a device with default wiring."""
+        """Restore the device. Returns a note if its settings do not suit the built-in patients."""
         with stopped(self._ports.device) as device:
             files = Files(device)
             self._take_logs(files, keep=False)

@@ -8,7 +8,7 @@ from aed_host._hardware.patient.rescues import Course
 from aed_host._hardware.player import Shock
 from aed_host._recordings.log import IncidentLog
 
-# The analysis speaks once a second, and the converter's noise can move a verdict by one or two.
+# The analysis runs once a second, and the converter's noise can move a verdict by a second or two.
 LATER_MS = 3000
 _PRESS_TO_PULSE_MS = 100
 # Each board's crystal is good to 50 ppm, and the stopwatch to 1 µs at each end.

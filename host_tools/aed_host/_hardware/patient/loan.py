@@ -16,7 +16,7 @@ _DOCUMENTS = tuple(
     for kind in (".json", ".new")
 )
 _KEPT, _MARKER = ".kept", "rig.loan"
-# A device that is short of room erases its oldest logs, from an eighth of its flash down.
+# A device erases its oldest logs when less than an eighth of its flash is free.
 _RESERVE_BYTES = 200_000
 _LOG_BYTES_A_SECOND = 700
 

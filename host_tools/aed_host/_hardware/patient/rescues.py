@@ -31,7 +31,7 @@ class Course:
 
 
 def playable(scenario: Scenario) -> tuple[Scenario, list[str]]:
-    """As far as the wires carry it, and what that leaves out."""
+    """The part of the scenario that the wires can carry, and the names of what is left out."""
     scenario, left_out = beyond_pins(scenario, "battery")
     usual = Scenario().sensors
     left_out += [name for name in scenario.sensors if name not in usual]

@@ -23,7 +23,7 @@ from aed_host._verify.waves import RATE_HZ, SECONDS
 # Time for the device to start, or to take the pads for new ones.
 _PADS_OFF_S = 4
 _LOAD_OHM, _OPEN_OHM = 80.0, 2000.0
-# The log of so many fits any device that has room for a rescue.
+# The log of this many signals fits any device that has space for a rescue's log.
 _MOST_IN_A_RUN = 20
 
 
@@ -34,7 +34,7 @@ class Signal(NamedTuple):
 
 
 def choose(sweeps: Sequence[Sweep], each: int) -> list[Signal]:
-    """So many of each sweep, spread evenly over its shapes and the values that count."""
+    """`each` signals from every sweep, spread evenly over its shapes and its judged values."""
     chosen = []
     for sweep in sweeps:
         values = [value for value in sweep.values if sweep.wanted(value) != ANY]

@@ -109,7 +109,7 @@ def try_reset(device: Connection, patient: Connection) -> list[str]:
 
 
 def let_go(patient: Connection) -> None:
-    """Of every line, whatever it was doing: a soft reset alone leaves its outputs driven."""
+    """Release every line. A soft reset alone would leave the outputs driven."""
     patient.interrupt()
     patient.run(_ON_EITHER + "pull_up()")
 

@@ -3,6 +3,7 @@
 //
 // Left out: the pace and R-wave detectors, the calibration voltage, the test load's modulation, and
 // the shapes of the low-pass filters, of which only the delay and the noise are kept.
+// Nor are the leads' capacitance and the breakout's level shifter modelled.
 
 const [STATUS, EN_INT, EN_INT2, MNGR_INT, MNGR_DYN] = [0x01, 0x02, 0x03, 0x04, 0x05];
 const [SW_RST, SYNCH, FIFO_RST, INFO] = [0x08, 0x09, 0x0a, 0x0f];
