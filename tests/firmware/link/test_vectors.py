@@ -1,4 +1,4 @@
-"""docs/link.md is the specification, so its vectors are read from the page itself."""
+"""The test vectors of docs/link.md, read from the page itself."""
 
 import hmac
 import re
