@@ -1,6 +1,7 @@
 """The board's side of `aed check`. There is no device here, so nothing can drive a power line."""
 
 import json
+from array import array
 from time import sleep_ms
 
 from machine import ADC, Pin
@@ -98,25 +99,25 @@ def _hold(board: "Any", outputs: Outputs, name: str, ms: int) -> None:
         sleep_ms(20)
 
 
-def _last_second(frames: "Any", levels: list[bytes]) -> list[str]:
+def _last_second(frames: "Any", levels: array) -> str:
     """Whole frames, in hex. `levels` are readings of the inputs that the ring does not hold."""
     # The interrupt only adds to the ring, which holds nearly two seconds.
-    ring, width, first = memoryview(frames.ring), frames.width, frames.head[0] - _SECOND_FRAMES
-    rows = []
+    ring, width, first = frames.ring, frames.width, frames.head[0] - _SECOND_FRAMES
+    codes, others = bytearray(), len(frames.names) - width
     for frame in range(_SECOND_FRAMES):
-        at = (first + frame) % (len(ring) // width) * width
-        rows.append((bytes(ring[at : at + width]) + levels[frame % len(levels)]).hex())
-    return rows
+        at, level = (first + frame) * width % len(ring), frame * others % len(levels)
+        codes.extend(bytes(ring[at : at + width] + levels[level : level + others]))
+    return codes.hex()
 
 
 def _second(board: "Any") -> dict:
     sampler, accelerometer = board.sampler, board.accelerometer
     frames, front_end = sampler.adc if sampler.identity else sampler, None
     blocks: list[Any] = []
-    levels = []
+    levels = array("H")
     while len(blocks) < 5:
         inputs = board.read()
-        levels.append(bytes(frames.newest[frames.width :]))
+        levels.extend(frames.newest[frames.width :])
         if inputs.block:
             blocks.append(inputs.block)
         else:
@@ -130,7 +131,7 @@ def _second(board: "Any") -> dict:
     lines = pins.BRIDGE + (pins.CHARGE_RELAY, pins.HOLD_CHARGE, pins.CHARGER, pins.PATIENT_RELAY)
     return {
         "names": frames.names,
-        "codes": _last_second(frames, levels),
+        "codes": [_last_second(frames, levels)],
         "front_end": front_end,
         "gravity_g": accelerometer and accelerometer.gravity_g(),
         "accel_noise_g": np.std(np.concatenate(tuple(shaken))) if shaken else None,

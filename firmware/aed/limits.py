@@ -5,7 +5,7 @@ from aed.compat import TYPE_CHECKING
 if TYPE_CHECKING:
     from typing import Any
 
-_CHOICES = {
+CHOICES = {
     "mode": ("semi_automatic", "automatic", "manual"),
     "standby_after_s": (0, 10, 600, 1800, 3600),
     "mains_hz": (50, 60),
@@ -23,7 +23,7 @@ _CHOICES = {
     "bench_ecg": ("off", "built_in", "uploaded", "live"),
 }
 
-_RANGES = {
+RANGES = {
     "first_energy_j": (50, 200),
     "second_energy_j": (50, 200),
     "later_energy_j": (50, 200),
@@ -74,13 +74,13 @@ def clash(settings: "Any") -> str:
 
 def checked(name: str, value: "Any", default: "Any") -> "Any":
     """The value in the type of its default. Raises ValueError, which says what was wanted."""
-    if name in _CHOICES:
-        choices: Any = _CHOICES[name]
+    if name in CHOICES:
+        choices: Any = CHOICES[name]
         if value in choices:
             return choices[choices.index(value)]
         wanted = "one of " + ", ".join(str(choice) for choice in choices)
-    elif name in _RANGES:
-        low, high = _RANGES[name]
+    elif name in RANGES:
+        low, high = RANGES[name]
         kind = type(default)
         allowed = type(value) in (int, float) and (low <= value <= high or value == default)
         if allowed and kind(value) == value:

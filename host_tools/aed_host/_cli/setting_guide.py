@@ -6,7 +6,7 @@ values are the firmware's own.
 
 from typing import Any, NamedTuple
 
-from aed.limits import _CHOICES, _RANGES
+from aed.limits import CHOICES, RANGES
 from aed.settings import Settings
 
 
@@ -21,12 +21,12 @@ class Setting(NamedTuple):
 
     @property
     def bounds(self) -> tuple[float, float] | None:
-        return _RANGES.get(self.name)
+        return RANGES.get(self.name)
 
     @property
     def choices(self) -> list[str]:
         """Empty for a setting that has bounds."""
-        values: Any = () if self.bounds else _CHOICES.get(self.name, (True, False))
+        values: Any = () if self.bounds else CHOICES.get(self.name, (True, False))
         return [_as_typed(value) for value in values]
 
 
