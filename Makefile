@@ -3,7 +3,7 @@ BOARD ?= pico
 BIN := .venv/bin
 BOARD_MYPY := $(BIN)/mypy --config-file boards/mypy.ini
 
-.PHONY: demo test lint verify safety flash drawings
+.PHONY: demo test lint verify safety figures docs flash drawings
 
 demo: .venv/installed
 	@mkdir -p build
@@ -26,6 +26,12 @@ verify: .venv/installed
 
 safety: .venv/installed-dev
 	$(BIN)/python -m tests.safety
+
+figures: .venv/installed-dev
+	$(BIN)/python -m figures
+
+docs: .venv/installed-dev
+	$(BIN)/python -m tests.manual
 
 drawings: .venv/installed
 	for name in pair ad8232 max30001 stage multiplexer compressor; do \

@@ -9,8 +9,9 @@ import argparse
 import os
 import subprocess
 import sys
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from itertools import chain
 from pathlib import Path
 
 from aed_host._base.errors import InputError
@@ -38,15 +39,17 @@ def _inputs(wanted: list[Measurement]) -> dict[str, Path]:
     return found
 
 
-def _measure(runner: Runner, wanted: list[Measurement]) -> Iterator[str]:
-    """One after another. Yields a line for each that fails, and goes on."""
+def _measure(runner: Runner, wanted: list[Measurement]) -> list[str]:
+    """One after another. It goes on after a failure, and returns a line for each."""
+    failures = []
     for measurement in wanted:
         if runner.kept(measurement) is None:
             print(f"{measurement.name}: python -m {measurement.command}", flush=True)
             try:
                 runner.run(measurement)
             except InputError as error:
-                yield str(error)
+                failures.append(str(error))
+    return failures
 
 
 def _commit() -> str:
@@ -65,9 +68,7 @@ def make(only: list[str]) -> None:
     # Those that use one core run beside the others, which leave cores idle as they start and end.
     queues = [[each for each in wanted if each.on_all_cores == kind] for kind in (True, False)]
     with ThreadPoolExecutor(len(queues)) as pool:
-        failures = [
-            x for each in pool.map(list, (_measure(runner, q) for q in queues)) for x in each
-        ]
+        failures = [*chain(*pool.map(partial(_measure, runner), queues))]
     if failures:
         raise InputError("; ".join(failures))
     if only:

@@ -4,13 +4,17 @@ import json
 from collections.abc import Callable
 from pathlib import Path
 
-from figures import blocks
+from figures import blocks, boards, cases, evidence, headlines, measures, rescues
 from figures.cells import Results
 
 FIGURES = "docs/figures.json"
 PAGES = ("docs/results.md", "README.md")
 
-_TABLES: dict[str, Callable[[Results], str]] = {}
+_TABLES: dict[str, Callable[[Results], str]] = {
+    name: table
+    for topic in (headlines, rescues, cases, measures, evidence, boards)
+    for name, table in topic.TABLES.items()
+}
 
 
 def filled(text: str, results: Results) -> str:

@@ -6,10 +6,10 @@ from aed.settings import Settings
 if TYPE_CHECKING:
     from typing import Any
 
-# What may be taken beside the screen, the accelerometer, the link and the log.
+# The heap that is left for settings, beside the screen, the accelerometer, the link and the log.
 _SPARE_KB = const(11)
-# A setting; the values that cost anything, or none for all but the default; and the KB allowed for
-# the fall in the least free heap that `aed bench --set` shows. A board gives up the last first.
+# Each row has a setting, the values that cost memory (none means all but the default), and the cost
+# in KB that `aed bench --set` shows. A board with too little memory drops the last rows first.
 _COSTS: "tuple[tuple[str, tuple[Any, ...], int], ...]" = (
     ("bench_ecg", (), 2),
     ("encrypt_link", (), 2),
