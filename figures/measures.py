@@ -85,9 +85,10 @@ def filters(results: Results) -> str:
         *(row(name, name) for name in ("comb", "velocity", "highpass")),
     ]
     comb_db = min(map(float, re.findall(r"([\d.]+) dB off", output)))
+    removed = at_least(30).mark(comb_db, f"{comb_db:.0f}")
     found = printed(output, r"cpr/human_d +# of #")
     return table(heads, rows) + (
-        f"\n\nThe display comb takes at least {at_least(30).mark(comb_db, f'{comb_db:.0f}')} dB off "
+        f"\n\nThe display comb takes {removed} dB or more off "
         f"a steady simulated piston (target {at_least(30)}). From the ECG alone, compressions are "
         f"found in {found[0]:g} of {found[1]:g} cases of human_d, and rarely in the others."
     )
