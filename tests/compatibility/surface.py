@@ -1,6 +1,6 @@
 """Lists the public surface of whichever release is on the path, a line for each item.
 
-    python tests/compatibility/surface.py > tests/compatibility/surface/COMMIT.txt
+    python tests/compatibility/surface.py > tests/compatibility/surface/RELEASE.txt
 
 The keys of `aed bench` and `aed evaluate` are listed there too. They take long to get, so the tests
 that run those commands anyway check them, with `lost_keys`.
@@ -44,6 +44,7 @@ def lost_keys(command, result):
 
 
 def options():
+    yield from (f"aed {each.opts[0]}" for each in typer.main.get_command(_application("")).params)
     for name, command in typer.main.get_command(_application("")).commands.items():
         for place, each in enumerate(command.params):
             if each.param_type_name == "argument":
@@ -75,8 +76,21 @@ def results(folder):
             yield from keys(f"aed simulate --json: {line['event']}", line)
     yield from keys("aed_host.simulate()", aed_host.simulate("vf_under_cpr", log=log))
     yield from keys("aed analyze --json: ", [*map(json.loads, _printed("analyze", log, "--json"))])
-    for function in (aed_host.read, aed_host.analyze, aed_host.filter):
+    for function in (aed_host.read, aed_host.analyze, aed_host.filter, aed_host.review):
         yield from keys(f"aed_host.{function.__name__}()", function(log))
+    for line in map(json.loads, _printed("standby", "--days", 2, "--fail", "relay=2", "--json")):
+        yield from keys(f"aed standby --json: {line['event']}", line)
+
+    # One label is wrong, so that there is a miss. The labels serve as the predictions too.
+    labels = folder / "labels.csv"
+    rows = (f"{log.name},0,6,{rhythm},shock" for rhythm in ("VF", "NSR"))
+    labels.write_text("\n".join(("record,start_s,end_s,class,advice", *rows)), encoding="utf-8")
+    for command, *arguments in (
+        ("score", labels, "--predictions", labels),
+        ("verify", "--only", "Delivered energy"),
+    ):
+        (line,) = _printed(command, *arguments, "--json")
+        yield from keys(f"aed {command} --json: ", json.loads(line))
 
 
 def surface():
