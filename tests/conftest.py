@@ -1,6 +1,5 @@
+import gc
 import os
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -9,6 +8,17 @@ from aed_host._base.paths import cache_folder
 
 ROOT = Path(__file__).parent.parent
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_collection():
+    gc.disable()
+
+
+def pytest_collection_finish():
+    """What has been imported stays to the end, so the garbage collector need never look at it."""
+    gc.freeze()
+    gc.set_threshold(20_000)
+    gc.enable()
 
 
 @pytest.fixture(scope="session")
@@ -45,10 +55,16 @@ def either_uf2(request):
 
 @pytest.fixture(scope="session")
 def aed():
-    """Runs the command as a user would, and returns the finished process."""
+    """Runs the command with a user's arguments, and returns its status and what it printed."""
+    from tests import command
 
-    def run(*arguments, **options):
-        command = [sys.executable, "-m", "aed_host", *map(str, arguments)]
-        return subprocess.run(command, capture_output=True, text=True, check=False, **options)
+    return command.run
 
-    return run
+
+@pytest.fixture
+def one_process():
+    """Parallel work is done in this process, which spares the start of the workers."""
+    import joblib
+
+    with joblib.parallel_config(backend="sequential"):
+        yield
