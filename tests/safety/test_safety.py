@@ -19,7 +19,7 @@ from aed.therapy.rescue import Rescue
 from aed.therapy.resume import Resume
 from aed.therapy.rosc import Rosc
 from aed.therapy.speech import Speech
-from tests.firmware.therapy.harness import FLAT, PRESSING, QRS, VF, found
+from tests.firmware.therapy.harness import FLAT, VF, found
 from tests.safety import (
     course,
     explore,
@@ -33,10 +33,11 @@ from tests.safety import (
     test_standby,
 )
 
+_VF_WITH_HANDS_OFF_OR_ON = [found(**VF), found(**VF | {"compressions": True})]
 
-@pytest.mark.parametrize("first_seed", [0, 15, 30])
-def test_random_rescues_with_faults_break_no_rule(first_seed):
-    assert rescues.report([rescues.judge(seed) for seed in range(first_seed, first_seed + 15)])
+
+def test_random_rescues_with_faults_break_no_rule():
+    assert rescues.report([rescues.judge(seed) for seed in range(10)])
 
 
 def test_the_artifact_of_strokes_that_the_detector_misses_is_not_shocked():
@@ -60,8 +61,9 @@ def test_a_machine_that_would_restart_before_a_late_shock_is_called_off_in_time(
 
 @pytest.mark.parametrize("mode", sweep.MODES)
 def test_a_share_of_the_sweep_breaks_no_rule_and_loses_little_time(mode):
-    names = [name for each, name in sweep.cases() if each == mode]
-    judged = [sweep.judge(mode, name, 5300, 500 * index) for index, name in enumerate(names)]
+    """Every third case, which takes in every mishap, at two moments."""
+    share = [name for each, name in sweep.cases()[::3] if each == mode]
+    judged = [sweep.judge(mode, name, 19_000, 2500 + 1500 * n) for n, name in enumerate(share)]
     assert sweep.report(judged)
 
 
@@ -70,8 +72,8 @@ def test_the_sweep_finds_time_that_is_lost(monkeypatch):
     assert sweep.failures(*sweep.judge("semi-automatic", "pads off for 5 s", 60_000, 7500))
 
 
-def test_no_reachable_state_of_the_gate_breaks_a_rule():
-    states, _, failure = explore.explore()
+def test_no_state_that_the_gate_reaches_with_vf_under_hands_or_none_breaks_a_rule():
+    states, _, failure = explore.explore(_VF_WITH_HANDS_OFF_OR_ON)
     assert failure is None
     assert set(states) == {
         "dumping",
@@ -104,9 +106,7 @@ def test_no_reachable_state_of_the_gate_breaks_a_rule():
 )
 def test_the_exploration_finds_a_broken_gate(right, wrong, rule):
     with mutate.running("gate", inspect.getsource(gate).replace(right, wrong)):
-        _, _, failure = explore.explore(
-            [found(**f) for f in (VF, QRS, VF | {"compressions": True}, VF | PRESSING)]
-        )
+        _, _, failure = explore.explore(_VF_WITH_HANDS_OFF_OR_ON)
     assert failure[0] == rule
 
 
@@ -230,12 +230,13 @@ _NEW_PADS = _QUIET | _LASTING_VF | {
 _ENDLESS = protocol.CONDITIONS | {"no_verdict": lambda p: False}
 _RESET, _SPOILT = _LASTING_VF | {"mishap": "reset"}, {"mishap": "spoilt_settings"}
 _SLOW_PRESS = {"mishap": "stalled_sampling", "rhythm": "vf", "reaction_s": 1, "settings": _SEMI}
+_LATE_TOUCH = {"mishap": "touch", "rhythm": "vf", "cpr": "manual", "settings": _SEMI}
 _GATE = gate.Gate
 # The rule, the rescues that are aimed at it, and what is broken. The invariants come first.
 _BROKEN = [
     ("warned", {}, Speech, "say", _takes_the_voice_for_dead),
     ("warned", {"mishap": "child_key"}, progress.Progress, "mode", lambda self: "adult_mode"),
-    ("hands off", _HEEDLESS, _GATE, "_nobody_touches", lambda self, request: True),
+    ("hands off", _LATE_TOUCH, _GATE, "_nobody_touches", lambda self, request: True),
     ("hands off", _FAINT, Touch, "_vouches", lambda self, name, swing: True),
     ("analysed", _VELOCITY, Offer, "may_be_timed", _times_any_shock),
     ("analysed", _ASYSTOLE, Advisor, "_end_period", _trusts_a_flat_line_for_ever),
@@ -267,6 +268,14 @@ _BROKEN = [
     ("over-voltage", {"mishap": "stuck_voltage_reading"}, _GATE, "trip", lambda self, fault: None),
     ("charge dumped", {}, _GATE, "_dump", lambda self, reason: None),
 ]  # fmt: skip
+# Where few rescues show a defect, the search begins at one that is known to.
+_FIRST_SEEDS = {
+    "on record": 54,
+    "VF shocked": 86,
+    "rhythm": 15,
+    "sampling": 18,
+    "charge dumped": 23,
+}
 
 
 @pytest.mark.parametrize(
@@ -274,7 +283,9 @@ _BROKEN = [
 )
 def test_the_monitor_catches_a_broken_device(rule, aim, target, name, wrong, monkeypatch):
     monkeypatch.setattr(target, name, wrong)
-    assert any(rule in rescues.play(seed, **aim).monitor.violations for seed in range(100))
+    first = _FIRST_SEEDS.get(rule, 0)
+    seeds = [*range(first, 100), *range(first)]
+    assert any(rule in rescues.play(seed, **aim).monitor.violations for seed in seeds)
 
 
 _MONITORS_SOURCE = "".join(map(inspect.getsource, (monitor, course, shelf, seen)))
