@@ -3,7 +3,9 @@
 import subprocess
 import sys
 from contextlib import contextmanager
+from functools import cache
 
+from aed_host._hardware.board import image
 from aed_host._hardware.emulator.flash import read_uf2
 from aed_host._hardware.emulator.rig import firmware
 from aed_host._hardware.pins import PINS
@@ -12,8 +14,15 @@ from aed_host._recordings.log import parse_log
 POWER_PINS = {*PINS.BRIDGE, PINS.CHARGER, PINS.CHARGE_RELAY, PINS.HOLD_CHARGE, PINS.PATIENT_RELAY}
 
 
+@cache
+def pico_sources(script=""):
+    """Linking takes seconds, so the tests share its result. None may change it."""
+    return image.sources("pico", script)
+
+
 def flashed(uf2, script=""):
-    return firmware(read_uf2(uf2).model.board, script)
+    board = read_uf2(uf2).model.board
+    return firmware(board, script) if script else firmware(board)  # its cache tells these apart
 
 
 def driven(chip):

@@ -8,6 +8,7 @@ from types import ModuleType, SimpleNamespace
 
 from aed.device import Device
 from aed_host._hardware.board import constructors, image
+from tests.boards.emulated import pico_sources
 
 # It is linked and renamed with the firmware. A string here would keep a name from being shortened.
 _ADAPTER = """
@@ -52,13 +53,16 @@ def work(device):
 _PACKAGE = "linked_aed"
 
 
-def load(folder, monkeypatch):
+def linked_sources():
+    return pico_sources(_ADAPTER)
+
+
+def load(sources, folder, monkeypatch):
     """The adapter's module, with the linked firmware behind it. Its data files go in the folder."""
     for name, content in image.linked_data().items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)
     monkeypatch.chdir(folder)
-    sources = image.sources("pico", _ADAPTER)
     late = ("aed.limits", "aed.dummy", "aed.table", "aed.velocity", "aed.cipher")
     moved = {"aed", *sources} - {"aed.compat"}
     monkeypatch.setitem(sys.modules, _PACKAGE, ModuleType(_PACKAGE))

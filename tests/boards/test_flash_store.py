@@ -1,13 +1,10 @@
 """The log on real littlefs, over a model of NOR flash that can only clear bits between erases."""
 
-import tempfile
-from pathlib import Path
-
 import pytest
 from littlefs import LittleFS, UserContext
 
-from aed_host._hardware.board import image
 from aed_host._hardware.emulator.models import PICO
+from aed_host._hardware.emulator.rig import firmware
 from aed_host._recordings.log import parse_log
 from aed_host._recordings.replay import replay_log
 from aed_host._twin.scenario import from_dict
@@ -122,10 +119,9 @@ def test_on_another_file_system_it_appends_in_the_usual_way(tmp_path):
 def test_a_flashed_pico_holds_half_an_hour_that_replays_to_its_advice(monkeypatch):
     nor = Nor()
     store = OnLittleFs(nor, monkeypatch)
-    with tempfile.TemporaryDirectory() as folder:
-        for name, path in image.build("pico", Path(folder)).items():
-            store.volume.makedirs(f"/{name}".rpartition("/")[0] or "/lib", exist_ok=True)
-            store.write(name, path.read_bytes(), "wb")
+    for name, content in firmware("pico").items():
+        store.volume.makedirs(f"/{name}".rpartition("/")[0] or "/lib", exist_ok=True)
+        store.write(name, content, "wb")
     twin = Twin(from_dict({"cpr_at_start": True, "after_shocks": ["vf"]}), store)
     shocks = sum(kind == "shock" for _, kind, _ in twin.run(30 * 60 + 1))
 

@@ -13,6 +13,7 @@ from aed_host._hardware.board import constructors, image, loops
 from aed_host._hardware.board.linker import link
 from aed_host._hardware.board.names import shorten_names
 from aed_host._hardware.emulator.chip import Chip
+from tests.boards.emulated import pico_sources
 
 PROGRAM = {
     "lk.compat": "const = lambda value: value",
@@ -159,7 +160,7 @@ def globals_read(table):
 
 
 def test_every_name_in_the_linked_firmware_is_defined_even_on_paths_that_seldom_run():
-    sources = image.sources("pico")
+    sources = dict(pico_sources())
     del sources["boards.pico.programs"]  # the PIO assembler lends it names
     # The compiler reads this decorator itself, and looks up no name.
     sources = {name: text.replace("@micropython.viper", "") for name, text in sources.items()}

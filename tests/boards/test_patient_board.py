@@ -27,7 +27,7 @@ USERS = {"settings.json": b'{"bench_ecg": "live"}', "link.json": b"my key", "000
 
 def test_one_command_tests_the_device_and_gives_it_back_as_it_was(uf2, aed, tmp_path):
     flash, page = tmp_path / "device.zip", tmp_path / "rig.html"
-    kept.save(flash, PICO, {**firmware(), **USERS})
+    kept.save(flash, PICO, {**firmware("pico"), **USERS})
     with emulating("--pair", "--uf2", uf2, "--flash", flash) as (device, patient):
         ports = "--port", device, "--patient-port", patient
         done = aed("rig", "vf", "--duration", 10.5, *ports, "-o", page, "--json")

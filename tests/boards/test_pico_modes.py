@@ -41,16 +41,17 @@ def test_a_relay_that_does_not_close_is_a_fault_and_cpr_is_asked_for(uf2):
 
 
 @pytest.mark.parametrize(
-    ("text", "faults"),
+    ("text", "said", "faults"),
     [
-        (b'{"bench_ecg": "live", "volume": 31}', []),
-        (b'{"bench_ecg": "li', [{"name": "bad_settings"}]),
+        (b'{"bench_ecg": "live", "first_energy_j": 9000}', "call_for_help", []),
+        (b'{"bench_ecg": "li', "fault", [{"name": "bad_settings"}]),
     ],
 )
-def test_a_bad_settings_file_never_turns_therapy_on(uf2, text, faults):
+def test_a_bad_settings_file_gives_the_defaults_and_never_turns_therapy_on(uf2, text, said, faults):
     with in_vf(uf2, files={"settings.json": text}) as rig:
         rig.run(7, until=lambda: driven(rig.chip))
         log = log_of(rig)
         assert not driven(rig.chip)
+    assert (heard(rig)[0], log.settings.first_energy_j) == (said, 150)
     assert [each["part"] for each in events(log, "part_failed")] == ["settings"]
     assert (events(log, "fault"), "fault" in heard(rig)) == (faults, bool(faults))

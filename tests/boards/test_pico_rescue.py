@@ -3,6 +3,7 @@
 import json
 import re
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -23,27 +24,20 @@ from aed_host._twin import scenario
 from aed_host._twin.ecg import synthesise
 from aed_host._twin.scene import Scene
 from tests.boards.emulated import POWER_PINS, events, heard, log_of
-from tests.boards.emulated import flashed as flashed_as
 
 
-def test_flashed_by_mpremote_it_shocks_vf_with_no_host_attached(either_uf2, aed):
-    uf2 = either_uf2
-    # A Pico starts blank. A Pico 2 has a hundred files more, and so is given those beforehand.
-    packages = {name: data for name, data in flashed_as(uf2).items() if name.count("/") > 2}
-    packages = {name: data for name, data in packages.items() if name.startswith("lib/aed/")}
-    with Chip(uf2, packages, erase_ms=0) as blank:
-        with serve(blank) as port:
+def flashed_by_mpremote(uf2, aed, files):
+    with Chip(uf2, files, erase_ms=0) as chip:
+        with serve(chip) as port:
             flashed = aed("flash", "--port", port)
         assert flashed.returncode == 0, flashed.stderr
-        files = blank.files()
-    files = {name: content for name, content in files.items() if not name.endswith(".aedlog")}
+        return {name: data for name, data in chip.files().items() if not name.endswith(".aedlog")}
 
-    with Chip(uf2, files, usb=False) as chip:
-        rig = Rig(chip, Scene(scenario.from_dict({"rhythm": "vf", "cpr": "none"}), MemoryStore()))
-        rig.run(20, until=lambda: rig.shocks)
-        rig.run(2)
-        log = log_of(rig)
 
+def assert_shocks_vf(rig):
+    rig.run(20, until=lambda: rig.shocks)
+    rig.run(2)
+    log = log_of(rig)
     (shock,), (plan,) = rig.shocks, events(log, "shock")
     switches, lengths_us = zip(*shock.parts, strict=True)
     assert switches == (LEFT_HIGH | RIGHT_LOW, 0, RIGHT_HIGH | LEFT_LOW)
@@ -55,6 +49,20 @@ def test_flashed_by_mpremote_it_shocks_vf_with_no_host_attached(either_uf2, aed)
     assert rig.scene.stage.volts < 50
     assert events(log, "fault") == events(log, "part_failed") == []
     assert not any(block.lost for block in log.blocks())
+
+
+def test_flashed_by_mpremote_a_blank_pico_shocks_vf_with_no_host_attached(uf2, aed):
+    with Chip(uf2, flashed_by_mpremote(uf2, aed, {}), usb=False) as chip:
+        in_vf = scenario.from_dict({"rhythm": "vf", "cpr": "none"})
+        assert_shocks_vf(Rig(chip, Scene(in_vf, MemoryStore())))
+
+
+def test_mpremote_gives_a_pico_2_its_own_image(pico2_uf2, aed):
+    """It has a hundred files, and so is given most of them beforehand."""
+    image = firmware("pico2")
+    most = {name: data for name, data in image.items() if name.startswith("lib/")}
+    most = {name: data for name, data in most.items() if not name.startswith("lib/boards/pico2/")}
+    assert flashed_by_mpremote(pico2_uf2, aed, most) == image
 
 
 def test_sinus_rhythm_leads_to_no_charge_and_a_dying_screen_stops_nothing(uf2):
@@ -93,9 +101,7 @@ def test_pauses_a_compression_device_over_the_uart_for_the_shock(uf2):
         assert heard(rig).count("stop_cpr") == 1
 
 
-@pytest.mark.parametrize(
-    "sensors", [["accel_g"], ["force_n", "coil"], ["switch", "coil"]], ids=" and ".join
-)
+@pytest.mark.parametrize("sensors", [["accel_g"], ["switch", "coil"]], ids=" and ".join)
 def test_measures_compressions_through_its_sensors(uf2, sensors):
     values = {"rhythm": "asystole", "cpr_at_start": True, "heeds": 0, "rate_cpm": 110}
     with wired(uf2, scenario.from_dict(values | {"sensors": ["impedance_ohm", *sensors]})) as rig:
@@ -111,8 +117,6 @@ def test_measures_compressions_through_its_sensors(uf2, sensors):
     assert np.median([stroke.depth_mm for stroke in strokes]) == pytest.approx(54, abs=6)
     if "switch" in sensors:
         assert set(signals["switch"]) == {0, 1}
-    if "force_n" in sensors:
-        assert np.max(signals["force_n"]) > 200
 
 
 def test_the_multiplexer_keeps_force_and_switch_in_step(uf2):
@@ -122,36 +126,54 @@ def test_the_multiplexer_keeps_force_and_switch_in_step(uf2):
         rig.run(6)
         last = list(log_of(rig).blocks())[-5:]
     force_n, switch = (np.hstack([b.references[name] for b in last]) for name in sensors[1:])
+    assert np.max(force_n) > 200
     assert np.mean(force_n[switch == 1]) > 100
     assert np.mean(force_n[switch == 0]) < 100
 
 
-def test_a_setting_that_there_is_no_room_for_is_given_up_and_the_shock_is_given(uf2):
-    """As when settings.json was copied by hand. The multiplexer is wired, so it is still driven."""
+@pytest.fixture(scope="module")
+def overloaded(uf2):
+    """A rescue with a setting too many, as when settings.json was copied by hand.
+
+    The multiplexer is wired, so it is still driven. The log is taken straight from the flash, in
+    mid-rescue and at the end.
+    """
     values = {"cpr_at_start": True, "settings": {"lead_multiplexer": True}}
     with wired(uf2, scenario.from_dict(values)) as rig:
-        rig.run(16, until=lambda: rig.shocks)
+        rig.run(3, until=lambda: rig.screen.pictures > 1)  # the first comes before any sample
+        rig.run(6.5)
+        early_log = log_of(rig)
+        rig.run(8, until=lambda: rig.shocks)
         rig.run(1)
-        log = log_of(rig)
+        return SimpleNamespace(early_log=early_log, log=log_of(rig), shocks=rig.shocks)
+
+
+def test_a_power_cut_in_mid_rescue_costs_little_over_a_second_of_the_log(overloaded):
+    assert overloaded.early_log.warnings == []
+    assert 6.5 - 1.3 <= overloaded.early_log.duration_s <= 7.5
+
+
+def test_a_setting_that_there_is_no_room_for_is_given_up_and_the_shock_is_given(overloaded):
+    log = overloaded.log
     (failure,) = events(log, "part_failed")
-    assert (failure["part"], len(rig.shocks)) == ("lead_multiplexer", 1)
+    assert (failure["part"], len(overloaded.shocks)) == ("lead_multiplexer", 1)
     assert "no room" in failure["error"]
     assert len(log.sensors.leads) == 1
 
 
-def test_a_pico_2_reads_three_leads_and_every_sensor_and_its_amsa_is_the_twins(pico2_uf2):
+def test_a_pico_2_shocks_vf_with_three_leads_and_every_sensor_and_agrees_with_the_twin(pico2_uf2):
     values = {"cpr": "none", "sensors": list(REFERENCES), "settings": {"lead_multiplexer": True}}
-    with wired(pico2_uf2, scenario.from_dict(values)) as rig:
-        rig.run(9.3)
+    with wired(pico2_uf2, scenario.from_dict(values), usb=False) as rig:
+        assert_shocks_vf(rig)
         log = log_of(rig)
-    assert events(log, "fault") == events(log, "part_failed") == []
     assert set(list(log.blocks())[-1].references) == set(REFERENCES)
-    leads = np.hstack([block.ecg_mv for block in log.blocks()])
+    leads = np.hstack([block.ecg_mv for block in log.blocks()][:30])  # before the shock
     assert np.std(leads, axis=1) / np.std(leads[0]) == pytest.approx([1, 0.7, 0.5], abs=0.03)
 
     replayed = replay_log(log)
     assert len(log.findings) >= 5
     for findings in log.findings:
+        assert findings.advice == replayed[findings.t_s].advice
         assert findings.amsa == pytest.approx(replayed[findings.t_s].amsa, rel=0.02)
 
 
@@ -184,15 +206,6 @@ def test_a_clone_on_a_held_bus_is_found_at_the_start_and_again_after_a_later_hol
     assert (felt[4], all(felt[4:]), felt[-1]) == (True, False, True)
 
 
-def test_a_power_cut_in_mid_rescue_costs_little_over_a_second_of_the_log(uf2):
-    with wired(uf2, scenario.from_dict({"cpr_at_start": True})) as rig:
-        rig.run(3, until=lambda: rig.screen.pictures > 1)  # the first comes before any sample
-        rig.run(6.5)
-        log = log_of(rig)  # straight from the flash, as it is
-    assert log.warnings == []
-    assert 6.5 - 1.3 <= log.duration_s <= 7.5
-
-
 def test_calibration_comes_from_the_settings(uf2):
     front_end = {"ecg_gain": 1100, "ecg_zero_v": 1.5, "impedance_full_ohm": 500}
     values = {
@@ -212,7 +225,7 @@ def test_calibration_comes_from_the_settings(uf2):
 
 def test_live_bench_mode_advises_on_an_ad8232_alone_and_drives_nothing(uf2):
     settings = b'{"bench_ecg": "live", "ecg_gain": 1100}'
-    with Chip(uf2, {**firmware(), "settings.json": settings}) as chip:
+    with Chip(uf2, {**firmware("pico"), "settings.json": settings}) as chip:
         touched = set()
         for mv in synthesise("vf", 12, np.random.default_rng(1)):
             chip.analog[0] = ad8232_v(mv) / 3.3 * 4096
@@ -238,7 +251,7 @@ def test_with_the_pads_off_it_tests_its_relays_and_charger_and_never_the_bridge(
 def test_a_bare_board_in_bench_mode_reports_a_shock_and_drives_nothing(uf2):
     vf = encode_ecg(synthesise("vf", 7, np.random.default_rng(1)))
     settings = b'{"bench_ecg": "uploaded", "first_energy_j": 50}'
-    with Chip(uf2, {**firmware(), "settings.json": settings, "uploaded.ecg": vf}) as chip:
+    with Chip(uf2, {**firmware("pico"), "settings.json": settings, "uploaded.ecg": vf}) as chip:
         driven = set()
         while b'"phase1_us"' not in chip.from_usb and chip.now_us < 15e6:
             driven |= {edge.pin for edge in chip.run(50)} | chip.pwm.keys()

@@ -16,9 +16,22 @@ SCRIPT = """
 import gc, json, machine, micropython, rp2, time
 from ulab import numpy as np
 from boards.common.start import assemble
+def hinder(how):
+    if how == "ffts and collections":
+        for _ in range(20): np.fft.fft(np.ones(512)); gc.collect()
+    if how == "three slowest erases":
+        for block in range(3): rp2.Flash().ioctl(6, 300 + block)
+    if how == "heap locked":
+        micropython.heap_lock(); time.sleep_ms(600); micropython.heap_unlock()
+    if how == "interrupts off too long":
+        state = machine.disable_irq()
+        rp2.Flash().ioctl(6, 300); rp2.Flash().ioctl(6, 301)
+        machine.enable_irq(state)
+    if how == "main loop away too long":
+        time.sleep(2.4)
 board = assemble()[0]
+hindrances, blocks, losses = json.load(open("hindrances")), [], []
 board.start()
-blocks = []
 def drain(count):
     while count:
         block = board.read().block
@@ -28,54 +41,48 @@ def drain(count):
         else:
             time.sleep_ms(5)
 drain(2)
-{hindrance}
-drain(11)
+for how in hindrances:
+    hinder(how)
+    drain(11)
+    losses.append(board.sampler.lost)
 board.stop()
-print(json.dumps([board.sampler.lost, [(lost, mv.tolist()) for lost, mv in blocks]]))
+print(losses)
+for lost, mv in blocks:
+    print(json.dumps([lost, mv.tolist()]))
 """
 
 
-def sample(uf2, hindrance):
-    """The count of lost samples, and for each sample its step in codes and whether it is marked."""
-    files = flashed(uf2, SCRIPT.format(hindrance=hindrance))
+def sample(uf2, *hindrances):
+    """Each hindrance in turn, in one run.
+
+    With it comes the count of lost samples, and for each sample around it, its step in codes and
+    whether it is marked.
+    """
+    files = {**flashed(uf2, SCRIPT), "hindrances": json.dumps(hindrances).encode()}
     with Chip(uf2, files, erase_ms=LONGEST_ERASE_MS, converter=IDEAL) as chip:
         chip.i2c[Screen.ADDRESS] = Screen()  # which takes the first DMA channel
-        while not chip.at_prompt() and chip.now_us < 12e6:
+        while not chip.at_prompt() and chip.now_us < 15e6:
             chip.analog[0] = 100 + chip.now_us // 4000
             chip.run(4)
-        lost, blocks = json.loads(chip.finish(0).splitlines()[0])
-    steps = np.diff(np.hstack([mv for _, mv in blocks])) / MV_PER_CODE
-    return lost, steps, np.repeat([bool(count) for count, _ in blocks], 50)[1:]
+        lines = chip.finish(0).splitlines()
+    losses, *blocks = (json.loads(line) for line in lines if line.startswith("["))
+    for n, (how, lost) in enumerate(zip(hindrances, np.diff([0, *losses]), strict=True)):
+        counts, mv = zip(*blocks[11 * n :][:13], strict=True)
+        yield how, lost, np.diff(np.hstack(mv)) / MV_PER_CODE, np.repeat(counts, 50)[1:] > 0
 
 
-@pytest.mark.parametrize(
-    "hindrance",
-    [
-        "for _ in range(20): np.fft.fft(np.ones(512)); gc.collect()",
-        "for block in range(3): rp2.Flash().ioctl(6, 300 + block)",
-        "micropython.heap_lock(); time.sleep_ms(600); micropython.heap_unlock()",
-    ],
-    ids=["ffts_and_collections", "three_slowest_erases", "heap_locked"],
-)
-def test_no_sample_is_lost_to(either_uf2, hindrance):
-    lost, steps, marked = sample(either_uf2, hindrance)
-    assert (lost, marked.any()) == (0, False)
-    assert steps == pytest.approx(np.ones(649), abs=0.3)
+def test_no_sample_is_lost_to_hard_work_slow_erases_or_a_locked_heap(either_uf2):
+    hindrances = "ffts and collections", "three slowest erases", "heap locked"
+    for how, lost, steps, marked in sample(either_uf2, *hindrances):
+        assert (lost, marked.any()) == (0, False), how
+        assert steps == pytest.approx(np.ones(649), abs=0.3), how
 
 
-@pytest.mark.parametrize(
-    "hindrance",
-    [
-        "state = machine.disable_irq(); rp2.Flash().ioctl(6, 300); rp2.Flash().ioctl(6, 301); "
-        "machine.enable_irq(state)",
-        "time.sleep(2.4)",
-    ],
-    ids=["interrupts_off_too_long", "main_loop_away_too_long"],
-)
-def test_a_true_gap_is_counted_and_marked(uf2, hindrance):
-    lost, steps, marked = sample(uf2, hindrance)
-    gaps = abs(steps - 1) > 0.3
-    assert lost == pytest.approx(np.sum(steps - 1), abs=5)
-    assert lost > 100
-    assert marked[gaps].all()
-    assert not marked[-100:].any()
+def test_a_true_gap_is_counted_and_marked(uf2):
+    hindrances = "interrupts off too long", "main loop away too long"
+    for how, lost, steps, marked in sample(uf2, *hindrances):
+        gaps = abs(steps - 1) > 0.3
+        assert lost == pytest.approx(np.sum(steps - 1), abs=5), how
+        assert lost > 100, how
+        assert marked[gaps].all(), how
+        assert not marked[-100:].any(), how

@@ -11,14 +11,14 @@ from tests.boards.emulated import POWER_PINS, driven, flashed
 
 WATCHDOG_MS = 3000
 
-# The real main(), around a device that drives everything at once and then misbehaves.
+# The real main(), around a device that drives everything at once, then misbehaves as a file says.
 MISBEHAVING = """
 import machine, time
 import sys
 from boards.common.start import assemble, main
 board, device, _ = assemble()
 sys.modules["boards.common.run"].assemble = lambda: (board, device, None)
-real_step, steps = device.step, []
+real_step, steps, how = device.step, [], open("how").read()
 def step(now_ms, inputs):
     outputs = real_step(now_ms, inputs)
     steps.append(now_ms)
@@ -27,7 +27,10 @@ def step(now_ms, inputs):
         power.charger_duty = 1.0
         power.charge_relay = power.hold_charge = power.patient_relay = True
     if len(steps) > 6:
-        {misbehaviour}
+        if how == "an exception": raise MemoryError
+        if how == "a reset": machine.reset()
+        if how == "a hang": time.sleep(60)
+        if how == "a stall": outputs.advancing = False
     return outputs
 device.step = step
 main()
@@ -58,23 +61,24 @@ def test_ctrl_c_dumps_a_charge_and_leaves_a_prompt_that_the_watchdog_does_not_en
 
 
 @pytest.mark.parametrize(
-    ("misbehaviour", "safe_within_ms"),
+    ("image", "how", "safe_within_ms"),
     [
-        ("raise MemoryError", 400),
-        ("machine.reset()", 400),
-        ("time.sleep(60)", WATCHDOG_MS + 400),
-        ("outputs.advancing = False", WATCHDOG_MS + 400),
+        ("uf2", "an exception", 400),
+        ("uf2", "a reset", 400),
+        ("uf2", "a hang", WATCHDOG_MS + 400),
+        ("uf2", "a stall", WATCHDOG_MS + 400),
+        ("pico2_uf2", "a hang", WATCHDOG_MS + 400),  # the loop is the same, and the watchdog is not
     ],
 )
-def test_the_lines_go_low_and_the_board_restarts_after(either_uf2, misbehaviour, safe_within_ms):
-    script = MISBEHAVING.format(misbehaviour=misbehaviour)
-    with Chip(either_uf2, flashed(either_uf2, script)) as chip:
+def test_the_lines_go_low_and_the_board_restarts_after(request, image, how, safe_within_ms):
+    uf2 = request.getfixturevalue(image)
+    with Chip(uf2, {**flashed(uf2, MISBEHAVING), "how": how.encode()}) as chip:
         run_until(chip, lambda: len(driven(chip)) == 4, 5000)
         run_until(chip, lambda: not driven(chip), safe_within_ms)
         run_until(chip, lambda: chip.resets, 2000)
 
 
-def test_the_bridge_opens_on_time_though_the_processor_has_stopped(either_uf2):
+def test_the_bridge_opens_on_time_though_the_processor_has_stopped(uf2):
     script = """
 import machine
 from boards.common.start import assemble
@@ -84,7 +88,7 @@ machine.disable_irq()
 board.fire(((9, 12000), (0, 300), (6, 8000)))
 while True: pass
 """
-    with Chip(either_uf2, flashed(either_uf2, script)) as chip:
+    with Chip(uf2, flashed(uf2, script)) as chip:
         run_until(chip, lambda: PINS.BRIDGE[0] in chip.high, 3000)
         edges = chip.run(30)
         assert not driven(chip)
@@ -93,7 +97,7 @@ while True: pass
 
 
 def test_boot_py_alone_lowers_what_a_soft_reset_leaves_driven(uf2):
-    with Chip(uf2, {"boot.py": firmware()["boot.py"]}) as chip:
+    with Chip(uf2, {"boot.py": firmware("pico")["boot.py"]}) as chip:
         chip.finish(1)
         chip.to_usb += f"[machine.Pin(n, 1, value=1) for n in {POWER_PINS}]\r".encode()
         chip.to_usb[:0] = b"import machine\r"
@@ -104,23 +108,9 @@ def test_boot_py_alone_lowers_what_a_soft_reset_leaves_driven(uf2):
 
 
 def test_select_and_next_held_at_power_on_keep_the_device_off(uf2):
-    with Chip(uf2, firmware()) as chip:
+    with Chip(uf2, firmware("pico")) as chip:
         chip.levels = dict.fromkeys(PINS.BUTTONS[1:], False)
         assert "stays off" in chip.finish(3)
         chip.run(1.5 * WATCHDOG_MS)
         assert chip.resets == 0
         assert not any(name.endswith(".aedlog") for name in chip.files())
-
-
-@pytest.mark.parametrize(
-    ("settings", "said"), [(b'{"first_energy_j": 9000}', "call_for_help"), (b"{oops", "fault")]
-)
-def test_a_bad_settings_file_gives_the_defaults_and_a_line_in_the_log(uf2, settings, said):
-    with wired(uf2, scenario.from_dict({}), {"settings.json": settings}) as rig:
-        rig.run(4, until=lambda: rig.prompts)
-        rig.chip.to_usb += b"\x03"
-        rig.chip.finish(2)
-        log = parse_log(rig.chip.files()["00001.aedlog"])
-    assert rig.prompts[0][1] == said
-    assert log.settings.first_energy_j == 150
-    assert [data["part"] for _, kind, data in log.events if kind == "part_failed"] == ["settings"]

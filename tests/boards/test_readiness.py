@@ -8,7 +8,7 @@ import pytest
 
 from aed.settings import Settings
 from aed_host._base.errors import InputError
-from aed_host._hardware.board import image, room
+from aed_host._hardware.board import room
 from aed_host._hardware.board.clock import clock
 from aed_host._hardware.board.pull import pull
 from aed_host._hardware.emulator.chip import Chip
@@ -17,7 +17,7 @@ from aed_host._hardware.emulator.port import serve
 from aed_host._hardware.emulator.rig import wired
 from aed_host._recordings.log import parse_log
 from aed_host._twin import scenario
-from tests.boards.emulated import driven, events, flashed, heard
+from tests.boards.emulated import driven, events, flashed, heard, pico_sources
 
 HISTORY = Path(__file__).parents[1] / "compatibility" / "version_1" / "self_tests.json"
 # It stands by after a second, which no setting allows.
@@ -77,6 +77,6 @@ def test_a_pico_refuses_what_it_lacks_by_name(setting):
 
 
 def test_a_picos_image_has_the_identity_and_nothing_of_standby():
-    source = "".join(image.sources("pico").values())
+    source = "".join(pico_sources().values())
     assert all(word in source for word in ("'release'", "unique_id"))
     assert not any(word in source for word in ("daily_test", "self_tests", "pads_on_for"))

@@ -114,13 +114,16 @@ def test_a_board_with_clones_speaks_feels_strokes_and_logs_its_versions(uf2, aed
     assert f"ulab {ulab}" in heading
 
 
-@pytest.mark.parametrize(("amplitude_mv", "saturated"), [(1.2, False), (3, True)])
-def test_an_ad8232_that_clips_short_of_the_rails_is_seen_to(uf2, amplitude_mv, saturated):
+def test_an_ad8232_that_clips_short_of_the_rails_is_seen_to(uf2):
     settings = b'{"bench_ecg": "live", "ecg_gain": 1100}'
-    with Chip(uf2, {**firmware(), "settings.json": settings}) as chip:
-        for mv in amplitude_mv * np.sin(2 * np.pi * 5 * np.arange(0, 3.5, 0.004)):
+
+    def qualities(amplitude_mv, seconds):
+        for mv in amplitude_mv * np.sin(2 * np.pi * 5 * np.arange(0, seconds, 0.004)):
             chip.analog[0] = ad8232_v(mv) / 3.3 * 4096
             chip.run(4)
-    lines = [json.loads(line) for line in chip.from_usb.split(b"\n")[:-1]]
-    qualities = {line["data"]["quality"] for line in lines if line["kind"] == "second"}
-    assert qualities == {"saturated" if saturated else "settling"}
+        lines = [json.loads(line) for line in chip.from_usb.split(b"\n")[:-1]]
+        return [line["data"]["quality"] for line in lines if line["kind"] == "second"]
+
+    with Chip(uf2, {**firmware("pico"), "settings.json": settings}) as chip:
+        assert set(qualities(1.2, 3.5)) == {"settling"}
+        assert qualities(3, 2)[-1] == "saturated"

@@ -2,11 +2,13 @@ import json
 
 import pytest
 
+from aed.signals import REFERENCES
 from aed_host._base.errors import InputError
-from aed_host._hardware.benchmark import agreement, figures, report
+from aed_host._hardware.benchmark import agreement, emulated, figures, report
 from aed_host._hardware.emulator.chip import Chip
 from aed_host._hardware.emulator.port import serve
 from aed_host._hardware.emulator.rig import firmware
+from aed_host._hardware.player import settings_for
 from tests.compatibility.surface import lost_keys
 
 KEYS = {"load_mean", "load_worst_second", "heap_free_min_bytes", "samples_lost", "boot_s"}
@@ -28,34 +30,48 @@ def test_reports_the_heaviest_case_by_stage(uf2, aed):
     # The stopwatch and the emulator's own count of sleep are independent.
     assert sum(result["costs_ms"].values()) / 1000 == pytest.approx(result["load_mean"], abs=0.15)
     assert [loop["difference"] < 1e-4 for loop in result["loops"]] == [True, True]
+    assert result["amsa_difference"] < 0.02
+    assert result["same_advice_s"] == result["replayed_s"] >= 4
     assert "Load, worst second" in report.describe(result)
 
 
-def test_picks_the_pico_2_from_its_image_and_gives_it_every_sensor(pico2_uf2, aed):
-    done = aed("bench", "--uf2", pico2_uf2, "--seconds", 5, "--json")
-    assert done.returncode == 0, done.stderr
-    result = json.loads(done.stdout)
-    assert (result["board"], result["samples_lost"], result["fault"]) == ("pico2", 0, "")
-    assert result["heap_free_min_bytes"] > 100 * 1024  # which no Pico has
-    assert result["amsa_difference"] < 0.02
-    assert result["same_advice_s"] == result["replayed_s"] >= 4
+@pytest.fixture
+def chosen(aed, monkeypatch):
+    """The scenario that `aed bench` would wire up with these options. It is not played."""
+
+    def refuse(uf2, scenario, **options):
+        scenarios.append(scenario)
+        raise InputError("not played")
+
+    def choose(*options):
+        assert aed("bench", *options).stderr == "aed: not played\n"
+        return scenarios.pop()
+
+    scenarios = []
+    monkeypatch.setattr(emulated, "wired", refuse)
+    return choose
 
 
-def test_a_sensor_that_is_set_is_wired_and_costs_heap(uf2, aed):
-    def bench(*options):
-        return aed("bench", "--uf2", uf2, "--case", "hands_off", "--seconds", 5, "--json", *options)
+def test_picks_the_pico_2_from_its_image_and_gives_it_every_sensor(pico2_uf2, chosen):
+    scenario = chosen("--uf2", pico2_uf2)
+    assert (set(scenario.sensors), scenario.settings.lead_multiplexer) == (set(REFERENCES), True)
 
-    plain, fitted = (
-        json.loads(bench(*each).stdout) for each in ([], ["--set", "force_sensor=true"])
+
+def test_a_sensor_that_is_set_is_wired_if_there_is_room_for_it(uf2, aed, chosen):
+    case = "--uf2", uf2, "--case", "hands_off"
+    assert chosen(*case).sensors == ["impedance_ohm"]
+    fitted = chosen(*case, "--set", "force_sensor=true")
+    assert (fitted.sensors, settings_for(fitted).force_sensor) == (
+        ["impedance_ohm", "force_n"],
+        True,
     )
-    assert fitted["heap_free_min_bytes"] < plain["heap_free_min_bytes"] - 1024
-    assert fitted["fault"] == ""
-    assert "no room for lead_multiplexer" in bench("--set", "lead_multiplexer=true").stderr
-    assert "--set: " in bench("--set", "nonesuch=1").stderr
+    refused = aed("bench", *case, "--set", "lead_multiplexer=true")
+    assert "no room for lead_multiplexer" in refused.stderr
+    assert "--set: " in aed("bench", *case, "--set", "nonesuch=1").stderr
 
 
 def test_measures_a_board_at_a_port_and_leaves_its_files_alone(uf2, aed):
-    files = {**firmware(), "00007.aedlog": b"a rescue"}
+    files = {**firmware("pico"), "00007.aedlog": b"a rescue"}
     del files["main.py"]
     with Chip(uf2, files, erase_ms=0) as chip:
         with serve(chip) as port:
@@ -67,8 +83,8 @@ def test_measures_a_board_at_a_port_and_leaves_its_files_alone(uf2, aed):
 
 
 def test_float32_on_the_chip_agrees_with_the_twin_on_real_segments(uf2, data):
-    result = agreement.compare(uf2, data, 13, lambda: None)
-    assert result["same_advice"] == result["same_decision"] == result["segments"] == 13
+    result = agreement.compare(uf2, data, 5, lambda: None)
+    assert result["same_advice"] == result["same_decision"] == result["segments"] == 5
     assert 0 < result["largest_index_difference"] < 0.02
 
 

@@ -19,9 +19,9 @@ BEATS_V = 1.65 + 0.2 * np.sin(2 * np.pi * 5 * T_S)
 SOUND_V = {"ecg_mv": BEATS_V, "impedance_ohm": 0.88, "capacitor_v": 0.0, "battery": 1.35}
 
 
-def test_it_exercises_each_output_reads_each_input_and_never_raises_a_power_line(either_uf2, aed):
-    files = {name: data for name, data in flashed(either_uf2).items() if name != "main.py"}
-    with Chip(either_uf2, files, erase_ms=0) as chip:
+def test_it_exercises_each_output_reads_each_input_and_never_raises_a_power_line(uf2, aed):
+    files = {name: data for name, data in flashed(uf2).items() if name != "main.py"}
+    with Chip(uf2, files, erase_ms=0) as chip:
         screen, voice, raised, run = Screen(), Voice(), set(), chip.run
         chip.i2c = {Screen.ADDRESS: screen, Accelerometer.ADDRESS + 1: Accelerometer()}
         chip.analog[:4] = 2048, 1092, None, 1700
@@ -39,7 +39,7 @@ def test_it_exercises_each_output_reads_each_input_and_never_raises_a_power_line
 
     assert done.returncode == 1, done.stderr
     shown = " ".join(done.stdout.split())
-    assert shown.startswith(("A Pico has no room for standby", "No self-test is on record"))
+    assert shown.startswith("A Pico has no room for standby")
     assert "Screen: found. Accelerometer: none. I2C answers at: 0x3C, 0x69." in shown
     mean, _, noise = map(float, shown.partition(" impedance ")[2].split()[:3])
     assert (mean, noise) == pytest.approx((80, 0.05), rel=0.3)

@@ -45,7 +45,9 @@ def test_a_pico_2_holds_the_users_networks_in_its_module(tmp_path):
     assert (module["HASH"], module["HANDS_OFF"]) == (model.hash, model.networks["hands_off"])
 
 
-def test_a_model_that_fails_the_bench_test_is_refused_before_any_board_is_sought(tmp_path):
+def test_a_model_that_fails_the_bench_test_is_refused_before_any_board_is_sought(
+    tmp_path, one_process
+):
     path = models.constant(tmp_path / "never.json", -9)
     with using(None), pytest.raises(InputError, match=r"not flashed.*fails aed verify.*--force"):
         flash.command(port=str(tmp_path / "no such port"), model=path)

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from aed_host._base.errors import InputError
-from aed_host._hardware.board import image
 from aed_host._hardware.board.connection import Connection, connect
 from aed_host._hardware.board.files import Files
 from aed_host._hardware.board.upload import upload
 from aed_host._hardware.emulator.chip import Chip
 from aed_host._hardware.emulator.port import serve
+from aed_host._hardware.emulator.rig import firmware
 from aed_host._twin.ecg import synthesise
 
 USERS = {"settings.json": b'{"mains_hz": 60}', "link.json": b"{}", "00007.aedlog": b"kept"}
@@ -37,12 +37,6 @@ def starts(chip):
     chip.reset()
     chip.run(800)
     return 25 in chip.high
-
-
-@pytest.fixture(scope="module")
-def built(tmp_path_factory):
-    files = image.build("pico", tmp_path_factory.mktemp("image"))
-    return {path: file.read_bytes() for path, file in files.items()}
 
 
 def test_an_upload_copies_what_changed_removes_what_is_stale_and_keeps_the_rest(uf2):
@@ -122,9 +116,8 @@ def test_pull_copies_each_log_once_overwrites_nothing_and_deletes_only_on_reques
     }
 
 
-def test_a_running_device_is_flashed_with_a_recording_and_monitor_shows_it_read(
-    uf2, aed, built, tmp_path
-):
+def test_a_running_device_is_flashed_with_a_recording_and_monitor_shows_it_read(uf2, aed, tmp_path):
+    built = firmware("pico")
     record, curve = tmp_path / "vf.csv", tmp_path / "curve.json"
     ecg_mv = synthesise("vf", 12, np.random.default_rng(0))
     np.savetxt(record, ecg_mv, header="ecg_mv", comments="")
