@@ -13,7 +13,7 @@ ROOT = Path(__file__).parents[2]
 BUILD_AN_IMAGE = """
 import pathlib, aed
 from aed_host._hardware.board import image
-print(aed.__file__, *image.build("pico", pathlib.Path("image")).values())
+print(aed.__file__, *image.build("pico2", pathlib.Path("image")).values())
 """
 
 

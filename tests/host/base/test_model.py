@@ -173,7 +173,7 @@ def target(tmp_path, monkeypatch):
 
 
 def test_a_fitted_model_that_fails_the_bench_test_is_kept_and_not_installed(
-    target, tmp_path, monkeypatch
+    target, tmp_path, monkeypatch, one_process
 ):
     never = file.read(models.constant(tmp_path / "never.json", -9))
     monkeypatch.setattr(train, "_fitted", lambda *_: never)

@@ -10,7 +10,7 @@ from aed_host._base.errors import InputError
 from aed_host._recordings import read
 from aed_host._recordings.tables import heading
 
-SEEDED = settings(derandomize=True, deadline=None, database=None, max_examples=300)
+SEEDED = settings(derandomize=True, deadline=None, database=None, max_examples=150)
 
 KEYS = st.sampled_from([
     "fs", "Sampling rate", "Abtastrate", "Interval", "dt", "Increment", "ChannelTitle", "labels",

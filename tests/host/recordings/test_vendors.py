@@ -2,17 +2,20 @@
 
 import csv
 import sys
+from dataclasses import replace
 from importlib.util import find_spec
+from itertools import islice
 
 import numpy as np
 import pytest
 import typer
 
 import aed_host
+from aed.signals import BLOCKS_PER_SECOND
 from aed_host._base.errors import InputError
 from aed_host._cli.commands import export, review
 from aed_host._recordings import read
-from aed_host._recordings.replay import advised
+from aed_host._recordings.replay import advised, replay
 from tests.host.recordings import exports
 
 needs_vitabel = pytest.mark.skipif(not find_spec("vitabel"), reason="needs the extra `vendors`")
@@ -122,6 +125,12 @@ def test_several_cases_make_one_table(tmp_path, monkeypatch):
     assert all(page.name in index for page in (tmp_path / "audit").glob("cases-*.html"))
 
 
+def advice(recording, start_s, seconds):
+    first, end = start_s * BLOCKS_PER_SECOND, (start_s + seconds) * BLOCKS_PER_SECOND
+    stretch = replace(recording, blocks=lambda: islice(recording.blocks(), first, end))
+    return [findings.advice for findings, _ in replay(stretch)]
+
+
 @needs_vitabel
 @pytest.mark.parametrize(
     ("file", "record", "from_s", "shocks_s"),
@@ -135,8 +144,8 @@ def test_a_real_export_gives_the_advice_of_the_record_made_from_it(
 ):
     recording = read(data / "exports" / file)
     assert [t_s - from_s for t_s, _, _ in recording.events()] == pytest.approx(shocks_s, abs=0.1)
-    advice = {findings.t_s - from_s: findings.advice for findings in advised(recording)}
-    rows = aed_host.analyze(data / "cpr" / record)
-    same = np.mean([advice[row["t"]] == row["advice"] for row in rows])
-    print(f"{file}: the same advice in {same:.1%} of the seconds")
+    start_s = int(shocks_s[0]) - 120
+    exported = advice(recording, from_s + start_s, 240)
+    same = np.mean(np.equal(exported, advice(read(data / "cpr" / record), start_s, 240)))
+    assert {"shock"} < set(exported)
     assert same >= 0.98

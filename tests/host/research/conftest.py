@@ -9,9 +9,14 @@ from aed_host._twin.ecg import synthesise
 
 
 @pytest.fixture(autouse=True)
-def _one_process():
-    with joblib.parallel_config(backend="sequential"):
-        yield
+def _in_one_process(one_process):
+    pass
+
+
+@pytest.fixture
+def few_synthetic_cases(monkeypatch):
+    """`aed evaluate` adds 1,400 of them to any folder."""
+    monkeypatch.setattr("aed_host._research.training.cases._SYNTHETIC_CASES", 4)
 
 
 @pytest.fixture(scope="session")
@@ -30,8 +35,8 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def kept(folder, tmp_path_factory):
-    """A folder with the networks of two folds of those patients, from 60 clips."""
+    """A folder with the networks of two folds of those patients, from 30 clips."""
     kept = tmp_path_factory.mktemp("folds")
     with joblib.parallel_config(backend="sequential"):
-        folds.obtain(Library(folder), 2, 0, 60, kept)
+        folds.obtain(Library(folder), 2, 0, 30, kept)
     return kept

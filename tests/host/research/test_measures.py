@@ -4,8 +4,24 @@ import re
 
 import pytest
 
+from aed_host._recordings.replay import replay
 from aed_host._research.figures import circulation, outlook, source
 from aed_host._research.figures import resuscitations as known
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _each_record_is_played_once():
+    played = {}
+
+    def once(recording):
+        if recording.name not in played:
+            played[recording.name] = list(replay(recording))
+        return played[recording.name]
+
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        monkeypatch.setattr(known, "replay", once)
+        monkeypatch.setattr(circulation, "replay", once)
+        yield
 
 
 def percents_in(lines):

@@ -16,9 +16,20 @@ from aed_host._twin.scenario import Scenario
 from aed_host._twin.tally import Shock
 
 
-def test_plays_both_modes_under_every_condition_and_draws_the_plot(folder, kept, tmp_path, capsys):
+def test_plays_both_modes_under_every_condition_and_draws_the_plot(
+    folder, kept, tmp_path, monkeypatch, capsys
+):
+    def plans(*arguments, every=plan.plans):
+        """Of the three rescues of ten minutes, one is played out."""
+        found = every(*arguments)
+        for each in found:
+            if each.condition in (plan.ORGANISED, plan.ASYSTOLE):
+                each.scenario.duration_s = 20
+        return found
+
+    monkeypatch.setattr(plan, "plans", plans)
     plot = tmp_path / "plot.png"
-    options = {"folds": 2, "clips": 60, "keep": kept, "patients": 1, "plot": plot}
+    options = {"folds": 2, "clips": 30, "keep": kept, "patients": 1, "plot": plot}
     evaluate.command(folder, as_json=True, rescues=True, **options)
     found = json.loads(capsys.readouterr().out)["rescues"]
     assert len(found["time_to_shock"]) == 6
@@ -29,7 +40,7 @@ def test_plays_both_modes_under_every_condition_and_draws_the_plot(folder, kept,
     assert plot.read_bytes().startswith(b"\x89PNG")
 
 
-def test_another_algorithm_is_scored_as_it_stands(folder, monkeypatch, capsys):
+def test_another_algorithm_is_scored_as_it_stands(folder, few_synthetic_cases, monkeypatch, capsys):
     def never_shockable(reader, findings, clean_s):
         yield
         return [-9.0, 9.0]

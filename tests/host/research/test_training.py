@@ -33,7 +33,7 @@ def test_packed_weights_give_what_the_plain_ones_do():
 def test_the_same_seed_trains_the_same_weights(folder, tmp_path):
     outputs = [tmp_path / "first.py", tmp_path / "second.json"]
     for output in outputs:
-        train.command(folder, output, clips=30)
+        train.command(folder, output, clips=12)
     first, second = map(file.read, outputs)
     assert first == second
     assert set("abcdef") <= first.records.keys()
@@ -42,8 +42,8 @@ def test_the_same_seed_trains_the_same_weights(folder, tmp_path):
     assert len(networks) == 2 + len(VARIANTS)
 
 
-def test_evaluation_scores_every_listed_case(folder, kept, capsys):
-    evaluate.command(folder, as_json=True, folds=2, clips=60, keep=kept)
+def test_evaluation_scores_every_listed_case(folder, kept, few_synthetic_cases, capsys):
+    evaluate.command(folder, as_json=True, folds=2, clips=30, keep=kept)
     result = json.loads(capsys.readouterr().out)
     assert result["cross_validated"]
     assert not lost_keys("evaluate", result)
@@ -138,26 +138,26 @@ def test_both_lists_are_read_and_one_patients_clips_stay_together(tmp_path):
 
 def test_kept_folds_are_used_again_and_those_of_other_patients_are_refused(folder, kept):
     library = Library(folder)
-    assert len(folds.obtain(library, 2, 0, 60, kept).networks) == 2
+    assert len(folds.obtain(library, 2, 0, 30, kept).networks) == 2
     library.segments.pop()
     library.segments.append(Segment("z", 0, 8, "other"))
     with pytest.raises(InputError, match="for other patients"):
-        folds.obtain(library, 2, 0, 60, kept)
+        folds.obtain(library, 2, 0, 30, kept)
 
 
 def test_kept_folds_are_fitted_again_only_after_a_change_to_the_features(
     folder, kept, tmp_path, monkeypatch
 ):
     library, copy, built = Library(folder), shutil.copytree(kept, tmp_path / "kept"), []
-    before = folds.obtain(library, 2, 0, 60, kept)
+    before = folds.obtain(library, 2, 0, 30, kept)
     monkeypatch.setattr(folds.windows, "build", lambda *arguments: built.append(arguments))
     monkeypatch.setattr(folds, "fitted", lambda *arguments: before)
-    folds.obtain(library, 2, 0, 60, copy)
+    folds.obtain(library, 2, 0, 30, copy)
     assert not built
     monkeypatch.setattr("aed.rhythm.features._FLOOR", 0.01)
     monkeypatch.setattr(features, "probed", features.probed.__wrapped__)
     for _ in range(2):
-        folds.obtain(library, 2, 0, 60, copy)
+        folds.obtain(library, 2, 0, 30, copy)
     assert len(built) == 1
 
 

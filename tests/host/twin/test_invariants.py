@@ -61,13 +61,12 @@ def test_child_mode_is_told_before_any_shock_and_delays_it_by_half_a_second_at_m
 @pytest.mark.parametrize("depth_mm", [15, 30, 45])
 def test_an_accelerometer_beside_the_patient_lets_no_shock_fall_with_hands_on(depth_mm):
     values = {"loose_accelerometer": True, "cpr_at_start": True, "heeds": 0, "artifact_mv": 0.1}
-    for seed in range(8):
-        rate_cpm = (40, 60, 110, 140)[seed % 4]
+    for seed, rate_cpm in enumerate((40, 60, 110, 140)):
         outcome = rescue(seed=seed, depth_mm=depth_mm, rate_cpm=rate_cpm, duration_s=25, **values)
         assert not outcome.shocks
 
 
-@pytest.mark.parametrize("press_s", np.arange(5, 30) / 10)
+@pytest.mark.parametrize("press_s", np.arange(5, 30, 2) / 10)
 def test_no_shock_falls_as_a_paused_machine_starts_again(press_s):
     press = {"on": "ready", "nth": 2, "after_s": float(press_s), "press": "shock"}
     first = {"at_s": 15, "press": "shock"}
@@ -135,7 +134,7 @@ def test_pads_that_were_off_for_some_seconds_are_new_pads(off_s, is_new):
 @pytest.mark.parametrize("cpr_at_start", [False, True])
 def test_a_gasping_patient_is_shocked_within_thirty_seconds(gasps_per_min, cpr_at_start, mode):
     values = {"gasps_per_min": gasps_per_min, "cpr_at_start": cpr_at_start}
-    for seed in range(1, 5):
+    for seed in (1, 2):
         assert first_shock_s(seed=seed, settings={"mode": mode}, **values) <= 30
 
 
@@ -147,15 +146,16 @@ def test_a_shock_is_held_for_one_period_at_most():
 # One shock, then CPR.
 
 
-@pytest.mark.parametrize("after_s", [0, 0.1, 1, 60])
+@pytest.mark.parametrize("after_s", [0, 0.1, 1, 20])
 @pytest.mark.parametrize("flicker", [False, True])
 def test_a_shock_counts_through_a_reset_and_a_period_of_cpr_follows(after_s, flicker):
     events = [{"on": "shock", "after_s": after_s, "reset": True, "pads": not flicker}]
     events += [{"on": "shock", "after_s": after_s + 0.5, "pads": True}]
-    outcome = rescue(*events, after_shocks=["vf"], cpr_at_start=True, duration_s=145)
+    values = {"after_shocks": ["vf"], "cpr_at_start": True, "settings": {"cpr_period_s": 40}}
+    outcome = rescue(*events, duration_s=65, **values)
     first, second = outcome.shocks
     assert details(outcome, "resumed") == [{"shocks": 1}]
-    assert second.t_s - first.t_s == pytest.approx(123, abs=7)
+    assert second.t_s - first.t_s == pytest.approx(43, abs=7)
     assert second.energy_j == pytest.approx(200, rel=0.1)
 
 

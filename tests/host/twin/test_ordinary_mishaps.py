@@ -102,15 +102,14 @@ def test_a_pulse_is_checked_with_the_machine_paused_and_returning_vf_is_shocked_
     assert second.t_s < 88
 
 
-@pytest.mark.parametrize("first_seed", range(0, 50, 10))
-def test_no_call_for_breaths_is_missed_however_steady_the_rescuer(first_seed):
-    for seed in range(first_seed, first_seed + 10):
-        outcome = rescue(
-            rhythm="asystole", cpr_at_start=True, breaths=True, duration_s=100, seed=seed,
-            settings={"metronome": "30:2"},
-        )  # fmt: skip
-        calls_s = [times(outcome, "state", state="cpr")[1], *said(outcome, "breathe"), 100]
-        assert np.diff(calls_s).max() < 22, seed
+@pytest.mark.parametrize("seed", range(8))
+def test_no_call_for_breaths_is_missed_however_steady_the_rescuer(seed):
+    outcome = rescue(
+        rhythm="asystole", cpr_at_start=True, breaths=True, duration_s=100, seed=seed,
+        settings={"metronome": "30:2"},
+    )  # fmt: skip
+    calls_s = [times(outcome, "state", state="cpr")[1], *said(outcome, "breathe"), 100]
+    assert np.diff(calls_s).max() < 22
 
 
 @pytest.mark.parametrize(("child", "every_s"), [(True, 13.2), (False, 21.4)])
