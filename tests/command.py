@@ -1,6 +1,7 @@
 """The `aed` command for tests. A new process spends seconds on imports, so few tests get one."""
 
 import io
+import signal
 import subprocess
 import sys
 import warnings
@@ -37,8 +38,10 @@ def run(*arguments, cwd=".", **options):
 
 
 def _as_a_new_process():
-    """No model, language or warning passes from one command to the next, or back to the test."""
+    """No model, language, warning or signal handler is left for the next command or the test."""
     stack = ExitStack()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        stack.callback(signal.signal, number, signal.getsignal(number))
     stack.enter_context(using(INSTALLED))
     stack.enter_context(patch.dict(LOADED))
     LOADED.pop("own", None)
