@@ -12,6 +12,12 @@ from aed_host._hardware.pins import PINS
 from aed_host._recordings.log import parse_log
 
 POWER_PINS = {*PINS.BRIDGE, PINS.CHARGER, PINS.CHARGE_RELAY, PINS.HOLD_CHARGE, PINS.PATIENT_RELAY}
+# A script's first lines. They leave out the device, which a Pico 2's emulator is slow to load.
+PICO2_BOARD = """
+from aed.settings import Settings
+from boards.pico2.board import make
+board = make(Settings(), Settings())
+"""
 
 
 @cache

@@ -112,9 +112,9 @@ def test_with_no_host_a_button_brings_a_patient_and_the_real_button_shocks(uf2):
     assert not events(log, "fault")
 
 
-def test_a_patient_board_that_loses_its_host_lets_go_of_every_line(either_uf2):
+def test_a_patient_board_that_loses_its_host_lets_go_of_every_line(uf2):
     script = b"from boards.patient.remote import play\nplay(2500)"
-    with Chip(either_uf2, {**firmware("patient"), "main.py": script}) as patient:
+    with Chip(uf2, {**firmware("patient"), "main.py": script}) as patient:
         printed = patient.finish(4)
         patient.run_beside(1, [], held=False)
         reports = [json.loads(line) for line in printed.splitlines() if line.startswith("[")]

@@ -8,14 +8,17 @@ import pytest
 from aed_host._hardware.emulator.chip import LONGEST_ERASE_MS, Chip
 from aed_host._hardware.emulator.parts import Screen
 from aed_host._twin.converter import IDEAL
-from tests.boards.emulated import flashed
+from tests.boards.emulated import PICO2_BOARD, flashed
 
 MV_PER_CODE = 16 / 4096
 
+PICO_BOARD = """
+from boards.common.start import assemble
+board = assemble()[0]
+"""
 SCRIPT = """
 import gc, json, machine, micropython, rp2, time
 from ulab import numpy as np
-from boards.common.start import assemble
 def hinder(how):
     if how == "ffts and collections":
         for _ in range(20): np.fft.fft(np.ones(512)); gc.collect()
@@ -29,7 +32,6 @@ def hinder(how):
         machine.enable_irq(state)
     if how == "main loop away too long":
         time.sleep(2.4)
-board = assemble()[0]
 hindrances, blocks, losses = json.load(open("hindrances")), [], []
 board.start()
 def drain(count):
@@ -52,13 +54,13 @@ for lost, mv in blocks:
 """
 
 
-def sample(uf2, *hindrances):
+def sample(uf2, board, *hindrances):
     """Each hindrance in turn, in one run.
 
     With it comes the count of lost samples, and for each sample around it, its step in codes and
     whether it is marked.
     """
-    files = {**flashed(uf2, SCRIPT), "hindrances": json.dumps(hindrances).encode()}
+    files = {**flashed(uf2, board + SCRIPT), "hindrances": json.dumps(hindrances).encode()}
     with Chip(uf2, files, erase_ms=LONGEST_ERASE_MS, converter=IDEAL) as chip:
         chip.i2c[Screen.ADDRESS] = Screen()  # which takes the first DMA channel
         while not chip.at_prompt() and chip.now_us < 15e6:
@@ -71,16 +73,19 @@ def sample(uf2, *hindrances):
         yield how, lost, np.diff(np.hstack(mv)) / MV_PER_CODE, np.repeat(counts, 50)[1:] > 0
 
 
-def test_no_sample_is_lost_to_hard_work_slow_erases_or_a_locked_heap(either_uf2):
+@pytest.mark.parametrize(
+    ("image", "board"), [("uf2", PICO_BOARD), ("pico2_uf2", PICO2_BOARD)], ids=["pico", "pico2"]
+)
+def test_no_sample_is_lost_to_hard_work_slow_erases_or_a_locked_heap(request, image, board):
     hindrances = "ffts and collections", "three slowest erases", "heap locked"
-    for how, lost, steps, marked in sample(either_uf2, *hindrances):
+    for how, lost, steps, marked in sample(request.getfixturevalue(image), board, *hindrances):
         assert (lost, marked.any()) == (0, False), how
         assert steps == pytest.approx(np.ones(649), abs=0.3), how
 
 
 def test_a_true_gap_is_counted_and_marked(uf2):
     hindrances = "interrupts off too long", "main loop away too long"
-    for how, lost, steps, marked in sample(uf2, *hindrances):
+    for how, lost, steps, marked in sample(uf2, PICO_BOARD, *hindrances):
         gaps = abs(steps - 1) > 0.3
         assert lost == pytest.approx(np.sum(steps - 1), abs=5), how
         assert lost > 100, how

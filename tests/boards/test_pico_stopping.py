@@ -7,7 +7,7 @@ from aed_host._hardware.emulator.rig import firmware, wired
 from aed_host._hardware.pins import PINS
 from aed_host._recordings.log import parse_log
 from aed_host._twin import scenario
-from tests.boards.emulated import POWER_PINS, driven, flashed
+from tests.boards.emulated import PICO2_BOARD, POWER_PINS, driven, flashed
 
 WATCHDOG_MS = 3000
 
@@ -46,8 +46,8 @@ def run_until(chip, condition, limit_ms):
     pytest.fail(f"still waiting after {limit_ms} ms: {chip.from_usb[-300:]}")
 
 
-def test_ctrl_c_dumps_a_charge_and_leaves_a_prompt_that_the_watchdog_does_not_end(either_uf2):
-    with wired(either_uf2, scenario.from_dict({"cpr": "none"})) as rig:
+def test_ctrl_c_dumps_a_charge_and_leaves_a_prompt_that_the_watchdog_does_not_end(uf2):
+    with wired(uf2, scenario.from_dict({"cpr": "none"})) as rig:
         rig.run(15, until=lambda: rig.scene.stage.volts > 500)
         assert PINS.CHARGER in driven(rig.chip)
         rig.chip.to_usb += b"\x03\x03"
@@ -61,21 +61,27 @@ def test_ctrl_c_dumps_a_charge_and_leaves_a_prompt_that_the_watchdog_does_not_en
 
 
 @pytest.mark.parametrize(
-    ("image", "how", "safe_within_ms"),
+    ("how", "safe_within_ms"),
     [
-        ("uf2", "an exception", 400),
-        ("uf2", "a reset", 400),
-        ("uf2", "a hang", WATCHDOG_MS + 400),
-        ("uf2", "a stall", WATCHDOG_MS + 400),
-        ("pico2_uf2", "a hang", WATCHDOG_MS + 400),  # the loop is the same, and the watchdog is not
+        ("an exception", 400),
+        ("a reset", 400),
+        ("a hang", WATCHDOG_MS + 400),
+        ("a stall", WATCHDOG_MS + 400),
     ],
 )
-def test_the_lines_go_low_and_the_board_restarts_after(request, image, how, safe_within_ms):
-    uf2 = request.getfixturevalue(image)
+def test_the_lines_go_low_and_the_board_restarts_after(uf2, how, safe_within_ms):
     with Chip(uf2, {**flashed(uf2, MISBEHAVING), "how": how.encode()}) as chip:
         run_until(chip, lambda: len(driven(chip)) == 4, 5000)
         run_until(chip, lambda: not driven(chip), safe_within_ms)
         run_until(chip, lambda: chip.resets, 2000)
+
+
+def assert_fires_on_time(chip):
+    run_until(chip, lambda: PINS.BRIDGE[0] in chip.high, 3000)
+    edges = chip.run(30)
+    assert not driven(chip)
+    rise, fall = (edge.at_us for edge in edges if edge.pin == PINS.BRIDGE[1])
+    assert fall - rise == pytest.approx(8000, abs=1)
 
 
 def test_the_bridge_opens_on_time_though_the_processor_has_stopped(uf2):
@@ -89,11 +95,30 @@ board.fire(((9, 12000), (0, 300), (6, 8000)))
 while True: pass
 """
     with Chip(uf2, flashed(uf2, script)) as chip:
-        run_until(chip, lambda: PINS.BRIDGE[0] in chip.high, 3000)
-        edges = chip.run(30)
-        assert not driven(chip)
-    rise, fall = (edge.at_us for edge in edges if edge.pin == PINS.BRIDGE[1])
-    assert fall - rise == pytest.approx(8000, abs=1)
+        assert_fires_on_time(chip)
+
+
+def test_a_pico_2_times_its_bridge_and_its_watchdog_lowers_the_lines_unless_stopped(pico2_uf2):
+    """Its main loop is the Pico's, so only what differs is tried: its clock and its watchdog."""
+    script = f"""
+import machine, time
+board.start()
+board.fire(((9, 12000), (0, 300), (6, 8000)))
+time.sleep_ms(50)
+machine.WDT(timeout=100)
+board.stop()
+time.sleep_ms(300)
+machine.Pin({PINS.HOLD_CHARGE}).on()
+board.pwm({PINS.CHARGER}, 20000, 0.5)
+machine.WDT(timeout=100)
+time.sleep(60)
+"""
+    with Chip(pico2_uf2, flashed(pico2_uf2, PICO2_BOARD + script)) as chip:
+        assert_fires_on_time(chip)
+        run_until(chip, lambda: driven(chip) == {PINS.HOLD_CHARGE, PINS.CHARGER}, 500)
+        assert chip.resets == 0
+        run_until(chip, lambda: not driven(chip), 150)
+        assert chip.resets == 1
 
 
 def test_boot_py_alone_lowers_what_a_soft_reset_leaves_driven(uf2):

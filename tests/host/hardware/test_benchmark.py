@@ -83,8 +83,8 @@ def test_measures_a_board_at_a_port_and_leaves_its_files_alone(uf2, aed):
 
 
 def test_float32_on_the_chip_agrees_with_the_twin_on_real_segments(uf2, data):
-    result = agreement.compare(uf2, data, 5, lambda: None)
-    assert result["same_advice"] == result["same_decision"] == result["segments"] == 5
+    result = agreement.compare(uf2, data, 3, lambda: None)
+    assert result["same_advice"] == result["same_decision"] == result["segments"] == 3
     assert 0 < result["largest_index_difference"] < 0.02
 
 

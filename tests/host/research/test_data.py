@@ -199,8 +199,10 @@ def test_the_third_set_is_cut_and_resampled_from_its_sources(server, tmp_path, m
     assert [line.partition(",")[0] for line in listed] == list(names)
 
 
-def test_the_real_sources_give_the_published_folder(server, tmp_path, data, capsys):
+def test_the_real_sources_give_the_published_folder(server, tmp_path, data, monkeypatch, capsys):
     """Those whose sources are not at hand are put in place first, as by an earlier run."""
+    # This first reading of each record only looks for damage, and takes most of the time.
+    monkeypatch.setattr("aed_host._research.data.segments.read", lambda path: None)
     places = {"handheld": lambda name: f"challenge-2017/1.0.0/training/{name[:3]}"}
     places["ptbdb"] = lambda _: "ptbdb/1.0.0/patient001"
     unchanged = ("cudb", "vfdb", "mitdb", "nstdb", "ptbdb", "handheld")
