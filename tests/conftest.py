@@ -62,6 +62,12 @@ def aed():
 
 
 @pytest.fixture
+def one_test_load(monkeypatch):
+    """`aed verify` shocks into 50 ohms alone. `make verify` tries every load."""
+    monkeypatch.setattr("aed_host._verify.shocks.LOADS_OHM", (50,))
+
+
+@pytest.fixture
 def one_process():
     """Parallel work is done in this process, which spares the start of the workers."""
     import joblib

@@ -5,7 +5,7 @@ from tests.compatibility import surface
 CHECKED_ELSEWHERE = ("aed bench --json: ", "aed evaluate --json: ")
 
 
-def test_nothing_that_was_released_is_gone(aed, monkeypatch):
+def test_nothing_that_was_released_is_gone(aed, one_test_load, monkeypatch):
     def printed(*arguments):
         done = aed(*arguments)
         done.check_returncode()

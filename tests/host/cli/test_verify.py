@@ -16,7 +16,7 @@ def test_a_row_that_passes_gives_its_threshold_a_page_and_no_claim(aed, tmp_path
     assert (page.count("<svg"), page.count(" mV: shock; wanted: shock") > 60) == (1, True)
 
 
-def test_a_row_that_fails_exits_with_1_and_the_page_is_still_written(aed, tmp_path):
+def test_a_row_that_fails_exits_with_1_and_the_page_is_still_written(aed, one_test_load, tmp_path):
     # This research setting holds the shock for longer than the bench waits.
     page = tmp_path / "bench.html"
     done = aed("verify", "--only", "energy", "--set", "hold_below_percent=75", "--json", "-o", page)
