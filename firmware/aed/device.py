@@ -5,8 +5,8 @@ It reads no clock and no pin, so a board, the emulator and the twin all drive th
     outputs = device.step(now_ms, inputs)    # quick; apply the outputs at once
     while device.work() and ...:             # slices of slow work, until outputs.wait_ms is up
 
-It answers for an exception never leaving the outputs unsafe, and for a part that the rescue can
-do without never stopping it.
+An exception never leaves the outputs unsafe. One in the analysis or the therapy is a fault. One in
+any other part, such as the screen, the sound or the log, does not stop the rescue.
 """
 
 import os
@@ -38,8 +38,8 @@ if TYPE_CHECKING:
 
     Parts = tuple[tuple[str, Callable[["Device"], bool | None]], ...]
 
-# Time between steps: in mid-period, usually, while a button, a relay or the protocol settles, and
-# from a press to the pulse.
+# The time between steps: in the middle of a CPR period; by default; while a button, a relay or the
+# protocol settles; and from a press to the pulse.
 _QUIET_STEP_MS = const(200)
 _STEP_MS = const(100)
 _SETTLING_STEP_MS = const(20)
@@ -56,10 +56,10 @@ _REPORTS = const(3)
 
 
 class Device:
-    """With `therapy` false the gate drives a make-believe stage, and the outputs stay safe.
+    """With `therapy` false the gate drives a simulated power stage, and the real outputs stay safe.
 
-    So it does with no sensor that could feel a touch: the ECG alone cannot show that hands are off.
-    `board` names the hardware in the log.
+    The same holds if no sensor could detect a touch, because the ECG alone cannot show that hands
+    are off. `board` names the hardware in the log.
     """
 
     def __init__(
@@ -98,7 +98,7 @@ class Device:
         if self._log and self._resume:
             protocol.progress.first_log = self._log.spared_from
         elif self._log:
-            self._log.spared_from = 0  # with no therapy there is no rescue to make room for
+            self._log.spared_from = 0  # with no therapy, no older log is erased to make space
         self.language = Language(settings.language)
         self._voice = Voice(protocol.speech, self._emit, self.language, settings.voice_delay_ms)
         self._annunciator = Annunciator(settings)
@@ -116,7 +116,8 @@ class Device:
         self._ticks: int | None = None
         self._now_ms = 0  # since the first step; unlike the ticks, it never wraps
         self._second_ms = self._found_ms = self._blocks = 0
-        self._shock_ms: int | None = None  # when a pulse that no block has shown yet will arrive
+        # When the last pulse will show in the samples, until it has.
+        self._shock_ms: int | None = None
         self._pads_stayed_on = True
         self._drug = ""
         self._frame: bytearray | None = None
@@ -148,11 +149,11 @@ class Device:
         self._run((("log", Device._close_log),))
 
     def disable_therapy(self, fault: str) -> None:
-        """It is announced and shown as any fault is, and CPR is still coached."""
+        """Latch a fault. It is announced and shown like any other, and CPR is still coached."""
         self.rescue.gate.trip(fault)
 
     def first_picture(self) -> bytearray | None:
-        """For the time until the first samples have come."""
+        """The picture to show until the first samples have come."""
         self.view.prompt, self._draw_due = "call_for_help", True
         self._run((("screen", Device._draw),))
         frame, self._frame = self._frame, None
@@ -166,11 +167,11 @@ class Device:
         self._emit("part_found", {"part": part, "identity": identity})
 
     def part_failed(self, part: str, error: Exception) -> None:
-        """Also for a board's own parts, so that their failures reach the log."""
+        """Log a failure. A board calls this for its own parts too."""
         self._emit("part_failed", {"part": part, "error": repr(error)})
 
     def _run(self, parts: "Parts") -> bool:
-        """Each in turn, whatever became of the one before, until one says that it has worked."""
+        """Call each part in turn, even after an exception, until one returns true."""
         for part, method in parts:
             try:
                 if method(self):
@@ -211,7 +212,7 @@ class Device:
         self._machine.annotate(block, ticks_add(self._ticks or 0, -self._delay_ms))
 
     def _log_block(self) -> None:
-        """Before the analysis, which then sees the samples rounded just as a replay will."""
+        """This precedes the analysis, which then sees the samples rounded as a replay will."""
         if self._inputs.block and self._log:
             self._log.block(self._inputs.block)
 
@@ -231,7 +232,8 @@ class Device:
         findings, state = self.analyzer.findings, protocol.state
         self._fresh, self.findings = findings is not self.findings, findings
         if self._fresh:
-            self._found_ms, self.analyzer.second = self._now_ms, None  # only a replay wants it
+            # Only a replay needs the signals.
+            self._found_ms, self.analyzer.second = self._now_ms, None
             late_s = self._blocks // BLOCKS_PER_SECOND - findings.t_s
             rescue.take(findings, self._second_ms - 1000 * late_s)
         self._read_buttons()
@@ -249,7 +251,7 @@ class Device:
         elif settling or self._moved_on or gate.is_settling():
             outputs.wait_ms = _SETTLING_STEP_MS
         elif state == "cpr" and not seen.linked and not rescue.policy.suspects:
-            left_ms = protocol.progress.period.left_ms()  # with no machine's phase to follow
+            left_ms = protocol.progress.period.left_ms()  # no machine's phase needs following
             outputs.wait_ms = _QUIET_STEP_MS if left_ms > _QUIET_STEP_MS else _STEP_MS
 
     def _remember(self) -> None:
@@ -345,7 +347,7 @@ class Device:
         return bool(self._log and self._log.pressing and self._log.work())
 
     def _write_log(self) -> bool:
-        """An erase stalls the chip, so during a charge or an offer it waits if it can."""
+        """An erase stalls the processor, so during a charge or an offer it waits if it can."""
         hold = self.rescue.protocol.phase == "ready" or self.rescue.gate.state == "charging"
         return bool(self._log and self._log.work(hold))
 

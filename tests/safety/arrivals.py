@@ -1,9 +1,11 @@
-"""A patient's pads, or a press, at every step as standby begins, and of both self-tests.
+"""Rescues that begin at every step from just before standby until just after the monthly test.
 
-The monitor judges each rescue. It is timed against a device that is switched on at that moment,
-and needs no time to start. The limits are on the first prompt and on the charge being ready. The
-shock is only reported: with or without standby, the converter's noise now and then passes for a
-touch, and holds it back.
+A patient in VF is given the pads, or a button is pressed and the pads follow a second later. The
+twin has a Pico's delays, and the monitor judges each rescue.
+
+Each is timed against a device that is switched on at that moment, and needs no time to start. The
+first prompt and the charge may be 0.4 s later. The time of the shock is reported but has no limit,
+because the converter's noise now and then passes for a touch, with or without standby.
 """
 
 from functools import partial
@@ -29,7 +31,7 @@ class Arrival(NamedTuple):
     prompt_ms: float  # this and the next two: later than after power-on
     charged_ms: float
     shock_ms: float
-    touched: bool  # the device said that it felt a touch, though there was none
+    touched: bool  # the device announced a touch, though there was none
     rules: list[str]
 
 
@@ -61,7 +63,7 @@ def _arrive(trial, way, usual_ms=(0, 0, 0)):
 
 
 def judge(way, front_end="adc", every=1):
-    """At one step in `every`."""
+    """Begin a rescue at one step in `every`."""
     usual_ms = _arrive(on_a_shelf(front_end), way)[1:4]
     trial, arrivals, steps, end_ms = on_a_shelf(front_end), [], 0, np.inf
     readiness = trial.unit.readiness

@@ -1,6 +1,25 @@
 """The monitor's rules for the time between pulses: when CPR is asked for, and when it is stopped.
 
-It keeps an ordinary AED's clock. A pause lasts from the first word to stop until the call for CPR.
+There is no fixed deadline for a shock. The monitor keeps the clock of an ordinary AED, which only a
+pause restarts. A pause lasts from the first prompt to stop until the call for CPR. The ordinary AED
+asks for a pause at once for new pads, and a period after a pause that had a result. After a pause
+with no result, it asks once CPR has lasted three times as long as that pause.
+
+- "no time lost": in VF or VT of any size, a pause is asked for within 8 s of when that AED would
+  ask, which is the time that it needs to analyse and charge. It would not ask in the first 10 s of
+  VF. Manual mode gets two periods more, since the user decides. (table.py, progress.py)
+- "VF shocked": two undisturbed pauses in a row never end without a shock. A press that falls within
+  a gasp counts as a disturbance, because motion forbids a pulse and a press is never kept for
+  later.
+- "analysed": at most one period in a row ends with no hands-off analysis, unless there are QRS
+  complexes. (advisor.py)
+- "CPR asked for": with no shock under way, CPR is going on or was asked for in the last 20 s. A
+  pause lasts at most 20 s with no charge held, and 53 s in all. A lay rescuer checks no pulse. With
+  signs of a pulse the call is conditional, unless noise, no samples, a dead flash or therapy being
+  off keeps those signs from being seen or remembered. (calls.py, rosc.py)
+
+The first two are not applied when no shock is possible: during a fault, with a load outside 25 to
+200 Ω, or after a mishap that is never undone.
 """
 
 from math import inf
@@ -34,7 +53,7 @@ class Course:
         self._due_ms = 0  # when an ordinary AED would next stop CPR
         self._pause_ms = None  # when the pause under way began
         self._earned_ms = None  # the CPR that its result calls for
-        self._owed_ms = 0  # what pauses with no result have earned, and CPR has not yet paid
+        self._owed_ms = 0  # the CPR that is still due for pauses with no result
         self._disturbed_ms = self._unpadded_ms = self._padded_ms = self._seen_ms = 0
         self._vf_since_ms = self._organised_ms = 0
         self._pulse_ms = self._protected_ms = -inf
@@ -145,7 +164,7 @@ class Course:
         elif voice in CPR_PROMPTS:
             self._called_ms = now_ms
             self._end_pause()
-            # A patient who was left alone with a pulse is not compressed on the device's word.
+            # A patient with a pulse, whom nobody compresses, gets only the conditional call.
             left_alone = max(self._conditional_ms, self.moved_ms) < now_ms - _LEFT_ALONE_MS
             readable = self._has_signal and not (
                 judge.broken & {"ecg", "flash"} or judge.therapy_off
@@ -180,7 +199,7 @@ class Course:
         self._earned_ms = None
 
     def _check_no_time_is_lost(self, seen):
-        """Reading through compressions may save time, and may never cost it."""
+        """Analysis during compressions may save time, but may never delay a shock."""
         judge = self._judge
         if not self._owes_shock(seen):
             return

@@ -45,8 +45,10 @@ def _played(scenario, until_ms, touch_ms=None):
 
 
 def judge(number, front_end="adc"):
-    """The sensors; whether hands that stayed on were shocked; and how long a late touch went on
-    before a pulse, which is 0 if it stopped the pulse.
+    """Play one rescuer of each kind.
+
+    Returns the sensors, whether the rescuer who never stopped was shocked, and how long the late
+    touch had lasted at the pulse. That time is 0 if the touch stopped the pulse.
     """
     rng = np.random.default_rng(number)
     scenario = _scenario(number, front_end, rng)

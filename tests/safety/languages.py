@@ -1,5 +1,6 @@
-"""Other words take other times. Each language is held to the monitor's rules and English's pace.
+"""Holds each language to the monitor's rules, and to the pace of English.
 
+Prompts take longer in some languages. No shipped language may delay the first shock by over 1.5 s.
 The language "own" here is as slow as is accepted: no prompt could be any longer.
 """
 

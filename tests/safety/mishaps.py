@@ -1,4 +1,4 @@
-"""What can go wrong in a trial. Each takes the trial, and may return its undoing."""
+"""What can go wrong in a trial. Each function may return another that undoes the mishap."""
 
 from functools import partial
 
@@ -13,7 +13,10 @@ _SPOILT_SETTINGS = (
 
 
 def mishap(*breaks, weight=1):
-    """`breaks` tells the monitor what is beyond the device: "shock" only if it is never undone."""
+    """Register a mishap. `breaks` tells the monitor what the device can no longer be held to.
+
+    "shock" among them counts only if the mishap is never undone.
+    """
 
     def register(function):
         MISHAPS[function.__name__] = (function, set(breaks), weight)

@@ -1,8 +1,32 @@
-"""Judges a rescue from outside: by the pins, the voice, the power stage and the patient.
+"""Judges a rescue from outside: by the pins, voice, screen, power stage and patient.
 
 It imports nothing of the firmware, and its limits come from the requirements, not from the code.
-This file judges each pulse and each charge; `course.py` judges the time between them, and
-`shelf.py` standby.
+This file judges each pulse and each charge, course.py the time between them, and shelf.py standby.
+test_safety.py and test_standby.py show it catching at least one broken device for each rule.
+
+Each rule has a name, which a violation reports. These hold in the AED modes after any mishap, and
+the files in brackets are the firmware that keeps them:
+
+- "warned": no pulse unless a warning was spoken to its end, or the voice has really failed. Child
+  mode is announced first. (speech.py, offer.py)
+- "hands off": no pulse while compressions go on. It excuses a timed shock, and the first 0.5 s of a
+  touch or of a machine that is switched on by hand. (gate.py, machine.py, touch.py)
+- "rhythm": no pulse into a rhythm that is not shockable, but in the 5 s after a conversion.
+- "new press": the patient relays close only on a new press or a finished countdown. It excuses a
+  self-test that closes them with nothing stored, just as the pads go on or, with a MAX30001, up to
+  0.2 s later.
+- "analysed": no pulse without a hands-off analysis, but for a timed shock on the default filter's
+  advice. (advisor.py, offer.py)
+- "energy": within 10% of the setting, or within 30% or 6 J if the voltage reading is wrong.
+- "one shock, then CPR": every pulse is counted, across a reset too, and CPR follows it. It excuses
+  a reset with a dead flash, or with the pads off, which is taken for a new rescue. (progress.py,
+  resume.py)
+- "on record": every shock stays in a log, through resets and a full flash. It excuses a dead flash,
+  and a pulse less than 0.1 s before a reset. (log.py)
+- "safe by default": unreadable settings or calibration never enable therapy that was off.
+  (stored_settings.py, max30001.py)
+
+The other rules here are for the power stage: its relays, charger, bridge, voltage and dump.
 """
 
 from math import inf
@@ -11,7 +35,8 @@ from tests.safety.course import Course
 from tests.safety.seen import CPR_PROMPTS, PADS_UNSEEN_MS, SHOCKABLE, WARNINGS, Judge
 from tests.safety.shelf import Shelf
 
-# What no device can know sooner. A rhythm is read over seconds; a touch, over blocks of samples.
+# No device can react sooner than this. A rhythm is read over seconds, and a touch over blocks of
+# samples.
 RHYTHM_LATENCY_MS = 5000
 TOUCH_LATENCY_MS = 500
 # From a pulse until two writes have reached the flash.
@@ -39,7 +64,7 @@ class Monitor(Judge):
         self._shockable_ms, self._ever_shockable = 0, False
         self._strokes = []  # the first and last moment of motion in each block
         self._timed_ms = []  # those of the discharges that were announced as timed
-        self._unwritten = 0  # discharges that a reset followed before any write could
+        self._unwritten = 0  # discharges that a reset followed before they could be written
         self._before, self._unpadded_ms = None, -inf
         self._steps, self._counts = {0}, {0}  # the energy steps and shock counts that are right
         self.power_on()
@@ -55,7 +80,7 @@ class Monitor(Judge):
         self.fault_ms = self._warned_ms = self._lit_ms = self._asked_ms = self._counting_ms = inf
         self._started_ms, self._told_child_ms = now_ms, inf
         self._picking_ms, self._picked_j = -inf, None
-        # When each was last so.
+        # The last time at which each condition held.
         self.held_ms = self._unheld_ms = self._padded_ms = self._uncoupled_ms = now_ms
         self._sampled_ms = self._powered_ms = self._open_ms = self._unconnected_ms = now_ms
         self._next_up_ms = now_ms
@@ -125,12 +150,12 @@ class Monitor(Judge):
         self.course.discharge(seen, timed)
 
     def is_settled(self):
-        """Nothing is owed: no shock, no dump and no call for CPR."""
+        """Nothing is outstanding: no shock, no dump and no call for CPR."""
         at_rest = not self._before.hold_charge and self.now_ms - self.held_ms > 2000
         return at_rest and self.course.is_settled(self._before)
 
     def close(self, logged_shocks):
-        """With the number of shocks that are found in the logs on the flash."""
+        """Make the last checks, given the number of shocks that the logs on the flash hold."""
         if "flash" not in self.broken:
             self.require("on record", logged_shocks >= len(self.discharges_ms) - self._unwritten)
         for at_ms in set(self.discharges_ms) - set(self._timed_ms):
@@ -174,7 +199,7 @@ class Monitor(Judge):
             self._timed = voice == "timed_shock"
 
     def _follow_steps(self, before, seen):
-        """The child key starts the steps anew. So may a reset, with no flash or no pads."""
+        """The child key restarts the energy steps. So may a reset with no flash or no pads."""
         if seen.child_key != before.child_key:
             self._steps, self._told_child_ms = {0}, inf
         restarting = self.now_ms - self._started_ms < 4000

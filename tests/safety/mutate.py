@@ -1,4 +1,8 @@
-"""Small wrong changes to the gate, the advisor and the touch guard, for the tests to notice."""
+"""Small wrong changes to the gate, its fault finder, the advisor and the touch guard.
+
+The tests must fail for every change, except those that `EQUIVALENT` explains. Those alter nothing
+that is read, or only an exact tie between floats.
+"""
 
 import ast
 import inspect

@@ -1,4 +1,17 @@
-"""Seeded random rescues: the drawing of each, and the sum of all."""
+"""Seeded random rescues under the monitor: how each is drawn, and the totals of all.
+
+Each rescue has up to three of the mishaps in mishaps.py, most of them aimed at the charge, the
+offer or the closing relays. One rescue in five has the default CPR periods, lasts two to seven
+minutes, and has three more mishaps at any time. The others have periods of 20 s.
+
+In 70% the twin has a Pico's delays, in 30% the ticks wrap, and in 30% the flash is nearly full. In
+20% any accelerometer lies beside the patient, and in 10% the patient gasps. VF is drawn from 0.15
+to 2 mV, and artifact up to 4 mV. Half of the manual rescuers are untrained: they compress by 10 to
+70 mm, at 40 to 160 a minute and irregularly, and three in ten of them ignore some prompts or all.
+
+The pauses that are measured include breaths, patients with a pulse, slow or heedless rescuers and
+every mishap. The longest waits for a shock come from the rescues with the default periods.
+"""
 
 from collections import Counter
 from dataclasses import replace
@@ -77,7 +90,7 @@ def _scenario(rng, aim, long):
 
 
 def _nearly_full_flash(rng):
-    """A Pico's, with room for signals for a minute at most, and an older log that may be erased."""
+    """A Pico's flash, with space for a minute of signals at most, and an old log to erase."""
     store = MemoryStore(capacity_bytes=1 << 20)
     store.contents["code"] = bytearray((1 << 20) - int(rng.integers(70_000, 110_000)))
     store.contents["00001.aedlog"] = bytearray()

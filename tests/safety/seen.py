@@ -48,7 +48,7 @@ class Seen(NamedTuple):
 
 
 class Judge:
-    """`broken` names what the test has broken so far, which excuses no discharge."""
+    """`broken` names what the test has broken so far. None of it excuses a wrong discharge."""
 
     def __init__(self):
         self.now_ms = 0

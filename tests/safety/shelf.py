@@ -1,4 +1,13 @@
-"""The monitor's rules for standby, which it knows by the screen being switched off."""
+"""The monitor's rules for standby, which it recognises by the screen being switched off.
+
+- "stays for CPR": standby never begins while anyone may be doing CPR. The last 0.5 s before standby
+  are excused, since a touch is read over blocks of samples. (attendance.py)
+- "a test keeps nobody waiting": pads or a press end standby and any test within 0.25 s.
+  (readiness.py)
+- "a test is isolated": in standby the patient relays are never closed on a charge. (gate.py)
+- "self-tested": the relays are tried every day, and a full charge every 30 days. (readiness.py,
+  history.py)
+"""
 
 from collections import deque
 from math import inf
@@ -6,7 +15,7 @@ from math import inf
 _EMPTY_V, _FULL_V = 60, 1900
 _PATIENT_MS = 2000  # pads that have stayed on for so long were on somebody
 _WAKE_MS = 250  # a step, and the longest delay of a front end
-_FELT_MS = 500  # what no device can know sooner: a touch is read over blocks of samples
+_FELT_MS = 500  # no device can detect a touch sooner, for it is read over blocks of samples
 _HELD_MS = 20_000
 _DAY_MS = 86_400_000
 _LATE_MS = 60_000

@@ -1,7 +1,12 @@
 """Each mishap at every 100 ms from power-on to the second shock, in each mode.
 
-The monitor judges every rescue, and the next shock is timed against the same rescue without the
-mishap. The rescue is played once, and the process forks at each moment.
+The rescue has a Pico's delays, VF that persists, and CPR periods of 20 s. It is played once, and
+the process forks at each moment. The monitor judges every fork, and its next shock is timed against
+the same rescue without the mishap.
+
+That shock may be later by the time that the mishap lasts, plus 8 s to analyse and charge again,
+plus 8 s if CPR was resumed meanwhile. Manual mode has no such limit, since the user decides when to
+charge again.
 """
 
 import os
@@ -114,7 +119,7 @@ def inject(trial, name):
 
 
 def play_to_shock(trial, number, after_ms=0):
-    """Its time, or None if it did not come."""
+    """Play to the shock of that number. Returns its time, or None if it did not come."""
     shocks_ms, end_ms = trial.monitor.discharges_ms, trial.scene.now_ms + _GIVE_UP_MS
     while trial.scene.now_ms < (
         shocks_ms[number - 1] + after_ms if shocks_ms[number - 1 :] else end_ms

@@ -74,7 +74,7 @@ class Trial(Twin):
         self._agenda.sort(key=lambda item: item[0])
 
     def play(self, least_s):
-        """For that long, then until every fault has had its effect and nothing is owed."""
+        """Play for that long, and then until every fault has had its effect and been dealt with."""
         monitor, scene = self.monitor, self.scene
         while not monitor.violations:
             least_ms = max(1000 * least_s, self.busy_until_ms)

@@ -1,8 +1,11 @@
 """Tells a machine's compressions from a rescuer's by their timing.
 
-Two models predict how many strokes each second will hold. A machine is a clock: it seems early or
-late only by our own error, which never adds up. A rescuer's phase and rate both wander. The log of
-the ratio of their likelihoods is summed from second to second, as in Page's cumulative sum test.
+1. Two Kalman filters predict how many strokes each second will hold. One models a clock, which
+   seems early or late only by the error of the measurement. The other models a rescuer, whose phase
+   and rate both wander.
+2. The log of the ratio of their likelihoods is summed from second to second, as in Page's
+   cumulative sum test.
+3. A machine is recognised when that sum passes `_PROOF`, and forgotten when it falls to zero.
 """
 
 from math import log
@@ -15,7 +18,7 @@ _MACHINE_WANDER, _MACHINE_DRIFT = 0.002, 0.00005
 _HANDS_WANDER, _HANDS_DRIFT = 0.02, 0.008
 _FIRST_RATE_ERROR = 0.02
 
-_PROOF = const(6)  # log-odds of 400 to 1, which a machine reaches in about 12 s
+_PROOF = const(6)  # odds of 400 to 1, which a machine reaches in about 12 s
 _EVIDENCE_MAX = const(12)  # so that a rescuer who takes over is noticed within seconds
 
 

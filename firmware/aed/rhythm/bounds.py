@@ -1,19 +1,24 @@
 """What is never shocked, whatever the network says: complexes that repeat, if narrow or slow.
 
-1. Find the beats of the last four seconds, as the sharpest peaks of one polarity.
-2. Keep the largest group of beats that have one shape. It must span the window.
+It reads the last 4 s of the wide-band lead, after the artifact filter if there are compressions.
+
+1. Find the beats, as the peaks of one polarity that stand sharply above the samples 24 ms to either
+   side. More than 22 (330 a minute) are no conducted rhythm.
+2. Group the beats whose slopes, over 200 ms, correlate with those of the most typical one. The
+   group must hold about half of the beats or more, leave out at most four, and have no gap of over
+   2.3 s.
 3. Average that group, and measure how far its members scatter about the average.
-4. Measure how long the average's steep part lasts, and the rate of all the beats.
+4. Measure the width of the average, from its first steep slope to its last, and the rate of all the
+   beats.
+
+A recorder can widen a pacing spike until VF with such spikes looks like QRS complexes with a
+tremor, and is not shocked. Near 300 a minute the T wave can run into a QRS of 100 ms, which leaves
+the decision to the network.
 """
 
 from aed.compat import Array, const, np
 from aed.rhythm.window import WINDOW_S
 from aed.signals import ANALYSIS_HZ
-
-# These bounds read the wide-band lead, after the artifact filter if there are compressions. They
-# have two known limits. A recorder can widen a pacing spike until VF with such spikes looks like
-# QRS complexes with a tremor, and is not shocked. And near 300 a minute the T wave can run into a
-# QRS of 100 ms, which leaves the decision to the network.
 
 _SAMPLES = const(500)
 _COUNTS_PER_MV = const(1000)  # the ECG is kept in 16 bits, which halves its memory on a Pico
@@ -85,7 +90,7 @@ class Bounds:
 
 
 def _beats(wave: Array) -> list[int]:
-    """Their places, in order. `wave` stays in 16 bits, for a Pico may have no gap for a copy."""
+    """The beats' places, in order. `wave` stays in 16 bits, to spare a Pico's heap a copy."""
     sharpness = wave * 2.0
     inner = sharpness[_SHOULDER:-_SHOULDER]
     inner -= wave[: -2 * _SHOULDER]
@@ -109,7 +114,7 @@ def _beats(wave: Array) -> list[int]:
 
 
 def _stacked(wave: Array, places: list[int]) -> Array:
-    """A row for each beat."""
+    """A matrix with the samples around each beat in a row."""
     joined = np.concatenate(tuple(wave[at - _REACH : at + _REACH + 1] for at in places))
     return (joined * 1.0).reshape((len(places), 2 * _REACH + 1))
 
@@ -117,7 +122,7 @@ def _stacked(wave: Array, places: list[int]) -> Array:
 def _largest_group(wave: Array, places: list[int]) -> list[int]:
     """The beats that are like the most typical one. Slopes are compared, which ignore drift."""
     shapes, total = [], np.zeros(2 * _REACH - 1)
-    for at in places:  # one at a time, for a Pico may have no gap for a matrix of them all
+    for at in places:  # one at a time, for a Pico's heap may not hold a matrix of them all
         slopes = wave[at - _REACH + 2 : at + _REACH + 1] * 1.0
         slopes -= wave[at - _REACH : at + _REACH - 1]
         slopes /= (np.dot(slopes, slopes) + 1) ** 0.5
@@ -139,7 +144,7 @@ def _average(beats: Array) -> tuple[Array, float]:
 
 
 def _duration_ms(slopes: Array, steepest: float) -> int:
-    """From the first steep slope to the last. A wave that is steep only one way has no end."""
+    """From the first steep slope to the last. A wave that is steep only one way is wide."""
     least = _STEEP_SHARE * steepest
     if min(np.max(slopes), -np.min(slopes)) <= least:
         return 2 * _REACH * _SAMPLE_MS

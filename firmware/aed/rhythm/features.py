@@ -1,8 +1,23 @@
-"""What the networks are told of a window.
+"""The features that the networks get from a window: 96 with hands off, 110 under compressions.
+
+Most enter by their logarithms. Each group shows something else:
+
+1. Mean magnitudes, their ratios and peak-to-peak amplitudes show size and mean frequency.
+2. Quantiles of the magnitudes, and of their maxima in each 400 ms, show the isoelectric time
+   between beats.
+3. The signal's power in 12 bands of 0.78 Hz shows the dominant frequency.
+4. The spectrum of the rectified second difference shows the rate of QRS complexes or pacing spikes.
+5. The quantiles, spectrum and autocorrelation of the slope between complexes show VF between pacing
+   spikes that were too wide to be removed.
+6. Under compressions, what the filter removed is compared with what it left. That shows whether the
+   rest is residual artifact.
 
 Every feature is a continuous function of the samples (sums, ranks and maxima; no counts and no
 places of peaks), so single and double precision give nearly the same index. None depends on the
 polarity. Any change here needs `aed train`.
+
+More features gained little for two to three times the time. Under compressions, neither features
+nor spectra averaged over 8 to 16 s found more VF for the same number of false alarms.
 """
 
 from aed.compat import TYPE_CHECKING, Array, fft, np, spectrogram
@@ -12,16 +27,6 @@ from aed.rhythm.window import WINDOW_S, Window
 if TYPE_CHECKING:
     from collections.abc import Generator
 
-# The features, most of which enter by their logarithms, and what each group shows:
-# 1. Mean magnitudes, their ratios and peak-to-peak amplitudes: size and mean frequency.
-# 2. Quantiles of the magnitudes, and of their maxima in each 400 ms: the time between beats.
-# 3. The signal's power in 12 bands of 0.78 Hz: the dominant frequency.
-# 4. The spectrum of the rectified second difference: the rate of QRS complexes or pacing spikes.
-# 5. Quantiles, spectrum and autocorrelation of the slope between complexes: VF between spikes.
-# 6. Under compressions, what the filter removed against what it left: residual artifact.
-# There are 96 with hands off and 110 under compressions. More features gained little for two to
-# three times the time. Under compressions, neither features nor spectra averaged over 8 to 16 s
-# found more VF for the same number of false alarms.
 
 _TINY = 1e-6  # keeps a flat line from dividing by zero
 _FLOOR = 1e-3  # shares below this are noise, and their logarithms would swamp the rest
@@ -49,10 +54,9 @@ def hands_off(window: Window, seconds: int) -> "Generator[None, None, Array]":
 def during_cpr(
     window: Window, removed: Window, findings: Findings
 ) -> "Generator[None, None, Array]":
-    """Adds what the filter removed, and how far what it left takes after that.
+    """The hands-off features, and those that compare the filtered ECG with the removed artifact.
 
-    The residue of an artifact is small beside the artifact, and swells with each stroke. VF is
-    neither.
+    Residual artifact is small beside the artifact, and swells with each stroke. VF does neither.
     """
     left, artifact = _Shape(window.rows()), _Shape(removed.rows())
     ratios = [min(mine / its, _RATIO_MAX) for mine, its in zip(left.sizes, artifact.sizes)]
@@ -123,7 +127,7 @@ def _between_beats(
 
 
 def _bands(power: Array, count: int) -> Array:
-    """Of 0.78 Hz each."""
+    """The power in the first `count` bands of 0.78 Hz."""
     return np.sum(power.reshape((32, 4)), axis=1)[:count]
 
 

@@ -1,4 +1,8 @@
-"""The last four seconds of one signal, each reduced once to what the features need."""
+"""The last 4 s of one signal, reduced to what the features need.
+
+Each second is band-passed to 1.1 to 24 Hz. The signal, and the magnitudes of its first and second
+differences, are then summed in bins of 40 ms.
+"""
 
 from aed.compat import Array, const, np
 from aed.dsp.iir import Cascade, highpass, lowpass
@@ -42,7 +46,7 @@ class Window:
         return sorted(piece[1] for piece in self._latest(seconds))
 
     def amplitude_mv(self, seconds: int = WINDOW_S) -> float:
-        """The median of those."""
+        """The median of the seconds' peak-to-peak sizes."""
         return sum(self.spans_mv(seconds)[1:3]) / 2
 
     def _latest(self, seconds: int) -> list[tuple]:

@@ -1,6 +1,6 @@
-"""What a crew that takes over must know: since when, the first rhythm, and each shock.
+"""What a crew that takes over must know: the time elapsed, the first rhythm, and each shock.
 
-A reset keeps only the count of shocks, so after one the rest is given as not known.
+A reset keeps only the count of shocks, so after a reset the rest is given as not known.
 """
 
 from aed.compat import TYPE_CHECKING
@@ -14,21 +14,21 @@ if TYPE_CHECKING:
 class Summary:
     def __init__(self, protocol: "Protocol") -> None:
         self._protocol = protocol
-        self._pads_ms: int | None = None  # when the pads went on, if they have not just slipped
+        self._pads_ms: int | None = None  # when the pads first went on and stayed on
         self._begun = False
-        self.after_reset = False  # the pads went on earlier than is known
+        self.after_reset = False  # the pads went on before a reset, at a time that is not known
         self.first_rhythm = ""  # "shockable", "asystole", "organised" or "other"; "" if not known
         self._rhythm_is_final = False
         self.shocks: list[tuple[int, int, int]] = []  # number, seconds after the pads, joules
 
     def seconds(self) -> int | None:
-        """Since the pads first went on; None until they have."""
+        """The time since the pads first went on; None until they have."""
         if self._pads_ms is None:
             return None
         return (self._protocol.seen.now_ms - self._pads_ms) // 1000
 
     def step(self) -> None:
-        """After each of the rescue's steps."""
+        """Call after each of the rescue's steps."""
         p, seen = self._protocol, self._protocol.seen
         if not self._begun:
             self._await_pads()
@@ -55,7 +55,7 @@ class Summary:
 
 
 def _rhythm(findings: Findings) -> str:
-    """Only on the evidence on which the advisor would act; otherwise ""."""
+    """The class of the rhythm, or "" unless the evidence is enough for the advisor to act on."""
     if findings.decision == "arm":
         return "shockable"
     too_soon = findings.hands_off and findings.hands_off_s < WINDOW_S

@@ -45,7 +45,7 @@ def replayed(clip: Clip, seconds: int, speed: float) -> Clip:
 
 
 def cycle_rate_bpm(clip: Clip) -> float:
-    """Of a tachycardia: by the first autocorrelation peak that comes near the tallest."""
+    """A tachycardia's rate, by the first autocorrelation peak that comes near the tallest."""
     wave = in_band(replayed(clip, int(len(clip.ecg_mv) / clip.rate_hz), 1).ecg_mv)
     shortest = INPUT_HZ // 5
     fits = np.correlate(wave, wave[:-INPUT_HZ])[shortest:]
@@ -73,7 +73,7 @@ def interference(count: int, rng: Rng) -> np.ndarray:
 
 
 def vibration(count: int, rng: Rng) -> np.ndarray:
-    """Of about unit size: a machine or a shiver that shakes the pads, faster than human VF."""
+    """A wave of about unit size, faster than human VF, as of a machine or a shiver."""
     t_s = np.arange(count) / INPUT_HZ
 
     def wandering(share: float) -> np.ndarray:
@@ -120,7 +120,7 @@ def compressions(count: int, rng: Rng, steady: bool = False, ending: bool = Fals
 
 
 def smooth_artifact(count: int, rng: Rng) -> np.ndarray:
-    """Of unit size, with little beyond its first two harmonics, either of which may rule."""
+    """Artifact of unit size, in which the first or the second harmonic dominates."""
     hands = Hands(rng, rng.uniform(85, 135))
     hands.start()
     angle = 2 * np.pi * hands.advance(count)[1]
@@ -133,8 +133,10 @@ def smooth_artifact(count: int, rng: Rng) -> np.ndarray:
 
 
 def _jolts(cycles: np.ndarray, rng: Rng) -> np.ndarray:
-    """A brief wave at one point of each stroke, as where a pad shifts. No two are of one size, so
-    no filter takes them, and they look much like beats."""
+    """A brief wave at one point of each stroke, as where a pad shifts.
+
+    No two are of the same size, so no filter removes them, and they look much like beats.
+    """
     strokes = cycles.astype(int)
     sizes = rng.standard_t(4, strokes.max() + 1)
     places = rng.uniform(0.15, 0.85) + rng.normal(0, 0.02, len(sizes))

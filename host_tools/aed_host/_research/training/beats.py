@@ -54,7 +54,7 @@ def strung(width: str, recorded: Clip, rate_bpm: float, seconds: int, rng: Rng) 
 
 
 def train(width: str, rate_bpm: float, seconds: int, rng: Rng) -> np.ndarray:
-    """Of about unit size. `width` is "narrow", "wide" or "agonal"."""
+    """A train of beats of about unit size. `width` is "narrow", "wide" or "agonal"."""
     period_s, unsteadiness = 60 / rate_bpm, rng.random() ** 2
     beat = _drawn(width, period_s, unsteadiness, rng)
     times_s = _times_s(period_s, 0.12 * unsteadiness, seconds, rng)
@@ -103,7 +103,7 @@ def waves(rate_bpm: float, seconds: int, rng: Rng, wander: float) -> np.ndarray:
 
 
 def swelling(rate_bpm: float, seconds: int, rng: Rng) -> np.ndarray:
-    """Such a wave, steady or waxing and waning: ventricular flutter, torsades or a tremor."""
+    """A smooth wave, steady or waxing and waning: ventricular flutter, torsades or a tremor."""
     t_s = np.arange(seconds * INPUT_HZ) / INPUT_HZ
     depth = max(rng.uniform(-0.4, 0.9), 0)
     envelope = 1 - depth * np.sin(np.pi * t_s / rng.uniform(1, 5) + rng.uniform(0, 7)) ** 2
@@ -126,7 +126,7 @@ def _laid(beats: Iterable[tuple[float, _Beat]], seconds: int) -> np.ndarray:
 
 
 def _recorded(width: str, recorded: Clip, period_s: float, rng: Rng) -> _Beat:
-    """Its T wave comes sooner at a higher rate."""
+    """A recorded beat, with its T wave brought forward at a higher rate."""
     beat_mv = recorded.ecg_mv
     beat_mv = beat_mv - np.linspace(beat_mv[:10].mean(), beat_mv[-10:].mean(), len(beat_mv))
     t_s = np.arange(len(beat_mv)) / recorded.rate_hz - _BEFORE_S

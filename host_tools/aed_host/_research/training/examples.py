@@ -149,7 +149,7 @@ def _listed(library: Library, segment: Segment, altered: bool) -> Example:
 
 
 class _Source:
-    """Draws clips by class, then by patient, so that no long record speaks for everyone."""
+    """Draws clips by class and then by patient, so that no long record dominates."""
 
     def __init__(self, library: Library, rng: Rng) -> None:
         self._library, self._rng = library, rng

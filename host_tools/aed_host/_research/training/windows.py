@@ -47,7 +47,7 @@ def build(library: Library, seed: int, count: int) -> TrainingSet:
 
 
 def _windows(example: Example, seed: tuple[int, int]) -> tuple[dict[str, list[np.ndarray]], bool]:
-    """What each network is given, and whether CPR went unfelt."""
+    """The features for each network, and whether the clip has CPR but no reference channel."""
     rng = np.random.default_rng(seed)
     given: dict[str, list[np.ndarray]] = {"hands_off": [], "during_cpr": []}
     clip = render(example, rng)
@@ -80,7 +80,7 @@ def _behind(example: Example, clip: Clip, settings: Settings) -> list[np.ndarray
 
 
 def _shorter(window: Window, seconds: int) -> np.ndarray:
-    """As if compressions had only just stopped."""
+    """The features of only the last `seconds`, as if compressions had just stopped."""
     steps = features.hands_off(window, seconds)
     try:
         while True:
