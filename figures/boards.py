@@ -19,7 +19,7 @@ _FIGURES: dict[str, tuple[Callable[[Run], float], Target | None]] = {
     "load in the worst second, %": (lambda run: round(100 * run["load_worst_second"]), at_most(55)),
     "the same after the first second": (
         lambda run: round(100 * run["load_worst_later_second"]),
-        None,
+        at_most(55),
     ),
     "million cycles a second": (lambda run: round(run["cycles_per_s"] / 1e6, 1), at_most(78)),
     "least free heap, KB": (lambda run: round(run["heap_free_min_bytes"] / 1024, 1), at_least(30)),
@@ -47,8 +47,10 @@ def load(results: Results, name: str) -> str:
 
 
 def heaviest_case(results: Results) -> str:
-    limits = "; ".join(str(at_most(_MOST_LOAD.get(name, 40))) for name in list(_RUNS)[1:])
-    rows: list[Row] = [("mean load, %", *(load(results, name) for name in _RUNS), limits)]
+    rows: list[Row] = [
+        ("mean load, %", *(load(results, name) for name in _RUNS), ""),
+        ("its target", *(at_most(_MOST_LOAD.get(name, 40)) for name in _RUNS), ""),
+    ]
     for name, (_, target) in _FIGURES.items():
         rows.append((name, *(figure(name, results[run]) for run in _RUNS), target or ""))
     return table(("", *_RUNS.values(), "target"), rows)
@@ -72,8 +74,9 @@ def checks(results: Results) -> str:
     loads = (each for chip in results["impedance"]["chips"] for each in chip["loads"])
     error_percent = 100 * max(each["worst_error"] for each in loads)
     return (
-        f"- The Pico's heap grows by {pico['heap_growth_bytes']} bytes from the first half of its "
-        f"second minute to the next. Two minutes of log take {pico['log_bytes'] / 1024:.0f} KB.\n"
+        f"- Between the halves of its second minute, the Pico's free heap changes by "
+        f"{-pico['heap_growth_bytes']:+d} bytes. Those two minutes of log take "
+        f"{pico['log_bytes'] / 1024:.0f} KB.\n"
         f"- The Pico's float32 gives the twin's advice on {same['same_advice']} of "
         f"{same['segments']} recorded segments.\n"
         f"- With a MAX30001, 4 mV of artifact and {slow['erases']} erases of 400 ms, "

@@ -14,6 +14,8 @@ class Target(NamedTuple):
     is_most: bool
 
     def __str__(self) -> str:
+        if (self.limit, self.is_most) in ((0, True), (100, False)):
+            return f"{self.limit:g}"
         return f"{'≤' if self.is_most else '≥'}{self.limit:g}"
 
     def mark(self, value: float, text: str) -> str:

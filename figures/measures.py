@@ -52,7 +52,7 @@ def patents(results: Results) -> str:
             r"is # points\n.*is # points",
             at_most(4),
         ),
-        outlook("cases of coarse VF that get a likelihood", "# get a likelihood"),
+        outlook("cases of coarse VF, and those that get a likelihood", "of # cases.*, # get a"),
         outlook(
             "those that keep it with sharp and with wide pacing spikes",
             r"# keep it.*\n.*?# keep it",
