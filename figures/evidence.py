@@ -78,15 +78,18 @@ def worst_cases(results: Results) -> str:
 
 
 def sweep(results: Results) -> str:
-    def row(name: str, limit_s: str, *lost_s: str) -> Row:
-        *aed_s, manual_s = lost_s
+    def row(name: str, limit_s: str, lost_s: str) -> Row:
+        *aed_s, manual_s = lost_s.split()
         worst_s = max(float(each) for each in aed_s if each != "-")
-        figure = judged(worst_s, at_most(float(limit_s)), f"{worst_s:.1f}")
-        return name.replace("_", " "), *figure, manual_s.strip("-")
+        return (
+            name,
+            *judged(worst_s, at_most(float(limit_s)), f"{worst_s:.1f}"),
+            manual_s.strip("-"),
+        )
 
-    lines = re.findall(r"(?m)^\w+ +\d+\.\d .*", results["sweep"])
+    lines = re.findall(r"(?m)^(\w.*?)  +(\d+\.\d)  +(.*)", results["sweep"])
     heads = ("mishap", "most time lost in the AED modes, s", "limit", "in manual mode")
-    return table(heads, (row(*line.split()) for line in lines))
+    return table(heads, (row(*line) for line in lines))
 
 
 def bench_test(results: Results) -> str:
