@@ -59,7 +59,8 @@ _OWN_SIZES = {
     "synthetic artifact, ohca_vf": ("out-of-hospital VF, synthetic artifact of 1 to 4 mV", None),
 }
 _REAL = {
-    "cpr/human_a": ("real CPR: human_a, not shockable", at_most(0)),
+    "cpr/human_a asystole": ("real CPR: human_a, asystole", at_most(0)),
+    "cpr/human_a other": ("human_a, organised", at_most(0)),
     "cpr/human_d": ("human_d, organised, with no reference channel", at_most(0)),
     "icu_cpr": ("icu_cpr, organised (model-labelled)", at_most(0)),
     "cpr/pig_piston": ("pig_piston, VF", at_least(90)),

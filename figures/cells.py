@@ -18,13 +18,17 @@ class Target(NamedTuple):
             return f"{self.limit:g}"
         return f"{'≤' if self.is_most else '≥'}{self.limit:g}"
 
+    def is_met(self, value: float) -> bool:
+        return value <= self.limit if self.is_most else value >= self.limit
+
     def mark(self, value: float, text: str) -> str:
-        """The text, in bold if the value misses the target."""
-        return (
-            text
-            if (value <= self.limit if self.is_most else value >= self.limit)
-            else f"**{text}**"
-        )
+        """The text, in bold if the value misses the target. Rounding never hides a miss."""
+        if self.is_met(value):
+            return text
+        shown, space, rest = text.partition(" ")
+        if shown == f"{self.limit:.1f}":
+            shown = f"{value:.2f}"
+        return f"**{shown}{space}{rest}**"
 
 
 def at_least(limit: float) -> Target:

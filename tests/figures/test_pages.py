@@ -37,7 +37,7 @@ def test_every_measurement_is_there_and_is_of_the_installed_model(results):
 
 def test_only_a_missed_target_is_bold():
     assert cells.judged(95, cells.at_least(95)) == ("95", "≥95")
-    assert cells.judged(94.96, cells.at_least(95), "95.0") == ("**95.0**", "≥95")
+    assert cells.judged(94.96, cells.at_least(95), "95.0") == ("**94.96**", "≥95")
     assert cells.judged(0.9, cells.at_most(0.8)) == ("**0.9**", "≤0.8")
 
 
