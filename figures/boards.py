@@ -57,7 +57,7 @@ def heaviest_case(results: Results) -> str:
 
 
 def heaviest_settings(results: Results) -> str:
-    shown = ("load in the worst second, %", "least free heap, KB", "samples lost")
+    shown = ("load in the worst second, %", "least free heap, KB", "button to pulse, ms")
     rows = (
         (
             ", ".join(f"`{each.removesuffix('=true')}`" for each in settings),

@@ -39,14 +39,12 @@ _HARD = {
     "atrial flutter": ("drawn flutter", at_most(0)),
     "bigeminy and trigeminy": ("drawn bigeminy and trigeminy", at_most(0)),
     "sinus with tremor": ("sinus with tremor", at_most(5)),
-    "wide QRS at 170 to 260": ("drawn wide QRS at 170 to 260 a minute", None),
-    "sines and triangles": ("sines and triangles", None),
     "out-of-hospital VF with a tone": ("out-of-hospital VF with a tone", at_least(93)),
     "VF with sharp pacing spikes": ("VF with pacing spikes up to 12 ms wide", at_least(90)),
 }
 _VARIANTS = (
-    "accelerometer only", "impedance only", "no reference", "comb alone", "velocity filter",
-    "high-pass filter", "patent's table", "no filter",
+    "impedance only", "no reference", "comb alone", "velocity filter", "high-pass filter",
+    "patent's table", "no filter",
 )  # fmt: skip
 _DECISIONS = ("arm", "pause_cpr", "continue_cpr")
 # The least share of `arm`, or the most.

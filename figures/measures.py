@@ -141,10 +141,6 @@ def amsa(results: Results) -> str:
         row("VF under artifact at 0 dB: median error, %", r"\+0 dB.*?median error #%", at_most(15)),
         row("the same with no filter", r"\+0 dB.*or #% with"),
         row("the same at \N{MINUS SIGN}9 dB, with the filter", "-9 dB.*?median error #%"),
-        row(
-            "X, Y and Z from twelve leads: correlation with one recording's own",
-            r"vx.*correlation #.*\n.*correlation #.*\n.*correlation #",
-        ),
     ]
     return table(_HEADS, rows)
 

@@ -20,7 +20,6 @@ _WAITS = {
     "pads on during CPR, own size": (96.9, 2),
     "pads on during CPR, 0.25 mV": (88, 4),
     "pads on before CPR, own size": (None, None),
-    "pads on before CPR, 0.25 mV": (None, None),
     "VF begins in mid-period, own size": (95, None),
     "VF begins in mid-period, 0.25 mV": (95, None),
 }

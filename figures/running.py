@@ -31,7 +31,10 @@ class Runner:
             stored = json.loads(self._file(measurement).read_text("utf-8"))
         except (OSError, ValueError):
             return None
-        return stored["result"] if stored["digest"] == self._digest(measurement) else None
+        if stored["digest"] != self._digest(measurement):
+            return None
+        result = stored["result"]
+        return self._without_paths(result) if isinstance(result, str) else result
 
     def run(self, measurement: Measurement) -> None:
         digest, started_s = self._digest(measurement), time.monotonic()
@@ -53,6 +56,12 @@ class Runner:
         }
         with writing(self._file(measurement)) as draft:
             draft.write_text(json.dumps(stored), "utf-8")
+
+    def _without_paths(self, output: str) -> str:
+        """Results are published, and a warning may name a folder of this computer."""
+        folders = (str(self._root), sys.prefix, *map(str, self._inputs.values()))
+        lines = output.splitlines(keepends=True)
+        return "".join(line for line in lines if not any(each in line for each in folders))
 
     def _file(self, measurement: Measurement) -> Path:
         return self.folder / f"{measurement.name}.json"
