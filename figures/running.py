@@ -7,6 +7,7 @@ import re
 import subprocess
 import sys
 import time
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,16 @@ from figures.measurements import Measurement
 
 _SOURCE_SUFFIXES = (".py", ".mjs", ".toml", ".json")
 _COMMENTS = {".mjs": rb"//.*|(?s:/\*.*?\*/)", ".toml": rb"#.*"}
+
+
+@cache
+def _code(content: bytes, suffix: str) -> bytes:
+    """A file's content without its comments."""
+    if suffix == ".py":
+        return without_prose(content.decode()).encode()
+    if suffix in _COMMENTS:
+        return b" ".join(re.sub(_COMMENTS[suffix], b"", content).split())
+    return content
 
 
 class Runner:
@@ -69,12 +80,7 @@ class Runner:
     def _digest(self, measurement: Measurement) -> str:
         digest = hashlib.sha256(measurement.command.encode())
         for file in self._files(measurement):
-            content = file.read_bytes()
-            if file.suffix == ".py":
-                content = without_prose(content.decode()).encode()
-            elif file.suffix in _COMMENTS:
-                content = b" ".join(re.sub(_COMMENTS[file.suffix], b"", content).split())
-            digest.update(content)
+            digest.update(_code(file.read_bytes(), file.suffix))
         return digest.hexdigest()
 
     def _files(self, measurement: Measurement) -> list[Path]:

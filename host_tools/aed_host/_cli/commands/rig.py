@@ -67,6 +67,12 @@ def command(
     result beside the twin's. It exits with 1 if any fails. The device keeps its own settings and
     logs. aed wiring pair draws the wires.
 
+    A signal passes if the device's advice is right, or is the twin's. A rescue passes if each shock
+    and spoken verdict comes within 3 s of the twin's, counted from the one before. Each pulse must
+    be biphasic, with phases within 5 µs of the plan, and follow the press within 100 ms. Its energy
+    must be within 15% or 3 J of the setting. No sample may be lost, no part may fail, and the
+    computer's signals must come in time.
+
     \b
     Examples:
       aed rig

@@ -40,6 +40,11 @@ def command(
     It sweeps synthetic rhythms through the analysis, and shocks into simulated test loads. It needs
     no recordings and no board, and exits with 1 if any row fails. It is not a certification.
 
+    --json prints passed, model, notes and rows. Each row has name, passed, result, goal, basis,
+    values, unit, thresholds, holes and misses. Holes and misses are pairs of a first and a last
+    value. A rhythm's row adds wanted, outcomes and right, and a shock's row adds readings and
+    readings_unit.
+
     \b
     Examples:
       aed verify -o bench.html
