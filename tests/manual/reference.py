@@ -4,11 +4,7 @@ import typer
 
 from aed_host._cli import _application
 from aed_host._cli.setting_guide import GROUPS
-
-
-def _table(headings, rows):
-    lines = (headings, ["---"] * len(headings), *rows)
-    return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+from figures.cells import table
 
 
 def _values(setting):
@@ -25,7 +21,7 @@ def settings():
     sections = []
     for title, group in GROUPS.items():
         rows = [(f"`{each.name}`", _values(each), each.summary) for each in group]
-        sections += [f"## {title}", _table(("setting", "values", "meaning"), rows)]
+        sections += [f"## {title}", table(("setting", "values", "meaning"), rows)]
     return "\n\n".join(sections)
 
 
@@ -35,4 +31,4 @@ def commands():
         options = [each for each in command.params if each.param_type_name == "option"]
         flags = " ".join(f"`{max(each.opts, key=len)}`" for each in options)
         rows.append((f"`{name}`", command.help.partition("\n")[0], flags))
-    return _table(("command", "purpose", "options"), rows)
+    return table(("command", "purpose", "options"), rows)
